@@ -83,7 +83,9 @@ class Bars(Link):
         self.joints = points[used]
         moving, turning = beam.bending_rows(points, ends[beams], joints, diameters[beams], len(used))
         nodes, weights = (np.concatenate([getattr(line, name) for line in lines]) for name in ("nodes", "weights"))
-        tied = sparse.kron(tie(nodes, weights, len(site.mesh.points)), sparse.eye_array(3), format="csr")
+        #: From the mesh's nodes to the points of all lines.
+        self.tie = tie(nodes, weights, len(site.mesh.points))
+        tied = sparse.kron(self.tie, sparse.eye_array(3), format="csr")
         no_turning = sparse.csr_array((len(ends), 3 * len(used)))
         self.rows = sparse.block_array(
             [[truss_rows(points, ends) @ tied, no_turning], [moving @ tied, turning]]
@@ -94,6 +96,14 @@ class Bars(Link):
 
         #: The chord of each row.
         self.chord = np.r_[np.arange(len(ends)), np.repeat(beams, beam.MODES)]
+        far = 3 * np.repeat(np.c_[ends[beams, 1], joints[:, 1]], beam.MODES, axis=0)[:, :, None] + np.arange(3)
+        #: The force and moment on the far end of its chord from a unit force in each row, (rows, 6).
+        self._row_pulls = np.zeros((len(self.chord), 6))
+        self._row_pulls[: len(ends), :3] = np.concatenate([line.directions for line in lines])
+        if len(beams):
+            modes, scales = np.repeat(np.arange(len(far)), 3), np.repeat(diameters[beams], beam.MODES)[:, None]
+            self._row_pulls[len(ends) :, :3] = moving[modes, far[:, 0].ravel()].reshape(-1, 3)
+            self._row_pulls[len(ends) :, 3:] = turning[modes, far[:, 1].ravel()].reshape(-1, 3) * scales
         bending = beam.bending_stiffness(lengths[beams], diameters[beams], modulus[beams], poisson[beams])
         self._sound = np.r_[modulus * self.areas / lengths, bending.ravel()]
         self.joined = site.brick_joined[hosts]
@@ -131,6 +141,10 @@ class Bars(Link):
         for bar, corrosion, steel, chords, _ in self.corroding:
             strength[chords] = corrosion.residual(steel, bar.diameter, day).fyk
         return strength
+
+    def pulls(self) -> Floats:
+        """The force and moment (chords, 6) that hold the far end of each chord, N and N·mm."""
+        return np.stack([np.bincount(self.chord, self.force * column) for column in self._row_pulls.T], axis=1)
 
     def joints_present(self, day: float) -> Flags:
         return self._joints_joined <= day

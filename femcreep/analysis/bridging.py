@@ -4,11 +4,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from femcreep.analysis.bars import Bars
+from femcreep.analysis.site import Site
 from femcreep.analysis.tendons import StressedTendon
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.elements.tensors import TO_TENSOR, dyads
+from femcreep.mesh.mesh import incidence
 
 #: The cosine of the angle between steel and the normal of a crack that it bridges, at least.
 BRIDGING = 0.6
@@ -31,8 +34,23 @@ def _pairs(points: Floats, tree: Any, reach: float, norm: float = 2) -> tuple[In
 class BondedSteel:
     """The chords of all bars and then of all tendons, in the order of their forces."""
 
-    def __init__(self, bars: Bars | None, tendons: list[StressedTendon]) -> None:
+    def __init__(self, site: Site, bars: Bars | None, tendons: list[StressedTendon]) -> None:
         lines = [*(bars.lines if bars else ()), *(tendon.line for tendon in tendons)]
+        #: The points of all lines. Chord i runs from the point firsts[i] to the next.
+        self.points = np.concatenate([np.zeros((0, 3)), *(line.points for line in lines)])
+        owner = np.repeat(np.arange(len(lines)), [len(line.hosts) for line in lines])
+        self.firsts = np.arange(len(owner)) + owner
+        names, specs = list(site.model.materials), [*(bars.specs if bars else ()), *(t.spec for t in tendons)]
+        #: The number of each chord's material.
+        self.materials = np.array([names.index(spec.material) for spec in specs], dtype=int)[owner]
+        ties = [sparse.csr_array((0, len(site.mesh.points))), *([bars.tie] if bars else []), *(t.tie for t in tendons)]
+        #: From the mesh's nodes to the points; the same with ones; and how many nodes each point follows.
+        self.tie = sparse.vstack(ties).tocsr()
+        self.reach = (self.tie != 0).astype(float)
+        self.reach_counts = self.reach.sum(axis=1)
+        #: From the force that holds the far end of each chord to the force on the concrete at each point.
+        ends, count = np.c_[self.firsts, self.firsts + 1], len(self.points)
+        self.pull_on_concrete = (incidence(ends[:, :1], count) - incidence(ends[:, 1:], count)).T.tocsr()
         self.middles = np.concatenate([np.zeros((0, 3)), *(line.middles for line in lines)])
         self.directions = np.concatenate([np.zeros((0, 3)), *(line.directions for line in lines)])
         self.lengths = np.concatenate([np.zeros(0), *(line.lengths for line in lines)])

@@ -8,6 +8,7 @@ import numpy as np
 
 from femcreep.analysis.gauss_region import GaussRegion
 from femcreep.analysis.region import Region
+from femcreep.analysis.tolerance import Tolerance
 from femcreep.base.arrays import Floats
 from femcreep.linalg.quasi_newton import QuasiNewton
 from femcreep.linalg.subspace import SubspaceSolver
@@ -17,6 +18,8 @@ from femcreep.linalg.system import System
 ITERATIONS = 400
 #: With cracks, the residual need be no smaller than this share of the load, and of the force that cracks one brick.
 CRACKED_TOLERANCE = 1e-3
+#: The share of the largest force so far below which iteration cannot be sure to get, without cracks and with them.
+ROUNDING, CRACKED_ROUNDING = 1e-10, 1e-7
 #: Cracks spread from a state whose residual has fallen to this share of what the last spread left.
 SPREAD_AT = 0.03
 #: A crack strain past this means collapse.
@@ -64,11 +67,12 @@ class Equilibrium:
         modes = [region.relax_modes(force[modes]) for region, modes in zip(self.regions, self._modes, strict=True)]
         return np.concatenate([self._precondition(force[: self._size]), *modes])
 
-    def _converge(self, search: QuasiNewton, tolerance: float, scale: float) -> None:
+    def _converge(self, search: QuasiNewton, tolerance: Tolerance, level: float) -> None:
         while True:
-            cracking = [min(region.cracks.force, scale) for region in self.regions if region.cracks.trial.count.any()]
-            final = max(
-                tolerance * scale,
+            cracking = [min(region.cracks.force, level) for region in self.regions if region.cracks.trial.count.any()]
+            tolerance.allowed = final = max(
+                tolerance.allowed,
+                (CRACKED_ROUNDING if cracking else ROUNDING) * tolerance.peak,
                 CRACKED_TOLERANCE * min(cracking, default=0),
                 self.system.rounding(search.x[: self._size]),
             )
@@ -86,11 +90,13 @@ class Equilibrium:
             elif size <= final:
                 return
 
-    def solve(self, start: Floats, trend: Floats | None, tolerance: float, scale: float, cuts: int = 1) -> Floats:
+    def solve(self, start: Floats, trend: Floats | None, tolerance: Tolerance, event: bool, cuts: int = 1) -> Floats:
         """The unknowns, from a `start` that moves the supports rightly, first searching along `trend`.
 
         With `cuts`, the force that is out of balance at the start is released in that many parts.
         """
+        # An event is resolved however small it is. Between events, the load is the largest so far.
+        level = tolerance.allowed / tolerance.share if event else tolerance.peak
         search = QuasiNewton(self._force, self._inverse, start)
         if trend is not None:
             search.search(trend * self._free)
@@ -99,5 +105,5 @@ class Equilibrium:
             if cuts > 1:
                 self._withheld = whole * (1 - cut / cuts)
                 search.refresh()
-            self._converge(search, tolerance, scale)
+            self._converge(search, tolerance, level)
         return search.x

@@ -1,5 +1,7 @@
 """Parts that are not yet joined: their weight passes to the structure, and their shape follows it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -8,6 +10,11 @@ from femcreep.analysis.structure import Structure
 from femcreep.base.arrays import Flags, Floats
 from femcreep.linalg.subspace import SubspaceSolver
 from femcreep.linalg.system import Response, System
+
+
+class WetWeight(NamedTuple):
+    forces: Floats  #: on the standing structure, statically equal to the weight, (unknowns,)
+    sag: Floats  #: of the new parts, for a modulus of one, (unknowns,)
 
 
 class Formwork:
@@ -20,7 +27,8 @@ class Formwork:
         mesh, size = structure.mesh, structure.points.size
         labels = bodies(mesh, new[mesh.part])
         touching = ((mesh.neighbours >= 0) & standing[mesh.part][mesh.neighbours]).reshape(-1, 6).any(axis=1)
-        attached = (labels >= 0) & np.isin(labels, labels[touching])
+        #: The new bricks that hang on the standing ones.
+        self.attached = attached = (labels >= 0) & np.isin(labels, labels[touching])
         self._standing, free = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
         self._standing[: mesh.points.size] = np.repeat(mesh.nodes_of(standing[mesh.part]), 3)
         free[: mesh.points.size] = np.repeat(mesh.nodes_of(attached), 3)
@@ -33,9 +41,11 @@ class Formwork:
         scale = np.linalg.norm((load - self._system.respond(start).total) * self._system.free)
         return self._solver.solve(self._system, load, start, 1e-10 * float(scale))
 
-    def carried(self, weight: Floats) -> Floats:
-        """Forces on the standing structure that are statically equal to the `weight` on the new parts."""
-        return (weight - self._solve(weight, np.zeros_like(weight)).total) * self._standing
+    def carry(self, weight: Floats) -> WetWeight:
+        """Pass on the `weight` of attached bricks, given by unknown up to the last one that is loaded."""
+        weight = np.pad(weight, (0, len(self._standing) - len(weight)))
+        response = self._solve(weight, np.zeros_like(weight))
+        return WetWeight((weight - response.total) * self._standing, response.vector)
 
     def following(self, displacement: Floats) -> Floats:
         """`displacement`, continued smoothly into the new parts."""

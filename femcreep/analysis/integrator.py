@@ -1,17 +1,20 @@
 """Advances a structure by one step. It knows no law by name."""
 
 from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from femcreep.analysis.equilibrium import Equilibrium, NoEquilibrium
 from femcreep.analysis.formwork import Formwork
 from femcreep.analysis.gauss_region import GaussRegion
-from femcreep.analysis.loading import Loading
+from femcreep.analysis.loading import Loading, StepLoads
+from femcreep.analysis.state import State
 from femcreep.analysis.structure import Structure
-from femcreep.analysis.supports import Elastic, Restraint, Rigid
+from femcreep.analysis.supports import Elastic, Rigid
 from femcreep.analysis.tendons import StressedTendon
 from femcreep.analysis.timeline import Step
+from femcreep.analysis.tolerance import Tolerance
 from femcreep.base.arrays import Flags, Floats
 from femcreep.base.errors import AnalysisError
 from femcreep.base.state import Stateful
@@ -24,8 +27,17 @@ DRIFT = 30.0
 MOST_CUTS = 5
 
 
+class _LinearStep(NamedTuple):
+    step: Step
+    system: System
+    loads: StepLoads
+    imposed: Floats  #: how far rigid supports move each unknown
+    at_rest: Floats  #: the force in each spring if nothing moved
+    from_springs: Floats  #: the same on the unknowns
+
+
 class Integrator(Stateful):
-    STATE = ("regions", "links", "displacement", "held_forces", "scale", "worst_residual", "worst_imbalance", "trend")
+    STATE = ("regions", "links", "displacement", "held_forces", "tolerance", "trend")
 
     def __init__(self, structure: Structure) -> None:
         self.structure, self.regions, self.links = structure, structure.regions, structure.links
@@ -34,9 +46,7 @@ class Integrator(Stateful):
         self.displacement = np.zeros(size)
         #: The reaction at each unknown, divided by the number of rigid supports that hold it.
         self.held_forces = np.zeros(size)
-        #: The largest force so far, against which residuals are measured.
-        self.scale = 0.0
-        self.worst_residual = self.worst_imbalance = 0.0
+        self.tolerance = Tolerance(self._settings.tolerance)
         self.factoriser = structure.factoriser()
         # With the translations in the subspace, loads and reactions balance to rounding at any tolerance.
         translations = np.zeros((3, size))
@@ -117,8 +127,8 @@ class Integrator(Stateful):
         regions, warming = [r for r in self.regions if r.joined <= step.start], structure.site.warming(step)
         springs = [link.begin(step, warming) for link in self.links]
         stiffness, at_rest = (np.concatenate([np.zeros(0), *(pair[i] for pair in springs)]) for i in range(2))
-        load = self._loading.at(step)
-        unbalanced = load - structure.rows.T @ at_rest
+        loads, from_springs = self._loading.at(step), structure.rows.T @ at_rest
+        unbalanced = loads.total - from_springs
         for region in regions:
             region.begin(step, warming)
             if not isinstance(region, GaussRegion):
@@ -126,13 +136,11 @@ class Integrator(Stateful):
         moduli = np.array([region.factors.step_modulus for region in regions])
         system = System([region.block for region in regions], moduli, structure.rows, stiffness, free)
         self._renew_factor(system, step.start)
-        self.scale = max(self.scale, float(np.linalg.norm(load)))
+        linear = _LinearStep(step, system, loads, imposed, at_rest, from_springs)
         if any(isinstance(region, GaussRegion) for region in regions):
-            response, residual = self._iterate(
-                step, Equilibrium(system, regions, self.solver, unbalanced), imposed, parts
-            )
+            response, residual = self._iterate(linear, Equilibrium(system, regions, self.solver, unbalanced), parts)
         else:
-            response = self._solve(system, unbalanced, imposed)
+            response = self._solve(linear, unbalanced)
             residual = unbalanced - response.total
 
         if step.opens and (joined == step.start).any() and self.displacement.any():
@@ -145,46 +153,90 @@ class Integrator(Stateful):
         self.displacement += response.vector
         self.held_forces = -residual * (holders > 0) / np.maximum(holders, 1)
         self.step = step
-        self._audit(load, residual * free)
+        self.tolerance.commit(float(np.linalg.norm(residual * free)))
 
-    def _solve(self, system: System, unbalanced: Floats, imposed: Floats) -> Response:
-        forcing = unbalanced - system.respond(imposed).total if imposed.any() else unbalanced
-        self.scale = max(self.scale, float(np.linalg.norm(forcing * system.free)))
-        return self.solver.solve(system, unbalanced, imposed, self._settings.tolerance * self.scale)
+    def _acting(self, linear: _LinearStep, from_springs: Floats, reactions: Floats) -> float:
+        return max(float(np.linalg.norm(forces)) for forces in (linear.loads.total, from_springs, reactions))
 
-    def _iterate(self, step: Step, equilibrium: Equilibrium, imposed: Floats, parts: int) -> tuple[Response, Floats]:
+    def _judge(self, linear: _LinearStep, acting: float, brought: float) -> float:
+        """The residual that the step may leave, N."""
+        structure, step = self.structure, linear.step
+        sizes = [abs(factor) * load.size for load, factor in zip(structure.loads, linear.loads.factors, strict=True)]
+        sizes += [tendon.spec.force for tendon in structure.tendons if tendon.spec.stress_at <= step.start]
+        return self.tolerance.judge(acting, brought, min(filter(None, sizes), default=np.inf), step.instant)
+
+    def _settles(self, step: Step) -> bool:
+        moving = (support for support in self.structure.supports if not support.spec.is_zero)
+        return any((support.settlement(step) * support.holding(step.start)).any() for support in moving)
+
+    def _judge_in_advance(self, linear: _LinearStep, unbalanced: Floats) -> float:
+        brought = float(np.linalg.norm(unbalanced * linear.system.free))
+        return self._judge(linear, self._acting(linear, linear.from_springs, self.held_forces), brought)
+
+    def _solve(self, linear: _LinearStep, unbalanced: Floats) -> Response:
+        system, start = linear.system, linear.imposed
+        if not self._settles(linear.step):
+            return self.solver.solve(system, unbalanced, start, self._judge_in_advance(linear, unbalanced))
+        # The forces that a settlement causes are known only from a solution, so it is refined until they stand.
+        brought = float(np.linalg.norm((unbalanced - system.respond(start).total) * system.free))
+        tried = self.tolerance.share * brought
+        while True:
+            response = self.solver.solve(system, unbalanced, start, tried)
+            from_springs = system.rows.T @ (linear.at_rest + system.row_scales * response.rows)
+            acting = self._acting(linear, from_springs, (unbalanced - response.total) * ~system.free)
+            acting = max(acting, system.rounding(response.vector) / self.tolerance.share)
+            if (allowed := self._judge(linear, acting, min(brought, acting))) >= tried / 2:
+                return response
+            start, tried = response.vector, allowed
+
+    def _iterate(self, linear: _LinearStep, equilibrium: Equilibrium, parts: int) -> tuple[Response, Floats]:
         """Start from the linear solution while nothing has cracked. After that, go on as in the step before."""
-        system, regions, trend = equilibrium.system, equilibrium.regions, None
+        system, regions, step, trend = linear.system, equilibrium.regions, linear.step, None
+        unbalanced = equilibrium.residual.copy()
+        for region in regions:
+            unbalanced[region.block.dofs] -= region.force_at_rest()
         if parts == 1 and not any(region.cracks.settled.count.any() for region in regions):
-            unbalanced = equilibrium.residual.copy()
-            for region in regions:
-                unbalanced[region.block.dofs] -= region.force_at_rest()
-            start = np.concatenate(
-                [self._solve(system, unbalanced, imposed).vector, *(r.linear_modes() for r in regions)]
-            )
+            start = np.concatenate([self._solve(linear, unbalanced).vector, *(r.linear_modes() for r in regions)])
         else:
-            moved = self._solve(system, np.zeros_like(imposed), imposed).vector if imposed.any() else imposed
+            moved = np.zeros_like(unbalanced)
+            if self._settles(step):
+                moved = self._solve(linear, unbalanced).vector
+            else:
+                self._judge_in_advance(linear, unbalanced)
             start = np.r_[moved, np.zeros(sum(region.modes for region in regions))]
             trend = self.trend if not step.instant and len(self.trend) == len(start) else None
-        found = equilibrium.solve(start, trend, self._settings.tolerance, self.scale, parts)
+        found = equilibrium.solve(start, trend, self.tolerance, step.instant, parts)
         self.trend = np.zeros(0) if step.instant else found
-        return system.respond(found[: len(imposed)]), equilibrium.residual
+        return system.respond(found[: len(unbalanced)]), equilibrium.residual
 
-    def _audit(self, load: Floats, residual: Floats) -> None:
-        """Record how well the nodes, and the loads and reactions as a whole, balance."""
-        if not self.scale:
-            return
-        self.worst_residual = max(self.worst_residual, float(np.linalg.norm(residual)) / self.scale)
-        if self.step and self.step.stored:
-            forces = [load.reshape(-1, 3).sum(axis=0), *(self.reaction(s)[:3] for s in self.structure.supports)]
-            largest = max(self.scale, float(np.abs(forces).max()))
-            self.worst_imbalance = max(self.worst_imbalance, float(np.abs(np.sum(forces, axis=0)).max()) / largest)
+    def out_of_balance(self) -> float:
+        """The residual of the present stresses, over the forces that they put on the nodes."""
+        assert self.step
+        inner = self.structure.rows.T @ np.concatenate([np.zeros(0), *(link.force for link in self.links)])
+        sizes = [float(np.linalg.norm(inner)), 1e-3]
+        for region in self.regions:
+            stress = region.field("stress")
+            inner[region.block.dofs] += region.bricks.forces(stress)
+            sizes.append(float(np.linalg.norm(region.bricks.corner_forces(stress))))
+        return float(
+            np.linalg.norm((self._loading.at(self.step).total - inner) * self._constraints(self.step)[0])
+        ) / max(sizes)
 
-    def reaction(self, support: Restraint) -> Floats:
-        """Force and moment (6,) of a support on the structure, N and N·mm."""
-        if isinstance(support, Elastic):
-            return support.resultant(-support.force)
-        assert isinstance(support, Rigid)
-        return support.resultant(
-            self.held_forces[support.dofs] * support.holding(self.step.start if self.step else -np.inf)
+    def present(self) -> State:
+        """The state after the last step that was completed."""
+        assert self.step
+        loads, day = self._loading.at(self.step), self.step.start
+        forces = [
+            self.held_forces[s.dofs] * s.holding(day) if isinstance(s, Rigid) else -cast(Elastic, s).force
+            for s in self.structure.supports
+        ]
+        return State(
+            self.structure,
+            self.step,
+            self.displacement,
+            loads.factors,
+            forces,
+            loads.hanging,
+            loads.wet_sag,
+            self.tolerance.allowed,
         )

@@ -8,7 +8,7 @@ import numpy as np
 from femcreep.analysis.model.actions import Load
 from femcreep.analysis.site import Site
 from femcreep.analysis.timeline import Step
-from femcreep.base.arrays import Floats, Ints, dofs_of
+from femcreep.base.arrays import Flags, Floats, Ints, dofs_of
 from femcreep.base.errors import InputError, Problems
 
 
@@ -22,11 +22,21 @@ class PlacedLoad:
     part: int  #: the part that it acts on, or the first of them
     first_day: float = -np.inf  #: when the part's weight starts to act
     wet_until: float = -np.inf  #: until then other parts carry it
+    bricks: Ints | None = None  #: for self-weight, the brick of each patch
 
     @cached_property
     def vector(self) -> Floats:
         """By unknown, up to the last one that is loaded."""
         return np.bincount(dofs_of(self.nodes.ravel()), self.forces.ravel())
+
+    def vector_on(self, bricks: Flags) -> Floats:
+        """The same for the weight of some bricks of the mesh alone."""
+        return np.bincount(dofs_of(self.nodes.ravel()), (self.forces * bricks[self.bricks, None, None]).ravel())
+
+    @cached_property
+    def size(self) -> float:
+        """The sum of its forces, whatever their directions, N."""
+        return float(np.linalg.norm(self.forces, axis=2).sum())
 
     def factor(self, step: Step) -> float:
         return self.spec.factor(step.end, after=step.instant) * (self.first_day <= step.start)
@@ -43,8 +53,8 @@ def _weights(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
     for number in np.unique(mesh.part[chosen]):
         part, bricks = site.model.parts[number], chosen & (mesh.part == number)
         forces = mesh.corner_volumes[bricks, :, None] * [0, -site.model.materials[part.material].unit_weight, 0]
-        days = () if part.joined is None else (part.joined if part.propped else part.cast, part.joined)
-        placed.append(PlacedLoad(spec, mesh.bricks[bricks], forces, int(number), *days))
+        days = (-np.inf, -np.inf) if part.joined is None else (part.joined if part.propped else part.cast, part.joined)
+        placed.append(PlacedLoad(spec, mesh.bricks[bricks], forces, int(number), *days, np.flatnonzero(bricks)))
     return placed
 
 
@@ -52,11 +62,7 @@ def _place(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
     if spec.self_weight or spec.where is None:
         return _weights(site, spec, label)
     selection = site.select(spec.where, label)
-    since = max(
-        site.timeline.start,
-        -np.inf if spec.since is None else spec.since,
-        spec.history[0][0] if spec.history else -np.inf,
-    )
+    since = max(site.timeline.start, spec.acts_from)
     patches = selection.patches()
     latest = patches.nodes.flat[site.node_joined[patches.nodes].argmax()]
     touching = np.flatnonzero(selection.bricks & (site.mesh.bricks == latest).any(axis=1))
@@ -76,8 +82,10 @@ def _place(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
 
 
 def place_loads(site: Site, problems: Problems) -> list[PlacedLoad]:
+    """A load that is zero at all times is left out, here and in meshing."""
     loads = []
     for number, spec in enumerate(site.model.loads):
         with problems.under("loads", number):
-            loads += _place(site, spec, f"the load '{spec.name}'" if spec.name else f"load {number + 1}")
+            if spec.acts_from < np.inf:
+                loads += _place(site, spec, f"the load '{spec.name}'" if spec.name else f"load {number + 1}")
     return loads

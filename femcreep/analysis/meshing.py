@@ -17,7 +17,8 @@ from femcreep.mesh.selection import Where, group_of
 
 
 def _places(model: Model) -> list[Where]:
-    return [where for where in (*(s.where for s in model.supports), *(load.where for load in model.loads)) if where]
+    loaded = (load.where for load in model.loads if load.acts_from < np.inf)
+    return [where for where in (*(support.where for support in model.supports), *loaded) if where]
 
 
 def _imported(model: Model, source: MeshFile) -> Mesh:
@@ -79,7 +80,5 @@ def _cuts(model: Model) -> list[list[float]]:
         for axis, ends in where.ranges.items():
             cuts[axis] += ends
     for temperature in model.temperatures:
-        # A finely tabulated profile is smooth, and is sampled at the Gauss points.
-        if temperature.profile and len(temperature.profile) <= 10:
-            cuts[1] += [y for y, _ in temperature.profile]
+        cuts[1] += temperature.kinks().tolist() if temperature.acts_from < np.inf else []
     return cuts

@@ -13,6 +13,8 @@ from femcreep.materials.steel import Steel
 CHECK_ITS_UNIT = "check its unit"
 #: A slender member in fewer bricks than this is too stiff by more than about one per cent.
 FEWEST_LAYERS = 8
+#: The share of its range by which the bricks may miss a temperature profile.
+PROFILE_MISS = 0.02
 #: What it is, its value or None, the usual range in N and mm, and its dimension.
 Expectation = tuple[str, float | None, float, float, Dimension]
 
@@ -57,6 +59,26 @@ def _expectations(site: Site, substances: list[Substance]) -> Iterator[Expectati
         yield f"the wobble of '{tendon.name}'", tendon.wobble or None, 1e-7, 1e-4, q.PER_LENGTH
 
 
+def _warn_of_coarse_profiles(site: Site) -> None:
+    """Within a brick a temperature is linear in y, and an imported mesh has no nodes where a profile bends."""
+    for number, entry in enumerate(site.model.temperatures, 1):
+        if not entry.profile or entry.acts_from == np.inf or not len(bends := entry.kinks()):
+            continue
+        warmed = np.any([site.bricks_of(name) for name in entry.parts or [None]], axis=0)
+        heights = site.mesh.points[site.mesh.bricks[warmed], 1]
+        low, high = np.unique(np.c_[heights.min(axis=1), heights.max(axis=1)], axis=0).T
+        misses = np.zeros(len(bends))
+        for column, y in enumerate(bends):
+            straight = entry.shape(low) + (entry.shape(high) - entry.shape(low)) * (y - low) / (high - low)
+            misses[column] = np.abs(straight - entry.shape(y))[(low < y) & (y < high)].max(initial=0)
+        if (share := misses.max() / np.ptp([factor for _, factor in entry.profile])) > PROFILE_MISS:
+            site.warn(
+                f"the bricks are too tall for the profile of temperature {repr(entry.name) if entry.name else number}, "
+                f"and miss it by {share:.0%} of its range at y = {bends[misses.argmax()] / site.units.millimetres:g} "
+                f"{site.units.length}, so its stresses are off; put a layer of nodes there"
+            )
+
+
 def warn_of_slips(site: Site, substances: list[Substance]) -> None:
     for what, value, low, high, dimension in _expectations(site, substances):
         if value is not None and not low <= value <= high:
@@ -65,6 +87,7 @@ def warn_of_slips(site: Site, substances: list[Substance]) -> None:
             site.warn(
                 f"{what} is {f'{value / size:.4g} {unit}'.strip()}, and {usual} is most unusual; {CHECK_ITS_UNIT}"
             )
+    _warn_of_coarse_profiles(site)
     if site.model.mesh is None:
         length, depth, _ = np.ptp(site.mesh.points, axis=0)
         longest = np.diff(site.mesh.points[site.mesh.bricks[:, [0, 4]], 0]).max()

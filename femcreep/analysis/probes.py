@@ -4,31 +4,30 @@ from collections.abc import Callable
 
 import numpy as np
 
+from femcreep.analysis.cuts import Plane, Planes
 from femcreep.analysis.fields import derived_field
-from femcreep.analysis.integrator import Integrator
 from femcreep.analysis.links import Link
 from femcreep.analysis.model.probes import Probe
 from femcreep.analysis.resisting_section import ResistingSection
-from femcreep.analysis.section_forces import Slicer
+from femcreep.analysis.section_forces import CutSection
 from femcreep.analysis.site import Site
+from femcreep.analysis.state import State
+from femcreep.analysis.structure import Structure
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problems
 from femcreep.mesh.embed import Embedded
 
-Reading = Callable[[], float]
+Reading = Callable[[State], float]
 
 
-def _at_a_point(integrator: Integrator, probe: Probe) -> Reading:
+def _at_a_point(structure: Structure, probe: Probe) -> Reading:
     """Fields are read from their smoothed nodal values, as ParaView shows them."""
-    site, what = integrator.structure.site, probe.what
+    site, what = structure.site, probe.what
     brick, weights = site.host_of(probe)
     if what.field == "displacement":
         dofs = 3 * site.mesh.bricks[brick] + what.component
-        joined = site.brick_joined[brick]
-        return lambda: (
-            weights @ integrator.displacement[dofs] if integrator.step and joined <= integrator.step.start else 0.0
-        )
-    region = integrator.regions[site.mesh.part[brick]]
+        return lambda state: weights @ state.displacement[dofs] if state.standing[brick] else 0.0
+    region = structure.regions[site.mesh.part[brick]]
     which, shares = region.bricks.patch(int(np.searchsorted(region.members, brick)), weights)
 
     def sample(name: str) -> Floats:
@@ -38,7 +37,7 @@ def _at_a_point(integrator: Integrator, probe: Probe) -> Reading:
             else np.zeros((1, 6))
         )
 
-    return lambda: derived_field(what.field, sample).ravel()[what.component]
+    return lambda state: derived_field(what.field, sample).ravel()[what.component]
 
 
 def _distance_along(site: Site, line: Embedded, probe: Probe) -> float:
@@ -70,8 +69,8 @@ def _one_of_a_row(lines: list[Embedded], probe: Probe) -> int:
     return (probe.number or 1) - 1
 
 
-def _in_steel(integrator: Integrator, probe: Probe) -> Reading:
-    structure, bars = integrator.structure, integrator.structure.bars
+def _in_steel(structure: Structure, probe: Probe) -> Reading:
+    bars = structure.bars
     link: Link
     if probe.bar and bars:
         row = [number for number, bar in enumerate(bars.specs) if bar.name == probe.bar]
@@ -83,7 +82,7 @@ def _in_steel(integrator: Integrator, probe: Probe) -> Reading:
         line, first_row, first_chord = tendon.line, 0, structure.steel.starts[tendon]
     distance, what, count = _distance_along(structure.site, line, probe), probe.what, len(line.hosts)
 
-    def read() -> float:
+    def read(state: State) -> float:
         values = link.force[first_row:][:count] / (structure.steel.areas[first_chord] if what.field == "stress" else 1)
         if what.component:
             values += structure.crack_surplus()[first_chord:][:count]
@@ -92,30 +91,29 @@ def _in_steel(integrator: Integrator, probe: Probe) -> Reading:
     return read
 
 
-def _at_a_support(integrator: Integrator, probe: Probe) -> Reading:
-    support = next(support for support in integrator.structure.supports if support.spec.name == probe.support)
-    component = probe.what.component
-    return lambda: integrator.reaction(support)[component]
+def _at_a_support(structure: Structure, probe: Probe) -> Reading:
+    number, component = [support.spec.name for support in structure.supports].index(probe.support), probe.what.component
+    return lambda state: state.reactions[number][component]
 
 
-def _on_a_cut(integrator: Integrator, probe: Probe) -> Reading:
+def _on_a_cut(structure: Structure, probe: Probe) -> Reading:
     assert probe.cut
-    cut = Slicer(integrator.structure, np.array(probe.cut.normal)).cut(np.array(probe.cut.at), probe.cut.within)
+    limits = probe.cut.model_copy(update={"part": (probe.part,)}) if probe.part else probe.cut
+    cut = CutSection(Plane(Planes(structure, np.array(limits.normal)), np.array(limits.at), limits))
     if probe.what.field == "resistance":
-        section = ResistingSection(cut, 1 - 2 * probe.what.component)
-        return lambda: section.moment(integrator.step)
-    shares = np.array([probe.material in (None, name) for name in integrator.structure.model.materials])
+        return ResistingSection(cut, 1 - 2 * probe.what.component).moment
+    shares = np.array([probe.material in (None, name) for name in structure.model.materials])
     component = probe.what.component
-    return lambda: cut.forces(integrator.step)[shares, component].sum()
+    return lambda state: cut.forces(state)[shares, component].sum()
 
 
 READERS = {"at": _at_a_point, "bar": _in_steel, "tendon": _in_steel, "support": _at_a_support, "cut": _on_a_cut}
 
 
-def place_probes(integrator: Integrator) -> list[Reading]:
+def place_probes(structure: Structure) -> list[Reading]:
     problems, readings = Problems(), []
-    for number, probe in enumerate(integrator.structure.model.probes):
+    for number, probe in enumerate(structure.model.probes):
         with problems.under("probes", number):
-            readings.append(READERS[probe.kind](integrator, probe))
+            readings.append(READERS[probe.kind](structure, probe))
     problems.refuse()
     return readings

@@ -1,165 +1,284 @@
-"""N, V and M on a plane, from the nodal forces of the elements that it cuts, so that they balance the loads exactly."""
+"""N, V and M on a plane section.
 
-from dataclasses import dataclass
+What passes through a brick is the sum of its nodal forces beyond the plane, corrected for the forces that are spread
+within it: loads, reactions, the pull of steel, and the stress on its faces. So the whole section balances the loads
+on any mesh. Of a brick that a limit divides, the stress is integrated over the piece that counts.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from femcreep.analysis.loads import PlacedLoad
-from femcreep.analysis.region import Region
+from femcreep.analysis.cuts import Plane, Planes, PlaneSection
+from femcreep.analysis.state import State
 from femcreep.analysis.structure import Structure
-from femcreep.analysis.supports import Elastic
-from femcreep.analysis.timeline import Step
-from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions, unit
+from femcreep.base.arrays import Flags, Floats, Ints, wrenches
 from femcreep.base.errors import InputError
+from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.elements.tensors import as_matrices
+from femcreep.mesh.hexahedron import FACES, corner_areas
+from femcreep.mesh.mesh import incidence
+from femcreep.mesh.plane_section import shares_beyond
 
 #: The most stations of a diagram, apart from those at loads and supports.
 STATIONS = 41
+#: From a traction at the corners of a face, times their areas, to the consistent nodal forces.
+CONSISTENT = np.array([np.roll([4, 2, 1, 2], corner) for corner in range(4)]) / 9
 
 
-def _resultant(points: Floats, forces: Floats) -> Floats:
-    """Force and moment (6,) about the origin of forces at points, both (..., 3)."""
-    points, forces = points.reshape(-1, 3), forces.reshape(-1, 3)
-    turning = points.T @ forces
-    return np.r_[forces.sum(axis=0), (turning - turning.T)[[1, 2, 0], [2, 0, 1]]]
+class _Shares:
+    """The pieces of a section over which its forces are shared out: its bricks, or without limits its materials."""
+
+    def __init__(self, section: PlaneSection) -> None:
+        self._section, self._mesh = section, section.plane.mesh
+        model = section.plane.planes.structure.model
+        materials = np.array([list(model.materials).index(part.material) for part in model.parts])[section.parts]
+        areas = section.whole.brick_areas()
+        #: Those of the cut bricks that have an area in the section. What passes through the others goes to the nearest.
+        self.bricks = np.flatnonzero(areas > 1e-9 * areas.max())
+        labels = self.bricks if section.plane.limited else materials[self.bricks]
+        _, examples, self._piece = np.unique(labels, return_index=True, return_inverse=True)
+        #: The material of each piece, and the piece of each cut brick.
+        self.materials, self.of_brick = materials[self.bricks[examples]], np.zeros(len(areas), dtype=int)
+        if len(self.materials) > 1:
+            self.of_brick = self._nearest(section.whole.corners.mean(axis=1) + section.plane.point)
+            self.of_brick[self.bricks] = self._piece
+
+    def _nearest(self, points: Floats) -> Ints:
+        from scipy.spatial import KDTree
+
+        middles = self._section.whole.corners[self.bricks].mean(axis=1) + self._section.plane.point
+        return np.asarray(self._piece[KDTree(middles).query(points)[1]])
+
+    def of_cells(self, cells: Any) -> Any:
+        """The matrix (pieces, n) that gives each of n cells, as sparse rows of nodes, to the bricks that hold it."""
+        if len(self.materials) == 1:
+            return np.ones((1, cells.shape[0]))
+        cells, mesh = (cells != 0).astype(float), self._mesh
+        common = (cells @ incidence(mesh.bricks[self._section.bricks[self.bricks]], len(mesh.points)).T).tocoo()
+        most = np.zeros(cells.shape[0])
+        np.maximum.at(most, common.row, common.data)
+        best, lost = common.data == most[common.row], np.flatnonzero(most == 0)
+        nearest = self._nearest(cells[lost] @ mesh.points / cells[lost].sum(axis=1)[:, None]) if len(lost) else lost
+        rows, pieces = np.r_[common.row[best], lost], np.r_[self._piece[common.col[best]], nearest]
+        return sparse.csr_array((1 / np.bincount(rows)[rows], (pieces, rows)), (len(self.materials), cells.shape[0]))
 
 
-@dataclass(frozen=True)
-class CutSection:
-    """What one plane cuts. Moments are about the centroid of the parts that it cuts, later ones included."""
+class _Spread:
+    """Patches (n, k) at the plane. Of the forces on their corners, it gives what truly lies beyond the plane less what
+    the nodes beyond it carry.
+    """
 
-    structure: Structure
-    axes: Floats  #: rows: the normal, then up and across in the plane
-    centroid: Floats
-    bricks: list[tuple[Region, Ints, Flags]]  #: each region's cut bricks, and which of their corners lie beyond
-    rows: Ints  #: cut rows of bars and tendons
-    row_work: Floats  #: what a unit force in each gives, (rows, 6)
-    row_materials: Ints
-    spans: list[tuple[PlacedLoad, Floats]]  #: a load's true share beyond the plane less that of the nodes there, (6,)
-    beds: list[tuple[Elastic, Ints, Floats]]  #: the same for a unit force in some springs of each support, (n, 6)
+    def __init__(self, section: PlaneSection, nodes: Ints, pieces: Any) -> None:
+        plane, count = section.plane, nodes.shape[1]
+        levels, self._pieces = plane.planes.levels[nodes], pieces
+        self._points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
+        flat = ~depths.any(axis=1)
+        shares = np.empty((len(nodes), count, count))
+        if not flat.all():
+            shares[~flat] = shares_beyond(depths[~flat])
+        if flat.any():
+            shares[flat] = np.multiply.outer(self._on_the_plane(section, nodes[flat]), np.eye(count))
+        self._shares = shares - section.beyond(levels)[:, :, None] * np.eye(count)
 
-    def forces(self, step: Step | None) -> Floats:
-        """N, V, Vz, T, My and M by material, (materials, 6), in N and N·mm. M sags, and V = dM/dx."""
-        names = list(self.structure.model.materials)
-        total = np.zeros((len(names), 6))
-        standing = [entry for entry in self.bricks if step and entry[0].joined <= step.start]
-        if step is None or not standing:
-            return total
-        for region, which, beyond in standing:
-            forces = region.bricks.corner_forces(region.field("stress", which), which) * beyond[..., None]
-            total[names.index(region.part.material)] += _resultant(
-                region.bricks.points[region.bricks.bricks[which]], forces
-            )
-        if len(self.rows):
-            forces = np.concatenate([link.force for link in self.structure.links])[self.rows]
-            np.add.at(total, self.row_materials, forces[:, None] * self.row_work)
-        for load, missing in self.spans:
-            carrier = next((r for r, _, _ in standing if r.substance.number == load.part), standing[0][0])
-            total[names.index(carrier.part.material)] += load.factor(step) * missing
-        for bed, which, missing in self.beds:
-            total[names.index(standing[0][0].part.material)] -= bed.force[which] @ missing
-        force, moment = total[:, :3], total[:, 3:] - np.cross(self.centroid, total[:, :3])
-        return np.c_[force @ self.axes.T * [1, -1, -1], moment @ self.axes.T] + 0.0
-
-
-class Slicer:
-    """Makes cuts with one normal."""
-
-    def __init__(self, structure: Structure, normal: Floats) -> None:
-        self.structure, normal = structure, unit(np.asarray(normal, dtype=float))
-        across = np.eye(3)[2] if abs(normal[2]) < 0.999 else -np.sign(normal[2]) * np.eye(3)[0]
-        across = unit(across - (across @ normal) * normal)
-        self.axes = np.array([normal, np.cross(across, normal), across])
-        self.depth = structure.points @ normal
-        self._bricks = [self._extent(structure.mesh.bricks[region.members]) for region in structure.regions]
-        self._patches = [self._extent(load.nodes) for load in structure.loads]
-        self._beds = [(s, self._extent(s.patches)) for s in structure.supports if isinstance(s, Elastic)]
-        names, bars = list(structure.model.materials), structure.bars
-        materials = (
-            [np.array([names.index(bar.material) for bar in bars.specs])[bars.owner[bars.chord]]] if bars else []
-        )
-        materials += [np.full(len(tendon.force), names.index(tendon.spec.material)) for tendon in structure.tendons]
-        self._materials = np.concatenate([np.zeros(0, int), *materials])
-        self._steel = structure.rows[: len(self._materials)]
-        filled = np.flatnonzero(np.diff(self._steel.indptr))
-        self._rows = np.full((2, len(self._materials)), np.inf)
-        for extent, reduce in zip(self._rows, (np.minimum, np.maximum), strict=True):
-            extent[filled] = reduce.reduceat(self.depth[self._steel.indices // 3], self._steel.indptr[filled])
-
-    def _extent(self, nodes: Ints) -> Floats:
-        depths = self.depth[nodes.T]
-        return np.array([depths.min(axis=0), depths.max(axis=0)])
-
-    def cut(self, point: Floats, within: float | None = None) -> CutSection:
-        """On a plane of nodes the forces are those just beyond it, or just before it where the structure ends."""
-        structure, depth = self.structure, float(point @ self.axes[0])
-
-        def crossing(extent: Floats, level: float, nodes: Ints) -> Ints:
-            found = np.flatnonzero((extent[0] < level) & (level <= extent[1]))
-            if within is None:
-                return found
-            offsets = structure.points[nodes[found]].mean(axis=1) - point
-            return found[np.linalg.norm(offsets @ self.axes[1:].T, axis=1) <= within]
-
-        for level in (depth + structure.mesh.tolerance, depth - structure.mesh.tolerance):
-            bricks = []
-            for region, extent in zip(structure.regions, self._bricks, strict=True):
-                which = crossing(extent, level, structure.mesh.bricks[region.members] if within else region.members)
-                if len(which):
-                    bricks.append((region, which, self.depth[structure.mesh.bricks[region.members[which]]] >= level))
-            if bricks:
-                break
-        else:
-            raise InputError("does not pass through the structure", "cut")
-
-        rows = crossing(self._rows, level, np.r_[self._steel.indices, 0][self._steel.indptr[:-1], None] // 3)
-        entries = self._steel[rows].tocoo()
-        node, axis = np.divmod(entries.col, 3)
-        motions = rigid_motions(structure.points[node])[np.arange(len(node)), axis]
-        if structure.bars:
-            joint = np.flatnonzero(node >= len(structure.mesh.points))
-            scales = structure.bars.joint_scales[node[joint] - len(structure.mesh.points)]
-            motions[joint] = np.eye(6)[3 + axis[joint]] / scales[:, None]
-        work = np.zeros((len(rows), 6))
-        np.add.at(work, entries.row, (entries.data * (self.depth[node] >= level))[:, None] * motions)
-
-        spans = []
-        for load, extent in zip(structure.loads, self._patches, strict=True):
-            if len(which := crossing(extent, level, load.nodes)):
-                extents, forces = (
-                    np.repeat(extent[:, which], load.nodes.shape[1], axis=1),
-                    load.forces[which].reshape(-1, 3),
-                )
-                spans.append(
-                    (load, self._missing(load.nodes[which].ravel(), extents, forces, depth, level).sum(axis=0))
-                )
-        beds = []
-        for bed, extent in self._beds:
-            which = crossing(extent, level, bed.patches)
-            beds.append(
-                (bed, which, self._missing(bed.nodes[which], extent[:, which], bed.directions[which], depth, level))
-            )
-        return CutSection(
-            structure, self.axes, self._centroid(bricks, depth), bricks, rows, work, self._materials[rows], spans, beds
-        )
-
-    def _missing(self, nodes: Ints, extent: Floats, vectors: Floats, depth: float, level: float) -> Floats:
-        """For forces (n, 3) at nodes (n,) that stand for patches of this `extent`: what truly lies beyond the plane,
-        less what the nodes put there, (n, 6).
+    @staticmethod
+    def _on_the_plane(section: PlaneSection, nodes: Ints) -> Flags:
+        """Whether patches that lie in the plane count as beyond it. A force on the section counts as before it, and
+        one on a face beside the section goes with the brick of that face.
         """
-        points, (low, high) = self.structure.points[nodes], extent
-        middles = points + ((depth + high) / 2 - self.depth[nodes])[:, None] * self.axes[0]
-        spread = vectors * np.clip((high - depth) / (high - low), 0, 1)[:, None]
-        lumped = vectors * (self.depth[nodes] >= level)[:, None]
-        return np.c_[spread - lumped, np.cross(middles, spread) - np.cross(points, lumped)]
+        plane, mesh = section.plane, section.plane.mesh
+        if section.at_an_end:
+            return np.full(len(nodes), section.just_before)
+        if np.isin(nodes, mesh.bricks[section.bricks[section.whole.brick_areas() > 0]]).all(axis=1).any():
+            return np.zeros(len(nodes), dtype=bool)
+        before = plane.bricks[plane.depths(plane.planes.brick_extent[0, plane.bricks]) < 0]
+        return np.asarray(~np.isin(nodes, mesh.bricks[before]).all(axis=1))
 
-    def _centroid(self, bricks: list[tuple[Region, Ints, Flags]], depth: float) -> Floats:
-        mesh = self.structure.mesh
-        concrete = [entry for entry in bricks if entry[0].substance.concrete] or bricks
-        members = np.concatenate([region.members[which] for region, which, _ in concrete])
-        nodes = mesh.bricks[members]
-        areas = mesh.corner_volumes[members] / np.ptp(self.depth[nodes], axis=1, keepdims=True)
-        centroid = areas.ravel() @ mesh.points[nodes.ravel()] / areas.sum()
-        return centroid + (depth - centroid @ self.axes[0]) * self.axes[0]
+    def __call__(self, forces: Floats) -> Floats:
+        """From (n, k, 3) to force and moment by piece, (pieces, 6)."""
+        return np.asarray(self._pieces @ wrenches(self._points, self._shares @ forces).sum(axis=1))
+
+
+class _FreeBody:
+    """The forces on one section, in one stage of construction."""
+
+    def __init__(self, section: PlaneSection, carried: Flags) -> None:
+        """`carried` tells the bricks whose weight is on the structure."""
+        self.section, self._shares = section, _Shares(section)
+        plane, mesh = section.plane, section.plane.mesh
+        self._structure = structure = plane.planes.structure
+        self._beyond = section.beyond(plane.planes.levels[mesh.bricks[section.bricks]])
+        self._regions = [
+            (region, own, np.searchsorted(region.members, section.bricks[own]))
+            for region in structure.regions
+            if len(own := np.flatnonzero((section.parts == region.substance.number) & carried[section.bricks]))
+        ]
+        self._loads, self._supports = {}, {}
+        for number, (load, extent) in enumerate(zip(structure.loads, plane.planes.load_extents, strict=True)):
+            which = plane.meets(extent)
+            if len(which := which if load.bricks is None else which[carried[load.bricks[which]]]):
+                self._loads[number] = self._spread(load.nodes[which])(load.forces[which])
+        patches = [nodes for support in structure.supports for nodes in support.patches]
+        for number, (nodes, extent) in enumerate(zip(patches, plane.planes.support_extents, strict=True)):
+            if len(which := plane.meets(extent)):
+                self._supports[number] = which, self._spread(nodes[which])
+        self._find_steel()
+        self._find_faces()
+
+    def _spread(self, nodes: Ints) -> _Spread:
+        return _Spread(self.section, nodes, self._shares.of_cells(incidence(nodes, len(self._structure.mesh.points))))
+
+    def _find_steel(self) -> None:
+        """The points of steel whose pull on the concrete reaches nodes on the other side of the plane."""
+        section, steel = self.section, self._structure.steel
+        nodes_beyond, beyond = 1.0 * section.beyond(section.plane.planes.levels), section.steel_beyond
+        reached = steel.reach @ nodes_beyond
+        self._points = np.flatnonzero(np.where(beyond, reached < steel.reach_counts, reached > 0))
+        if len(self._points):
+            tie, origin = steel.tie[self._points], section.plane.point
+            places = np.c_[np.ones(len(self._points)), steel.points[self._points] - origin]
+            lumped = sparse.csr_array((tie.data * nodes_beyond[tie.indices], tie.indices, tie.indptr), tie.shape)
+            total = lumped.sum(axis=1)[:, None]
+            self._levers = (
+                places * beyond[self._points, None] - np.c_[total, lumped @ section.plane.mesh.points - total * origin]
+            )
+            self._steel_pieces, self._steel_pull = self._shares.of_cells(tie), steel.pull_on_concrete[self._points]
+
+    def _find_faces(self) -> None:
+        """The cut faces between two pieces. The stress on them moves force from one to the other."""
+        section, mesh, piece = self.section, self._structure.mesh, self._shares.of_brick
+        self._faces = None
+        if len(self._shares.materials) == 1:
+            return
+        sides, others = self._beyond[:, FACES], mesh.neighbours.reshape(-1, 6)[section.bricks]
+        brick, face = np.nonzero(sides.any(axis=2) & ~sides.all(axis=2) & (others > section.bricks[:, None]))
+        other = np.searchsorted(section.bricks, others[brick, face])
+        kept = (piece[brick] != piece[other]) & section.stands[brick] & section.stands[other]
+        if kept.any():
+            brick, face, other, faces = brick[kept], face[kept], other[kept], np.arange(kept.sum())
+            nodes = mesh.bricks[section.bricks[brick, None], FACES[face]]
+            theirs = (mesh.bricks[section.bricks[other]][:, None, :] == nodes[:, :, None]).argmax(axis=2)
+            moved = sparse.csr_array(
+                (np.repeat([1.0, -1.0], len(faces)), (piece[np.r_[brick, other]], np.r_[faces, faces])),
+                (len(self._shares.materials), len(faces)),
+            )
+            corners = np.array([8 * brick[:, None] + FACES[face], 8 * other[:, None] + theirs])
+            self._faces = corners, corner_areas(mesh.points[nodes]), _Spread(section, nodes, moved)
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        """∫ N (1, x, y, z) dA (pieces, 8, 4) over each brick's whole section, and over what lies within the limits."""
+        return self.section.whole.moments()[self._shares.bricks], self.section.kept.moments()[self._shares.bricks]
+
+    def _within_limits(self, through: Floats, stress: Floats) -> Floats:
+        """The stress on what is kept of each brick, and a like share of what the stress fails to explain."""
+        traction = stress[self._shares.bricks] @ self.section.plane.axes[0]
+        whole, kept = (
+            np.c_[(m[..., :1] * traction).sum(axis=1), np.cross(m[..., 1:], traction).sum(axis=1)]
+            for m in self._moments
+        )
+        full, piece = (moments.sum(axis=1) for moments in self._moments)
+        rest, share = through - whole, piece[:, :1] / full[:, :1]
+        moved = np.cross(piece[:, 1:] - share * full[:, 1:], rest[:, :3]) / full[:, :1]
+        return np.asarray(kept + share * rest + np.pad(moved, ((0, 0), (3, 0))))
+
+    def spread_forces(self, state: State) -> Iterator[Floats]:
+        """The corrections (pieces, 6) for loads and reactions."""
+        yield from (state.load_factors[number] * missing for number, missing in self._loads.items())
+        yield from (spread(state.spread_reactions[n][which]) for n, (which, spread) in self._supports.items())
+
+    def forces(self, state: State) -> Floats:
+        """The force and moment about the plane's point that pass through each material, (materials, 6)."""
+        section, shares, steel = self.section, self._shares, self._structure.steel
+        nodal, stress = np.zeros((len(section.bricks), 8, 3)), np.zeros((len(section.bricks), 8, 6))
+        for region, own, which in self._regions:
+            if region.joined <= state.step.start:
+                stress[own] = region.field("stress", which)
+            elif state.wet_sag is not None:
+                stress[own] = region.bricks.strain(state.wet_sag[region.block.dofs], which) @ region.bricks.hooke
+            nodal[own] = region.bricks.corner_forces(stress[own], which)
+        through = sum(self.spread_forces(state), np.zeros((len(shares.materials), 6)))
+        np.add.at(
+            through, shares.of_brick, wrenches(section.whole.corners, nodal * self._beyond[..., None]).sum(axis=1)
+        )
+        if len(self._points):
+            pulls = self._steel_pull @ state.chord_pulls[:, :3]
+            through += self._steel_pieces @ np.c_[self._levers[:, :1] * pulls, np.cross(self._levers[:, 1:], pulls)]
+        if self._faces or section.plane.limited:
+            at_corners = as_matrices((EXTRAPOLATION @ stress).reshape(-1, 6))
+            if self._faces:
+                corners, areas, spread = self._faces
+                through += spread(CONSISTENT @ np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas))
+            if section.plane.limited:
+                through = self._within_limits(through, at_corners.reshape(-1, 8, 3, 3))
+        total = np.zeros((len(self._structure.model.materials), 6))
+        np.add.at(total, shares.materials, through)
+        chords, _, counted = section.crossings
+        if len(chords):
+            ends, pulls = steel.firsts[chords] + 1, state.chord_pulls[chords]
+            held = wrenches(steel.points[ends] - section.plane.point, pulls[:, :3]) + pulls * np.repeat([0, 1], 3)
+            signed = np.where(section.steel_beyond[ends], counted, -counted)
+            np.add.at(total, steel.materials[chords], signed[:, None] * held)
+        return total
+
+
+class CutSection:
+    """A cut through all stages. Moments are about the centroid of its gross concrete, later parts included."""
+
+    def __init__(self, plane: Plane) -> None:
+        self.plane, final = plane, plane.section(np.ones(len(plane.mesh.bricks), dtype=bool))
+        if final is None:
+            raise InputError("does not pass through the structure" + " within its limits" * plane.limited, "cut")
+        #: Its section when everything stands.
+        self.final = final
+        self._centroid, self._stage = self.final.centroid(), b""
+        self._body: _FreeBody | None = None
+
+    def _free_body(self, state: State) -> _FreeBody | None:
+        standing, hanging = state.standing[self.plane.bricks], state.hanging[self.plane.bricks]
+        if (stage := standing.tobytes() + hanging.tobytes()) != self._stage:
+            section = self.final if standing.all() else self.plane.section(state.standing) if standing.any() else None
+            self._stage, self._body = stage, _FreeBody(section, state.standing | state.hanging) if section else None
+        return self._body
+
+    def section(self, state: State) -> PlaneSection | None:
+        """Its section with what stands now."""
+        body = self._free_body(state)
+        return body.section if body else None
+
+    def forces(self, state: State) -> Floats:
+        """N, V, Vz, T, My and M by material, (materials, 6), in N and N·mm. M sags, and V = dM/dx."""
+        if (body := self._free_body(state)) is None:
+            return np.zeros((len(self.plane.planes.structure.model.materials), 6))
+        total, axes = body.forces(state), self.plane.axes
+        force, moment = total[:, :3], total[:, 3:] - np.cross(self._centroid, total[:, :3])
+        return np.c_[force @ axes.T * [1, -1, -1], moment @ axes.T] + 0.0
+
+    def misfit(self, state: State) -> Floats:
+        """What a cut without limits carries, less the loads and reactions beyond it: force and moment (6,)."""
+        if (body := self._free_body(state)) is None:
+            return np.zeros(6)
+        beyond = body.section.beyond(self.plane.planes.levels)
+        external = (state.nodal_loads + state.nodal_reactions)[beyond]
+        statics = wrenches(self.plane.mesh.points[beyond] - self.plane.point, external).sum(axis=0)
+        return np.asarray(
+            body.forces(state).sum(axis=0) - statics - sum(f.sum(axis=0) for f in body.spread_forces(state))
+        )
+
+
+def cuts_across(structure: Structure, axis: int, stations: list[float]) -> dict[float, CutSection]:
+    """Cuts without limits, by their coordinate along an axis. Stations in a gap between parts are left out."""
+    planes, cuts = Planes(structure, np.eye(3)[axis]), {}
+    middle = (structure.mesh.points.min(axis=0) + structure.mesh.points.max(axis=0)) / 2
+    for station in stations:
+        try:
+            cuts[station] = CutSection(Plane(planes, np.where(np.arange(3) == axis, station, middle)))
+        except InputError:
+            continue
+    return cuts
 
 
 def diagram_cuts(structure: Structure) -> dict[float, CutSection]:
@@ -169,10 +288,4 @@ def diagram_cuts(structure: Structure) -> dict[float, CutSection]:
     for nodes in (*(load.nodes for load in structure.loads), *(support.nodes for support in structure.supports)):
         for end in (x[nodes].min(), x[nodes].max()):
             stations |= {end, max(end - 3 * tolerance, x.min())}
-    slicer, cuts = Slicer(structure, np.eye(3)[0]), {}
-    for station in sorted(stations):
-        try:
-            cuts[float(station)] = slicer.cut(np.array([station, 0, 0]))
-        except InputError:  # a gap between parts
-            continue
-    return cuts
+    return cuts_across(structure, 0, sorted(map(float, stations)))

@@ -12,7 +12,7 @@ from femcreep.base.errors import InputError
 from femcreep.base.units import SYSTEMS
 from femcreep.mesh.embed import Embedded, Outside, embed
 from femcreep.mesh.locate import Locator
-from femcreep.mesh.mesh import Mesh
+from femcreep.mesh.mesh import Mesh, incidence
 from femcreep.mesh.paths import Path, Repeat, shifts
 from femcreep.mesh.selection import Selection, Where
 
@@ -50,6 +50,16 @@ class Site:
     def part_name(self, brick: int | np.integer) -> str:
         return self.model.parts[self.mesh.part[brick]].name
 
+    def patches_joined(self, patches: Ints) -> Floats:
+        """The day (n,) from which some brick holds each of the nodes, edges, faces or bricks (n, k)."""
+        if not np.ptp(self.timeline.joined):
+            return np.full(len(patches), self.timeline.joined[0])
+        count, days = len(self.mesh.points), np.full(len(patches), np.inf)
+        common = (incidence(patches, count) @ incidence(self.mesh.bricks, count).T).tocoo()
+        whole = common.data == patches.shape[1]
+        np.minimum.at(days, common.row[whole], self.brick_joined[common.col[whole]])
+        return days
+
     def bricks_of(self, part: str | None) -> Flags:
         """The bricks of one part, or all."""
         return self.mesh.part >= 0 if part is None else self.mesh.part == self.model.part_number(part)
@@ -78,7 +88,7 @@ class Site:
         lines, offsets = [], shifts(repeats)
         for number, shift in enumerate(offsets, 1):
             try:
-                lines += [embed(self.locator, path.moved(shift), self.rank) for path in paths]
+                lines += [embed(self.locator, path.moved(shift), self.rank, self.brick_joined) for path in paths]
             except Outside as error:
                 which = f"number {number} of " if len(offsets) > 1 else ""
                 raise InputError(

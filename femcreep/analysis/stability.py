@@ -82,12 +82,15 @@ def refuse_mechanism(site: Site, supports: list[Restraint], day: float) -> None:
         raise InputError(f"on day {day:g} the model is free to move: {names} can {motion}{hint}", "supports")
 
 
-def restrains_shrinkage(site: Site, supports: list[Restraint], day: float) -> bool:
-    """Whether no rigid motion lets a uniformly shrinking model meet its supports.
+def restrains_shrinkage(site: Site, supports: list[Restraint], day: float, bricks: Flags) -> bool:
+    """Whether no rigid motion lets these bricks shrink uniformly and still meet their supports.
 
-    Restraint over less than a fifth of its size, as across a bearing, does not count.
+    Restraint over less than a fifth of their size, as across a bearing, does not count.
     """
     nodes, directions, scaled = _held_rows(site, supports, day)
-    motions = np.einsum("ni,nim->nm", directions, rigid_motions(scaled[nodes]))
-    shrunk = (directions * scaled[nodes]).sum(axis=1)
-    return bool(len(nodes) and np.abs(shrunk - motions @ np.linalg.lstsq(motions, shrunk)[0]).max() > 0.1)
+    own = site.mesh.nodes_of(bricks & (site.brick_joined <= day))
+    if not own[nodes].any():
+        return False
+    points, directions = scaled[nodes[own[nodes]]] / np.ptp(scaled[own], axis=0).max(), directions[own[nodes]]
+    motions, shrunk = np.einsum("ni,nim->nm", directions, rigid_motions(points)), (directions * points).sum(axis=1)
+    return bool(np.abs(shrunk - motions @ np.linalg.lstsq(motions, shrunk)[0]).max() > 0.1)

@@ -1,11 +1,14 @@
 """A model made ready to solve: meshed, with its steel, supports and loads in place, and checked."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
 from femcreep.analysis import footprint, stability
 from femcreep.analysis.bars import Bars, embed_bars
 from femcreep.analysis.bridging import BondedSteel
+from femcreep.analysis.first_loading import FirstLoading, first_loadings
 from femcreep.analysis.gauss_region import GaussRegion
 from femcreep.analysis.links import Link
 from femcreep.analysis.loads import place_loads
@@ -15,12 +18,12 @@ from femcreep.analysis.nodal_region import NodalRegion
 from femcreep.analysis.plausibility import warn_of_slips
 from femcreep.analysis.region import Region
 from femcreep.analysis.site import Site
-from femcreep.analysis.substance import Substance
+from femcreep.analysis.substance import Substance, material_of
 from femcreep.analysis.supports import Elastic, place_supports, refuse_contradictions
 from femcreep.analysis.tendons import place_tendons
 from femcreep.analysis.timeline import Timeline
 from femcreep.base.arrays import Floats, rigid_motions
-from femcreep.base.errors import Problems
+from femcreep.base.errors import InputError, Problems
 from femcreep.base.stopwatch import Stopwatch
 from femcreep.linalg.factorise import Factoriser
 from femcreep.mesh.mesh import Mesh
@@ -44,14 +47,19 @@ class Structure:
         )
         self.site = site = Site(model, self.mesh, timeline)
         problems, substances = Problems(timeline.problems), []
-        for number in range(len(model.parts)):
-            with problems.under():
-                substances.append(Substance(site, number))
-                self._check_age(substances[-1], problems)
         entries = embed_bars(site, problems)
         self.tendons = place_tendons(site, problems)
         self.supports = place_supports(site, problems)
         self.loads = place_loads(site, problems)
+        materials = [material_of(site, number) for number in range(len(model.parts))]
+        loadings = [FirstLoading(day, np.inf) for day in timeline.joined.tolist()]
+        with suppress(InputError):  # A law that lacks an input says so below.
+            hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in entries for line in entry)])
+            loadings = first_loadings(site, materials, self.loads, self.tendons, self.supports, hosts)
+        for number, (material, loading) in enumerate(zip(materials, loadings, strict=True)):
+            with problems.under():
+                substances.append(Substance(site, number, material, loading))
+                self._check_age(substances[-1], problems)
         for number, probe in enumerate(model.probes):
             with problems.under("probes", number):
                 if probe.kind == "at":
@@ -63,12 +71,12 @@ class Structure:
                     stability.refuse_mechanism(site, self.supports, day)
         problems.refuse()
         warn_of_slips(site, substances)
-        self.steps = timeline.steps([(substance.joined, substance.flow) for substance in substances])
+        self.steps = timeline.steps(materials, [(substance.joined, substance.flow) for substance in substances])
         refuse_contradictions(self.supports, self.steps)
 
         with self.stopwatch("assemble"):
             self.bars = Bars(site, entries) if entries else None
-            self.steel = BondedSteel(self.bars, self.tendons)
+            self.steel = BondedSteel(site, self.bars, self.tendons)
             self.regions = [self._region(substance) for substance in substances]
         #: Where each three unknowns lie.
         self.points = np.r_[self.mesh.points, self.bars.joints] if self.bars else self.mesh.points
@@ -137,7 +145,8 @@ class Structure:
         lines = [*(self.bars.lines if self.bars else ()), *(t.line for t in self.tendons if t.spec.pretensioned)]
         reinforced = any((self.mesh.part[line.hosts] == substance.number).any() for line in lines)
         if reinforced or (
-            part.joined is None and stability.restrains_shrinkage(self.site, self.supports, substance.joined)
+            part.joined is None
+            and stability.restrains_shrinkage(self.site, self.supports, substance.joined, self.site.bricks_of(None))
         ):
             remedy = "set time.start earlier" if part.joined is None else "join it earlier"
             self.site.warn(

@@ -17,6 +17,8 @@ from femcreep.prestress.tendon import Tendon
 
 LOSSES = ("friction", "draw_in", "transfer", "elastic", "creep_shrinkage", "relaxation")
 FRICTION, DRAW_IN, TRANSFER, ELASTIC, CREEP, RELAXATION = range(len(LOSSES))
+#: The largest stress at the jack, over fpk.
+JACK_LIMIT = 0.8
 
 
 class StressedTendon(Link):
@@ -62,7 +64,9 @@ class StressedTendon(Link):
         else:
             self._immediate[FRICTION] = spec.force - self._initial - self._immediate[DRAW_IN]
 
-        chords = truss_rows(line.points, chain_ends(count + 1)) @ sparse.kron(self._tie(site), sparse.eye_array(3))
+        #: From the mesh's nodes to its points.
+        self.tie = self._tie(site)
+        chords = truss_rows(line.points, chain_ends(count + 1)) @ sparse.kron(self.tie, sparse.eye_array(3))
         slides = spec.bonded_from > spec.stress_at or any(
             other.stress_at == spec.stress_at and other.sequence > spec.sequence for other in site.model.tendons
         )
@@ -87,6 +91,11 @@ class StressedTendon(Link):
         if self.steel.fpk and stress >= self.steel.fpk:
             raise InputError(
                 f"gives {stress:.0f} MPa, which the steel's fpk of {self.steel.fpk:.0f} MPa cannot carry", "force"
+            )
+        if self.steel.fpk and stress > JACK_LIMIT * self.steel.fpk * (1 + 1e-3):
+            site.warn(
+                f"'{spec.name}' is jacked to {stress / self.steel.fpk:.3g} fpk, past the limit of {JACK_LIMIT} fpk "
+                "of EN 1992-1-1, 5.10.2.1"
             )
 
     def _tie(self, site: Site) -> Sparse:

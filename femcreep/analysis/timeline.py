@@ -1,8 +1,8 @@
 """Events, and the steps between them."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Key, Problems
 from femcreep.materials.concrete import Concrete
+from femcreep.materials.steel import Steel
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START).
 HEAD_START = 0.02
@@ -40,12 +41,22 @@ class Step:
         return self.start == self.end
 
 
+def steps_as_array(steps: list[Step]) -> Floats:
+    """A row (8,) of each step's fields, in their order."""
+    return np.array([astuple(step) for step in steps], dtype=float)
+
+
+def steps_from_array(rows: Floats) -> list[Step]:
+    return [Step(start, end, int(turn), *map(bool, flags)) for start, end, turn, *flags in rows.tolist()]
+
+
 @dataclass(frozen=True)
 class Event:
     day: float
     text: str
     key: Key
     loads: bool  #: whether it can stress the concrete
+    idle: bool = False  #: it belongs to a load of zero, or to rows of zero at the head of a history
 
 
 def _label(table: str, number: int, action: Action) -> str:
@@ -57,16 +68,17 @@ def _events(model: Model) -> list[Event]:
     """All that the deck gives a day to."""
     events = []
     for table, number, action in model.actions():
-        label, acts = _label(table, number, action), not isinstance(action, Support) or any(action.move)
+        label, first = _label(table, number, action), action.acts_from
+        idle = first == np.inf and not isinstance(action, Support)
         if action.since is not None:
-            events.append(Event(action.since, f"{label} starts", (table, number, "from"), acts))
+            events.append(Event(action.since, f"{label} starts", (table, number, "from"), action.since >= first, idle))
         if action.until is not None:
-            events.append(Event(action.until, f"{label} ends", (table, number, "until"), False))
+            events.append(Event(action.until, f"{label} ends", (table, number, "until"), False, idle))
         days = [day for day, _ in action.history or ()]
         for day in dict.fromkeys(days):
             jumps = action.factor(day, after=False) != action.factor(day)
-            if (jumps or day == days[0]) and action.is_on(day) and day != action.since:
-                events.append(Event(day, f"{label} changes", (table, number, "history"), True))
+            if (jumps or day in (days[0], first)) and action.is_on(day) and day != action.since:
+                events.append(Event(day, f"{label} changes", (table, number, "history"), day >= first, day < first))
     for number, tendon in enumerate(model.tendons):
         verb = "released" if tendon.pretensioned else "stressed"
         events.append(Event(tendon.stress_at, f"'{tendon.name}' is {verb}", ("tendons", number, "stress_at"), True))
@@ -85,20 +97,33 @@ def _events(model: Model) -> list[Event]:
     return sorted(events, key=lambda event: event.day)
 
 
+def _head_starts(rows: Iterable[float]) -> list[tuple[float, float]]:
+    """For the days of a table. The response to a kink is smooth, so its rows need less refining than events do."""
+    days = np.unique(list(rows))
+    gaps = np.diff(days, prepend=-np.inf, append=np.inf)
+    return list(zip(days.tolist(), np.maximum(np.minimum(gaps[1:], gaps[:-1]) / 2, HEAD_START).tolist(), strict=True))
+
+
+def _keep_shortest(starts: dict[float, float], further: Iterable[tuple[float, float]]) -> None:
+    for day, head in further:
+        starts[day] = min(starts.get(day, np.inf), head)
+
+
 class Timeline:
     def __init__(self, model: Model) -> None:
         self.model, self.end = model, model.time.end
         events = _events(model)
         if model.time.start is None and not events:
             raise InputError("missing, and no load or support has a day to start from", "time", "start")
-        self.start = events[0].day if model.time.start is None else model.time.start
+        first = next((event for event in events if not event.idle), events[0] if events else None)
+        self.start = first.day if first and model.time.start is None else model.time.start or 0.0
         for table, number, action in model.actions():
-            if (
-                action.since is None
-                and action.history is None
-                and (table != "supports" or any(getattr(action, "move", ())))
-            ):
+            if action.since is None and action.acts_from == -np.inf:
                 events.insert(0, Event(self.start, f"{_label(table, number, action)} starts", (table, number), True))
+        #: Days before the start that get a row of zeros.
+        self.early_days = sorted(
+            day for day in {*model.time.report, *(e.day for e in events if e.idle)} if day < self.start
+        )
         self._check(events)
         self.events = sorted((e for e in events if self.start <= e.day <= self.end), key=lambda event: event.day)
         self.warnings = [
@@ -123,7 +148,7 @@ class Timeline:
         if self.end < self.start:
             problems.add(f"day {self.end:g} is before the start on day {self.start:g}", "time", "end")
         for event in events:
-            if event.day < self.start and (event.loads or event.key[-1] == "until"):
+            if event.day < self.start and not event.idle and (event.loads or event.key[-1] == "until"):
                 problems.add(f"{event.text} on day {event.day:g}, before time.start on day {self.start:g}", *event.key)
         for day in self.model.time.report:
             if day > self.end:
@@ -134,29 +159,35 @@ class Timeline:
         before = 0.0 if step.opens and step.start == self.start else action.factor(step.start, after=not step.opens)
         return action.factor(step.end, after=step.instant) - before
 
-    def _fresh_starts(self) -> dict[float, float]:
-        """Days from which steps grow anew, each with its head start."""
+    def shrinkage_days(self, materials: Sequence[Concrete | Steel]) -> dict[float, float]:
+        """Days on which the rate of some part's shrinkage jumps, each with its head start. `materials` is by part."""
         starts: dict[float, float] = {}
+        for part, material in zip(self.model.parts, materials, strict=True):
+            if isinstance(material, Concrete):
+                if material.drying_from is not None:
+                    _keep_shortest(starts, [(part.cast + material.drying_from, 10 * HEAD_START)])
+                if material.shrinkage and self.end > part.cast:
+                    ages = material.shrinkage.kinks(material, self.end - part.cast)
+                    _keep_shortest(starts, _head_starts(part.cast + ages))
+        return starts
+
+    def _fresh_starts(self, materials: Sequence[Concrete | Steel]) -> dict[float, float]:
+        """Days from which steps grow anew, each with its head start."""
+        starts = self.shrinkage_days(materials)
         for _, _, action in self.model.actions():
-            # The response to a kink is smooth, so a table's rows need less refining than events do.
-            days = sorted({day for day, _ in action.history or ()})
-            gaps = np.diff(days, prepend=-np.inf, append=np.inf)
-            for day, gap in zip(days, np.minimum(gaps[1:], gaps[:-1]), strict=True):
-                starts[day] = min(starts.get(day, np.inf), max(HEAD_START, gap / 2))
+            _keep_shortest(starts, _head_starts([day for day, _ in action.history or ()]))
         for bar in self.model.bars:
             if bar.corrosion:
-                starts[bar.corrosion.start] = min(starts.get(bar.corrosion.start, np.inf), CORROSION_HEAD_START)
-        for part in self.model.parts:
-            material = self.model.materials[part.material]
-            if isinstance(material, Concrete) and material.drying_from is not None:
-                starts[part.cast + material.drying_from] = 10 * HEAD_START
-        return {day: head for day, head in starts.items() if self.start < day < self.end} | dict.fromkeys(
-            self.days, HEAD_START
-        )
+                days = [bar.corrosion.start, *(day for day, _ in bar.corrosion.history or ())]
+                _keep_shortest(starts, [(day, CORROSION_HEAD_START) for day in days])
+        within = {day: head for day, head in starts.items() if self.start < day < self.end}
+        return within | dict.fromkeys(self.days, HEAD_START)
 
-    def steps(self, flows: list[tuple[float, Callable[[float, float], float]]]) -> list[Step]:
+    def steps(
+        self, materials: Sequence[Concrete | Steel], flows: list[tuple[float, Callable[[float, float], float]]]
+    ) -> list[Step]:
         """All steps. `flows` gives the growth of irreversible creep over a step, which must stay small."""
-        starts, density = self._fresh_starts(), self.model.time.accuracy
+        starts, density = self._fresh_starts(materials), self.model.time.accuracy
         reported = {self.end, *(day for day in self.model.time.report if day >= self.start)}
         turns = defaultdict(set)
         for tendon in self.model.tendons:

@@ -38,3 +38,9 @@ def rigid_motions(points: Floats) -> Floats:
     for axis in range(3):
         motions[:, :, 3 + axis] = np.cross(np.eye(3)[axis], points)
     return motions
+
+
+def wrenches(points: Floats, forces: Floats) -> Floats:
+    """Forces (..., 3) at points (..., 3) as force and moment about the origin, (..., 6)."""
+    (x, y, z), (u, v, w) = ([array[..., axis] for axis in range(3)] for array in (points, forces))
+    return np.stack([u, v, w, y * w - z * v, z * u - x * w, x * v - y * u], axis=-1)

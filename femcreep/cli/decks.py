@@ -11,10 +11,14 @@ from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
 def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = False) -> None:
     """Validate a deck without solving, and draw the model."""
     from femcreep.api import load
+    from femcreep.base.units import SYSTEMS
     from femcreep.runs.checking import check as run_check
 
     summary, left_out = run_check(load(deck, allow_python=allow_python), out)
     say(f"{deck} is valid: {summary['bricks']:,} bricks, {summary['unknowns']:,} unknowns, {summary['steps']} steps")
+    if sized := [part for part in summary["parts"] if part["notional_size"]]:
+        unit = SYSTEMS[summary["units"]].length
+        table([["part", f"notional size, {unit}"], *([p["name"], float(f"{p['notional_size']:.4g}")] for p in sized)])
     table([[f"day {day:g}", text] for day, text in summary["events"]], left=True)
     warn(summary["warnings"])
     say(f"Note: {left_out}." if left_out else f"Wrote {out / 'model.png'}")

@@ -1,13 +1,15 @@
 """The concretes of a deck, for studying and fitting laws without a mesh."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field
 
+from femcreep.analysis.model.actions import Support
 from femcreep.analysis.model.model import Materials, Model
+from femcreep.analysis.model.notional_size import notional_size
 from femcreep.analysis.model.parts import Part
 from femcreep.base.errors import InputError, Problems, suggest
 from femcreep.base.spec import pick
@@ -22,21 +24,38 @@ class _Head(Materials):
     parts: tuple[Part, ...] = Field(())
 
 
+Head = TypeVar("Head", bound=_Head)
+
+
+class _Supported(_Head):
+    supports: tuple[Support, ...] = ()
+
+
+def _read(document: Document, schema: type[Head]) -> Head:
+    unread = set(Model.model_fields) - set(schema.model_fields)
+    return replace(document, data={k: v for k, v in document.data.items() if k not in unread}).validate(schema)[0]
+
+
+def _supports(document: Document) -> tuple[Support, ...]:
+    """They can only change a notional size, so faults in them are left for a run to report."""
+    with suppress(InputError):
+        return _read(document, _Supported).supports
+    return ()
+
+
 def concretes_of(document: Document, names: list[str]) -> tuple[dict[str, Concrete], Units]:
     """The named concretes, or all. Only the materials and parts of the deck are read, and it needs no more."""
-    unread = set(Model.model_fields) - set(_Head.model_fields)
-    head = replace(document, data={key: value for key, value in document.data.items() if key not in unread}).validate(
-        _Head
-    )[0]
+    head = _read(document, _Head)
     found = {name: material for name, material in head.materials.items() if isinstance(material, Concrete)}
     with document.located():
         for name in names or ([] if found else ["concrete"]):
             if name not in found:
                 raise InputError(f"there is no concrete '{name}'; {suggest(name, found)}", "materials")
     for name, concrete in found.items():
-        section = next((part.section for part in head.parts if part.material == name), None)
-        if section and concrete.notional_size is None:
-            found[name] = concrete.model_copy(update={"notional_size": section.notional_size()})
+        part = next((part for part in head.parts if part.material == name), None)
+        if part and part.section and concrete.notional_size is None:
+            size = notional_size(part, head.parts, _supports(document)) if part.x else part.section.notional_size()
+            found[name] = concrete.model_copy(update={"notional_size": size})
     return {name: found[name] for name in names or found}, SYSTEMS[head.units]
 
 

@@ -127,7 +127,7 @@ class SubspaceSolver:
             size = float(np.linalg.norm(residual))
             if not np.isfinite(size):
                 break
-            if size <= tolerance or size <= system.rounding(vector):
+            if size <= tolerance or system.is_rounding(residual, vector, tolerance):
                 return response
             if self._size == self._capacity:
                 self.forget()

@@ -62,3 +62,12 @@ class System:
         """The size of the residual that rounding alone leaves in A x."""
         parts = (s * np.linalg.norm(b.diagonal * vector[b.dofs]) for b, s in zip(self.blocks, self.scales, strict=True))
         return float(32 * np.finfo(float).eps * sum(parts))
+
+    def is_rounding(self, residual: Floats, vector: Floats, tolerance: float) -> bool:
+        """Whether a residual is within `tolerance` but for rounding. A stiff spring excuses only its own nodes."""
+        floor, size, noise = max(tolerance, self.rounding(vector)), np.linalg.norm(residual), 32 * np.finfo(float).eps
+        if size <= floor or size > 100 * noise * self.row_scales.max(initial=0) * np.linalg.norm(vector):
+            return bool(size <= floor)
+        rows = abs(self.rows)
+        in_springs = noise * (rows.T @ (self.row_scales * (rows @ np.abs(vector))))
+        return bool(np.linalg.norm(np.maximum(np.abs(residual) - in_springs, 0)) <= floor)

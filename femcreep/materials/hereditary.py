@@ -141,6 +141,10 @@ class Ageing(AgeingModulus):
             raise InputError(f"the master curve starts after the first loading, at the age {first:g}", "creep", "tau1")
         return super().check(mix, first, last)
 
+    def earliest_origin(self) -> float | None:
+        """A1/τ grows without bound as the age goes to zero."""
+        return None if self.tau1 else 1.0 if self.A1 else 0.0
+
     def unscaled_chain(self, mix: Mix, first: float) -> Chain:
         origin = self.tau1 or first
         final = self.C1 + self.A1 / origin

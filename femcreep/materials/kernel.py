@@ -57,6 +57,10 @@ class Kernel(CreepLaw):
     def terms(self, phi: Clock, first: float) -> list[Term]:
         raise NotImplementedError
 
+    def earliest_origin(self) -> float | None:
+        """The creep of most other laws grows without bound as the age at loading goes to zero."""
+        return 1.0 if self.curve else 0.0 if self.final else None
+
     def strength_growth(self, mix: Mix, age: Real) -> Real:
         return self.curve.strength_growth(mix, age) if self.curve else super().strength_growth(mix, age)
 

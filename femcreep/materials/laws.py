@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field
 
-from femcreep.base.arrays import Real
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.quantities import Coefficient, PositiveRatio
 from femcreep.base.spec import Spec, variant
 from femcreep.materials.chain import Chain
@@ -45,6 +45,10 @@ class CreepLaw(Law):
     catalogue = CREEP_LAWS
     creep_scale: Coefficient = Field(1.0, description="Factor on the creep C")
     modulus_scale: PositiveRatio = Field(1.0, description="Factor on the modulus E")
+
+    def earliest_origin(self) -> float | None:
+        """If its curve starts at first loading, the youngest age at which shrinkage alone may start it; else None."""
+        return None
 
     def unscaled_chain(self, mix: Mix, first: float) -> Chain:
         """The law in the one form, for concrete that is first loaded at the age `first`."""
@@ -114,6 +118,10 @@ class ShrinkageLaw(Law):
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
         """Strain since casting at any ages from 0 on; shrinkage is negative."""
         raise NotImplementedError
+
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        """The ages up to about `last` at which steps must end to follow it, apart from the end of curing."""
+        return np.zeros(0)
 
     def strain(self, mix: Mix, ages: Real) -> Real:
         """The same with the scale factor."""

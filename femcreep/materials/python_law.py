@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from femcreep.base.arrays import Real
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import InputError
+from femcreep.base.polyline import kinks
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
 
@@ -58,3 +59,8 @@ class PythonShrinkage(ShrinkageLaw):
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
         return np.reshape([_call(self.function, age) for age in np.ravel(ages)], np.shape(ages))
+
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        """Nothing is known of its shape, so it is sampled at every 0.2 % of the age."""
+        ages = np.geomspace(min(0.01, last / 2), last, 8000)
+        return kinks(np.c_[ages, self.unscaled_strain(mix, ages)], 0.005)

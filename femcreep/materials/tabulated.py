@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import InputError
+from femcreep.base.polyline import kinks
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
 
@@ -183,6 +184,9 @@ class TabulatedShrinkage(ShrinkageLaw):
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
         return np.interp(ages, *self._table.T)
+
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        return kinks(self._table, 1e-9)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         age, strain = self._table[-1]

@@ -79,8 +79,11 @@ def _stations(path: Path, crossings: Floats) -> Floats:
     return np.interp(np.arange(pieces.sum() + 1), np.r_[0, pieces.cumsum()], stations)
 
 
-def embed(locator: Locator, path: Path, rank: Floats) -> Embedded:
-    """Embed a path. A chord on a face between two bricks belongs to the one of lower `rank` (bricks,)."""
+def embed(locator: Locator, path: Path, rank: Floats, joined: Floats) -> Embedded:
+    """Embed a path. A chord on a face between two bricks belongs to the one of lower `rank` (bricks,).
+
+    `joined` (bricks,) is the day from which each brick is there. No chord follows a brick that comes after its own.
+    """
     crossings, leaves = locator.crossings(path.points, path.along)
     if leaves is not None:
         raise Outside(path.at(np.array(leaves)))
@@ -91,6 +94,11 @@ def embed(locator: Locator, path: Path, rank: Floats) -> Embedded:
     hosts = locator.find(middles, rank, SLIVER)[0]
     if min(bricks.min(), hosts.min()) < 0:
         raise Outside(np.r_[points, middles][np.r_[bricks, hosts].argmin()])
+    # Where a sliver was merged, the end of a chord lies a little way into the next brick.
+    before, after = np.r_[hosts[0], hosts], np.r_[hosts, hosts[-1]]
+    earliest = np.where(joined[before] <= joined[after], before, after)
+    if len(late := np.flatnonzero(joined[bricks] > joined[earliest])):
+        bricks[late], weights[late] = earliest[late], locator.weights_in(earliest[late], points[late])
     nodes = locator.mesh.bricks[bricks]
     return Embedded(
         np.einsum("na,nai->ni", weights, locator.mesh.points[nodes]),

@@ -72,6 +72,12 @@ def _hosts(grid: tuple, rank: Floats, points: Floats, slack: float, bricks: Ints
 
 
 @serial
+def _naturals(corners: Floats, points: Floats, natural: Floats) -> None:
+    for n in range(len(points)):
+        _natural(corners[n], points[n], natural[n])
+
+
+@serial
 def _between(path: Floats, leg: int, share: float, point: Floats) -> Floats:
     for i in range(3):
         point[i] = path[leg, i] + share * (path[leg + 1, i] - path[leg, i])
@@ -160,6 +166,12 @@ class Locator:
         natural[bricks < 0] = 0
         # A point on a face then depends on that face's nodes alone, which keeps the matrix narrow.
         return bricks, shape_functions(np.where(np.abs(natural) > 1 - 1e-8, np.sign(natural), natural))
+
+    def weights_in(self, bricks: Ints, points: Floats) -> Floats:
+        """The weights (n, 8) of points in the given bricks, extrapolated for a point that lies outside its brick."""
+        natural = np.zeros((len(points), 3))
+        _naturals(self._grid[0][bricks], np.array(points, dtype=float, order="C"), natural)
+        return shape_functions(np.where(np.abs(np.abs(natural) - 1) < 1e-8, np.sign(natural), natural))
 
     def crossings(self, path: Floats, along: Floats) -> tuple[Floats, float | None]:
         """Where a polyline (n, 3), whose points lie at the distances `along`, crosses faces.

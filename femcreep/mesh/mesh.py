@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
 from femcreep.mesh.hexahedron import CORNERS, FACES, GAUSS, corner_volumes, jacobians
 
 
@@ -67,6 +68,12 @@ class Mesh:
         used = np.zeros(len(self.points), dtype=bool)
         used[self.bricks[bricks]] = True
         return used
+
+
+def incidence(cells: Ints, nodes: int) -> Sparse:
+    """The matrix (n, nodes) with a one for each node of each cell (n, k)."""
+    starts = np.arange(0, cells.size + 1, cells.shape[1])
+    return sparse.csr_array((np.ones(cells.size), cells.flatten(), starts), (len(cells), nodes))
 
 
 def coordinate_tolerance(extent: float) -> float:

@@ -15,12 +15,22 @@ from femcreep.mesh.mesh import Group, Mesh
 Range = Annotated[tuple[Length, Length], one_or_two(Length), AfterValidator(lambda ends: tuple(sorted(ends)))]
 
 
-class Where(Spec):
-    """Everything that meets all the conditions given."""
+class Ranges(Spec):
+    """Limits on the coordinates."""
 
     x: Range | None = Field(None, description="A coordinate, or a range [from, to]")
     y: Range | None = None
     z: Range | None = None
+
+    @property
+    def ranges(self) -> dict[int, tuple[float, float]]:
+        """The given ranges by the number of their axis."""
+        return {axis: ends for axis, ends in enumerate((self.x, self.y, self.z)) if ends is not None}
+
+
+class Where(Ranges):
+    """Everything that meets all the conditions given."""
+
     part: Name | None = Field(None, description="Only this part")
     group: Name | None = Field(None, description="A named group of an imported mesh")
 
@@ -29,11 +39,6 @@ class Where(Spec):
         if not self.model_fields_set:
             raise InputError("give x, y, z, part or group")
         return self
-
-    @property
-    def ranges(self) -> dict[int, tuple[float, float]]:
-        """The given ranges by the number of their axis."""
-        return {axis: ends for axis, ends in enumerate((self.x, self.y, self.z)) if ends is not None}
 
     def holds(self, points: Floats, tolerance: float) -> Flags:
         """Which points (n, 3) lie within the ranges."""

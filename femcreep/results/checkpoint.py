@@ -10,19 +10,19 @@ from zipfile import BadZipFile
 import numpy as np
 
 from femcreep.analysis.simulation import Simulation
+from femcreep.base import VERSION
 from femcreep.base.errors import InputError, Problem
+from femcreep.results import checkpoint_1
 from femcreep.results.folder import whole_file
 
 #: Raise it, and migrate in `resume`, whenever a name in some class's `STATE` changes its meaning.
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
 STATE = "checkpoint.npz"
 
 
 def _layout(simulation: Simulation) -> str:
-    """A digest of the mesh and the steps, which another version of gmsh might make differently."""
-    structure = simulation.structure
-    ends = np.array([step.end for step in structure.steps], dtype=np.float32)
-    return hashlib.sha256(structure.mesh.bricks.astype("<i8").tobytes() + ends.tobytes()).hexdigest()
+    """A digest of the mesh, which another version of gmsh might make differently."""
+    return hashlib.sha256(simulation.structure.mesh.bricks.astype("<i8").tobytes()).hexdigest()
 
 
 class Checkpoints:
@@ -31,6 +31,8 @@ class Checkpoints:
     def __init__(self, work: Path, fingerprint: str) -> None:
         self._work, self._folder = work, work / f"run-{fingerprint[:16]}"
         self._folder.mkdir(parents=True, exist_ok=True)
+        #: Of the femcreep that began the run.
+        self._version = VERSION
 
     def _frame_path(self, done: int) -> Path:
         return self._folder / f"frame-{done:06d}.npz"
@@ -61,20 +63,46 @@ class Checkpoints:
     def save(self, simulation: Simulation) -> None:
         if simulation.done > self.saved_steps():
             with whole_file(self._folder / STATE) as path:
-                np.savez(path, format=CHECKPOINT_FORMAT, layout=_layout(simulation), **simulation.state())
+                np.savez(
+                    path,
+                    format=CHECKPOINT_FORMAT,
+                    version=self._version,
+                    layout=_layout(simulation),
+                    **simulation.state(),
+                )
 
-    def resume(self, simulation: Simulation) -> None:
-        """Bring the simulation to the checkpoint, if there is one."""
+    def _restore_format_1(self, simulation: Simulation, old: Any) -> bool:
+        """It has no digest of the mesh alone, so the mesh counts as the same if its stresses are in balance there."""
+        frames, fresh = {}, simulation.state()
+        for path in self._folder.glob("frame-*.npz"):
+            with np.load(path) as frame:
+                frames[int(path.stem[6:])] = "femcreep/sections/times" in frame
+        if (arrays := checkpoint_1.upgrade(old, fresh, simulation.steps, frames)) is not None:
+            simulation.restore(arrays)
+            begun = simulation.steps[simulation.done - 1].start >= simulation.structure.timeline.start
+            if begun and simulation.integrator.out_of_balance() < 0.01:
+                return True
+            simulation.restore(fresh)
+        (self._folder / STATE).unlink()
+        return False
+
+    def resume(self, simulation: Simulation) -> str:
+        """Bring the simulation to the checkpoint, if there is one. Returns a note for the user."""
         if not (self._folder / STATE).exists():
             if any(self._work.glob(f"run-*/{STATE}")):
                 raise self._refuse("the deck, or a file that it names, has changed since the checkpoint")
-            return
+            return "There is no checkpoint; starting anew."
         try:
-            with np.load(self._folder / STATE) as arrays:
-                if arrays["format"] > CHECKPOINT_FORMAT:
-                    raise self._refuse(f"the checkpoint has format {arrays['format']}, from a newer femcreep")
-                if arrays["layout"] != _layout(simulation):
-                    raise self._refuse("the deck now gives another mesh or other steps")
+            with np.load(self._folder / STATE) as stored:
+                arrays = dict(stored)
+            if arrays["format"] > CHECKPOINT_FORMAT:
+                raise self._refuse(f"the checkpoint has format {arrays['format']}, from a newer femcreep")
+            if arrays["format"] == 1:
+                if not self._restore_format_1(simulation, arrays):
+                    return "This version corrects the mesh or the forces that the checkpoint holds; starting anew."
+            elif arrays["layout"] != _layout(simulation):
+                raise self._refuse("the deck now gives another mesh")
+            else:
                 simulation.restore(arrays)
             for _ in self.frames(simulation.stored()):
                 pass
@@ -82,6 +110,13 @@ class Checkpoints:
             raise
         except (OSError, ValueError, KeyError, EOFError, BadZipFile):
             raise self._refuse("the checkpoint is damaged") from None
+        self._version = str(arrays.get("version", "0.1.0"))
+        if self._version != VERSION:
+            simulation.structure.site.warn(
+                f"this run was begun by femcreep {self._version}, and its early steps lack any later correction; "
+                "run it again without --resume to be sure"
+            )
+        return f"Resuming after step {simulation.done}."
 
     def close(self, finished: bool) -> None:
         """Drop all checkpoints after a finished run, and otherwise frames that no checkpoint can use."""

@@ -121,7 +121,7 @@ def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
     """Names, warnings and checks, to be stored as JSON."""
     structure, integrator = simulation.structure, simulation.integrator
     model, units = structure.model, structure.site.units
-    parts, reported = [], [step.end for step in structure.steps[: simulation.done] if step.reported]
+    parts, reported = [], [step.end for step in simulation.steps[: simulation.done] if step.reported]
     for region in structure.regions:
         concrete = region.substance.concrete
         size = concrete.notional_size / units.millimetres if concrete and concrete.notional_size else None
@@ -148,7 +148,8 @@ def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
         "solver": (integrator.factoriser.choices or ["none needed"])[-1],
         "factorisations": integrator.solver.effort.factorisations,
         "substitutions": integrator.solver.effort.substitutions,
-        "residual": integrator.worst_residual,
-        "imbalance": integrator.worst_imbalance,
+        "residual": integrator.tolerance.worst,
+        "imbalance": float(simulation.balance.misses[0, 0]),
+        "section_misfit": float(simulation.balance.misses[1, 0]),
         "seconds": structure.stopwatch.seconds,
     }

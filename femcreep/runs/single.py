@@ -76,7 +76,7 @@ def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) ->
             if step.stored:
                 with stopwatch("fields"):
                     checkpoints.keep_frame(simulation.done, record.frame_of(simulation))
-            options.progress(simulation.done, len(simulation.structure.steps), step.end)
+            options.progress(simulation.done, len(simulation.steps), step.end)
             if interrupted.is_set() or monotonic() >= due:
                 with stopwatch("checkpoints"):
                     checkpoints.save(simulation)
@@ -91,7 +91,7 @@ def _write(deck: Deck, simulation: Simulation, checkpoints: Checkpoints, folder:
         # The last state is the interesting one. It replaces any frame of the same day.
         assert step
         checkpoints.keep_frame(simulation.done, record.frame_of(simulation))
-        stored = [done for done in stored if simulation.structure.steps[done - 1].end < step.end] + [simulation.done]
+        stored = [done for done in stored if simulation.steps[done - 1].end < step.end] + [simulation.done]
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
     summary = record.summary_of(simulation, stopped) | {"fingerprint": deck._fingerprint()}
@@ -113,12 +113,7 @@ def run_into(deck: Deck, out: Path, options: Options, pictures: Pictures | None 
         checkpoints, stopped = Checkpoints(output.work, deck._fingerprint()), None
         stack.callback(checkpoints.close, finished=False)
         if options.resume:
-            checkpoints.resume(simulation)
-            options.note(
-                f"Resuming after step {simulation.done}."
-                if simulation.done
-                else "There is no checkpoint; starting anew."
-            )
+            options.note(checkpoints.resume(simulation))
         elif checkpoints.saved_steps():
             options.note(f"Starting anew; --resume would go on after step {checkpoints.saved_steps()}.")
         pictures = (pictures or stack.enter_context(Pictures())) if options.report else None

@@ -1,6 +1,7 @@
 """Supports, loads and temperatures: what starts, changes and ends in time."""
 
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -11,8 +12,12 @@ from femcreep.base import limits
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
+from femcreep.base.polyline import kinks
 from femcreep.base.spec import ANY_CASE, Spec
 from femcreep.mesh.selection import AnyWhere
+
+#: As a share of the range of a temperature profile.
+PROFILE_TOLERANCE = 0.002
 
 Stiffness = Annotated[float, Field(ge=0), q.measured_in(q.FORCE_PER_LENGTH)]
 Bedding = Annotated[float, Field(ge=0), q.measured_in(q.FORCE_PER_VOLUME)]
@@ -38,6 +43,23 @@ class Action(Spec):
                     f"days must not fall, but row {number} has {later[0]:g} after {earlier[0]:g}", "history"
                 )
         return self
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether its value in the deck is zero."""
+        raise NotImplementedError
+
+    @cached_property
+    def acts_from(self) -> float:
+        """The day from which it differs from zero: −∞ if it does so from the start, and ∞ if it never does."""
+        since, until = -np.inf if self.since is None else self.since, np.inf if self.until is None else self.until
+        if self.is_zero or self.history is None:
+            return np.inf if self.is_zero else since
+        days = sorted({max(day, since) for day, _ in self.history})
+        for day, following in pairwise([*days, days[-1] + 1]):
+            if self.factor(day) or self.factor((day + min(following, until)) / 2) * (day < until):
+                return day
+        return np.inf
 
     def is_on(self, day: float, after: bool = True) -> bool:
         """Whether it acts on `day`, after that day's events or before them."""
@@ -82,6 +104,10 @@ class Support(Action):
             self.refuse("scales `move`, which is not given", "history")
         return self
 
+    @property
+    def is_zero(self) -> bool:
+        return not any(self.move)
+
 
 class Load(Action):
     self_weight: StrictBool = Field(False, description="The weight of all parts, or of those in `where`, along −y")
@@ -94,6 +120,10 @@ class Load(Action):
         if self.one_of("self_weight", "force", "pressure") != "self_weight" and self.where is None:
             raise InputError("missing; say where the load acts", "where")
         return self
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.self_weight or self.pressure or any(self.force or ()))
 
 
 class Temperature(Action):
@@ -112,6 +142,14 @@ class Temperature(Action):
         if self.profile and len({y for y, _ in self.profile}) < len(self.profile):
             raise InputError("gives one y twice", "profile")
         return self
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.change and any(factor for _, factor in self.profile or [(0.0, 1.0)]))
+
+    def kinks(self) -> Floats:
+        """The heights at which the profile bends. A mesh with nodes there follows it within `PROFILE_TOLERANCE`."""
+        return kinks(np.array(sorted(self.profile or [(0.0, 1.0)])), PROFILE_TOLERANCE)
 
     def shape(self, y: Floats) -> Floats:
         """The profile's factor at heights `y`."""

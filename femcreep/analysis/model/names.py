@@ -47,6 +47,9 @@ def name_problems(deck: Mapping[str, Any]) -> Problems:
                 known(entry.get("material"), steels, "steel", table, number, "material")
             if isinstance(where := entry.get("where"), Mapping):
                 known(where.get("part"), names["parts"], "part", table, number, "where", "part")
+            if isinstance(cut := entry.get("cut"), Mapping):
+                for name in cut["part"] if isinstance(cut.get("part"), list) else [cut.get("part")]:
+                    known(name, names["parts"], "part", table, number, "cut", "part")
             for name in parts if isinstance(parts := entry.get("parts"), list) else ():
                 known(name, names["parts"], "part", table, number, "parts")
             for key in ("part", "bar", "tendon", "support") if table == "probes" else ():

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from femcreep.base import quantities as q
 from femcreep.base.errors import InputError
 from femcreep.base.spec import Dimension, Spec, pick
+from femcreep.mesh.selection import Ranges
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 
@@ -37,12 +38,20 @@ ON_A_CUT |= _named(["MRd", "MRd_hogging"], "resistance", q.MOMENT)
 QUANTITIES = {"at": AT_A_POINT, "bar": IN_STEEL, "tendon": IN_STEEL, "support": AT_A_SUPPORT, "cut": ON_A_CUT}
 
 
-class Cut(Spec):
-    """A plane through the structure."""
+PartNames = Annotated[
+    tuple[q.Name, ...],
+    Field(min_length=1),
+    BeforeValidator(lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=str | list[str]),
+]
+
+
+class Cut(Ranges):
+    """A plane through the structure, and the limits within which its section counts."""
 
     at: q.Point = Field(description="A point of the plane")
     normal: tuple[q.Ratio, q.Ratio, q.Ratio] = (1.0, 0.0, 0.0)
     within: q.Size | None = Field(None, description="Only what lies this near to `at`, where the plane cuts twice")
+    part: PartNames | None = Field(None, description="Only this part, or these parts")
 
     @model_validator(mode="after")
     def _has_a_normal(self) -> Self:
@@ -64,7 +73,7 @@ class Probe(Spec):
     name: q.Name
     quantity: str
     at: q.Point | None = Field(None, description="A point in a part, or near a bar or tendon")
-    part: q.Name | None = Field(None, description="Which part, where the point lies on two")
+    part: q.Name | None = Field(None, description="Which part, where the point lies on two; or of a cut")
     bar: q.Name | None = None
     tendon: q.Name | None = None
     x: q.Length | None = Field(None, description="Where along the bar or tendon")
@@ -91,8 +100,10 @@ class Probe(Spec):
             self.one_of("x", "at")
         else:
             self.refuse("applies only to a bar or a tendon", "x", "number")
-        if self.kind != "at":
-            self.refuse("applies only to a field at a point", "part")
+        if self.kind not in ("at", "cut"):
+            self.refuse("applies only to a field at a point or to a cut", "part")
+        if self.cut and self.cut.part:
+            self.refuse("is given in `cut` as well", "part")
         if self.kind != "cut":
             self.refuse("applies only to a cut", "material")
         try:
