@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import InputError
 from femcreep.mesh.embed import Embedded
+from femcreep.mesh.paths import join
 from femcreep.prestress.tendon import Tendon
+
+#: Friction is followed within the chords, on at least this many cells in all.
+CELLS = 1000
 
 
 class Jacking(NamedTuple):
@@ -16,56 +20,86 @@ class Jacking(NamedTuple):
     elongation: Floats  #: of the steel, drawn out at the start and at the end before draw-in, mm, (2,)
 
 
-def _after_friction(tendon: Tendon, turned: Floats, distances: Floats) -> Floats:
-    """P exp(−μ (θ + k s)), EN 1992-1-1 eq. 5.45."""
-    return tendon.force * np.exp(-tendon.friction * (turned + tendon.wobble * distances))
+def _exponent(tendon: Tendon, turned: Floats, distances: Floats) -> Floats:
+    """μ (θ + k s) of EN 1992-1-1, eq. 5.45, from radians and mm."""
+    return tendon.friction * (turned + tendon.wobble * distances)
 
 
-def _mirror(jacked: Floats, stretch: Floats, slip: float) -> float:
-    """The c for which the force min(P, c/P) lets the tendon shorten by `slip`. `stretch` is each chord's L/EA.
+def _cells(tendon: Tendon, line: Embedded) -> tuple[Ints, Floats, Floats]:
+    """Each cell's chord (n,), its length (n,) in mm, and the exponent of friction (2, n) at its start and its end."""
+    counts = np.ceil(CELLS * line.lengths / line.lengths.sum()).astype(np.int64)
+    chord = np.repeat(np.arange(len(counts)), counts)
+    lengths = (line.lengths / counts)[chord]
+    distances = lengths.cumsum() - np.outer([1, 0], lengths)
+    # Kinks lie between chords, so within a chord only the curvature of the path adds to the angle.
+    path = join(tendon.profile)
+    curve = path.along * line.lengths.sum() / path.along[-1], (path.bends * ~path.corner).cumsum()
+    turned = (line.turned[0] - np.interp(line.distances, *curve))[chord] + np.interp(distances, *curve)
+    return chord, lengths, _exponent(tendon, turned, distances)
 
-    Friction reverses where the tendon slides back, so the force there rises as 1/P. P must not rise along the array.
+
+def _chord_means(chord: Ints, values: Floats) -> Floats:
+    """From values (cells,) to their mean in each chord."""
+    return np.bincount(chord, values) / np.bincount(chord)
+
+
+def _locked(jacked: Floats, shape: Floats, stretch: Floats, slip: float) -> Floats:
+    """The force min(P, c · shape) in N, with the c that lets the tendon shorten by `slip` in mm.
+
+    Friction reverses where the tendon slides back, so `shape` rises from a jack as P falls. `stretch` is L/EA in mm/N.
     """
-    # If the first n chords slide, Σ (P − c/P) stretch = slip. The true n gives the largest c.
-    return float((((jacked * stretch).cumsum() - slip) / (stretch / jacked).cumsum()).max())
+    # If n chords slide, Σ (P − c · shape) stretch = slip. The true n gives the largest c.
+    order = np.argsort(shape / jacked)
+    level = (((jacked * stretch)[order].cumsum() - slip) / (shape * stretch)[order].cumsum()).max()
+    return np.minimum(jacked, level * shape)
+
+
+def _locked_at_both_ends(jacked: Floats, stretch: Floats, slip: float, chord: Ints, exponent: Floats) -> Floats:
+    """The same for a `slip` at each end. `chord` and the `exponent` of friction are those of the cells.
+
+    The curves that rise from the two jacks meet in a peak, which is placed so that each side takes up its own slip.
+    If the peak falls on a stretch without friction, both ends draw on that stretch.
+    """
+    low, high = exponent.min(), exponent.max()
+    for _ in range(45):
+        peak = (low + high) / 2
+        locked = _locked(jacked, _chord_means(chord, np.exp(-np.abs(exponent - peak))), stretch, 2 * slip)
+        at_start = ((jacked - locked) * stretch) @ _chord_means(chord, 1.0 * (exponent < peak))
+        low, high = (peak, high) if at_start < slip else (low, peak)
+    return locked
 
 
 def jack(tendon: Tendon, line: Embedded, stiffness: float) -> Jacking:
-    """Friction and draw-in for a post-tensioned tendon with the axial stiffness EA.
+    """Friction and draw-in for a post-tensioned tendon with the axial stiffness EA in N.
 
     Two jacks pull together and are locked together.
     """
-    stretch = line.lengths / stiffness
-    forward = _after_friction(tendon, line.turned[0], line.distances)
-    backward = _after_friction(tendon, line.turned[1, ::-1], line.lengths.sum() - line.distances[::-1])
-    if min(forward[-1], backward[-1]) < 1e-3 * tendon.force:
+    whole = float(_exponent(tendon, line.turned[:, 0].sum(), line.lengths.sum()))
+    if np.exp(-whole) < 1e-3:
         raise InputError("friction leaves no force at the far end; check the unit of wobble", "friction")
+    chord, lengths, ends = _cells(tendon, line)
+    exponent, stretch = ends.mean(axis=0), line.lengths / stiffness
 
-    def locked_from(end: int, chords: int, slip: float = tendon.draw_in) -> Floats:
-        force, way = (forward, 1) if end == 0 else (backward, -1)
-        return (_mirror(force[:chords], stretch[::way][:chords], slip) / force)[::way]
+    def after_friction(forward: Floats) -> Floats:
+        nearest = {"start": forward, "end": whole - forward, "both": np.minimum(forward, whole - forward)}
+        return tendon.force * np.exp(-nearest[tendon.jack])
 
-    count = len(stretch)
-    if tendon.jack != "both" or count == 1:
-        end = int(tendon.jack == "end")
-        jacked = backward[::-1] if end else forward
-        locked = np.minimum(jacked, locked_from(end, count, tendon.draw_in * (1 + (tendon.jack == "both"))))
-        share = np.full(count, 0.5 if tendon.jack == "both" else 1.0 - end)
-    else:
-        jacked = np.maximum(forward, backward[::-1])
-        # The tendon stands still at the point where the two ends' forces meet, before locking and after.
-        share = (1 + np.sign(np.round((forward - backward[::-1]) / tendon.force, 12))) / 2
+    force, jacked = after_friction(exponent), after_friction(_exponent(tendon, line.turned[0], line.distances))
+    share = np.full(len(chord), float(tendon.jack == "start"))
+    if tendon.jack == "both":
+        # The tendon stands still where the two ends' forces meet. A stretch on which they are equal is shared evenly.
+        share = np.clip(0.5 + np.round(whole / 2 - exponent, 12) / np.maximum(ends[1] - ends[0], 1e-13), 0, 1)
+        # The force has a corner there, so the middle of that chord does not stand for its mean.
+        jacked = np.where(np.abs(_chord_means(chord, share) - 0.5) < 0.5 - 1e-6, _chord_means(chord, force), jacked)
+    if not tendon.draw_in:
         locked = jacked
-        if tendon.draw_in:
-            splits = range(1, count)
-            gaps = [
-                locked_from(0, n)[n - 1 : n + 1].sum() - locked_from(1, count - n)[n - 1 : n + 1].sum() for n in splits
-            ]
-            split = splits[np.abs(gaps).argmin()]
-            locked = np.minimum(jacked, np.r_[locked_from(0, split)[:split], locked_from(1, count - split)[split:]])
+    elif tendon.jack == "both":
+        locked = _locked_at_both_ends(jacked, stretch, tendon.draw_in, chord, exponent)
+    else:
+        locked = _locked(jacked, 1 / jacked, stretch, tendon.draw_in)
     if locked.min() <= 0:
         raise InputError("is more than the tendon's whole elongation, so no force would remain", "draw_in")
-    return Jacking(jacked, locked, np.array([share, 1 - share]) @ (jacked * stretch))
+    return Jacking(jacked, locked, np.array([share, 1 - share]) @ (force * lengths / stiffness))
 
 
 def transfer(tendon: Tendon, line: Embedded) -> Floats:
