@@ -32,6 +32,8 @@ def sweep(
 
     The distributions are uniform, normal, lognormal and triangular. A rerun does only the cases that are missing.
     """
+    import numpy as np
+
     from femcreep.deck.document import Document
     from femcreep.runs import pool, sampling
 
@@ -49,8 +51,8 @@ def sweep(
     )
     if found.solved:
         rows = [
-            [p["name"], *(float(band[key][-1]) for key in ("p5", "p50", "p95")), p["unit"]]
-            for p, band in zip(found.probes, found.bands, strict=True)
+            [p["name"], *np.percentile(finals, (5, 50, 95)).tolist(), p["unit"]]
+            for p, finals in zip(found.probes, found.finals.T, strict=True)
         ]
         table([["at the end", "5 %", "median", "95 %", ""], *rows])
         say(f"Shares of the variance of '{found.probes[0]['name']}' at the end:")
@@ -60,6 +62,7 @@ def sweep(
                 for _, path, share, _ in found.ranking[: len(parameters)]
             ]
         )
+        warn(found.remarks())
     if warned := Counter(text for number in found.solved for text in found.outcomes[number]["warnings"]):
         count = sum(bool(found.outcomes[number]["warnings"]) for number in found.solved)
         warn([f"{count} cases have warnings, listed in sweep.csv, such as: {warned.most_common(1)[0][0]}"])

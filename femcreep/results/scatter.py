@@ -1,20 +1,39 @@
 """The outcome of a sweep: one table, percentile bands, and a ranking of what matters."""
 
 import json
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.results.csv_files import write_csv, write_tables
 from femcreep.results.figures import day_axis, labelled, pages, panels, short
 from femcreep.results.reader import Table
 
 PERCENTILES = (5, 25, 50, 75, 95)
-#: A parameter with no more values than this is ranked value by value, and another by a cubic.
-FEW = 6
+#: A listed number with more values than this is followed by a broken line with this many corners.
+LEVELS = 20
+#: A share whose standard error is larger than this is not given.
+UNCERTAIN = 0.04
+#: The distinct samples must outnumber the constants fitted to them by this many.
+SPARE = 5
+#: The jackknife leaves out one of at most this many groups of samples at a time.
+GROUPS = 25
+#: A part of the variance that no single value explains is worth a remark from this size on.
+UNEXPLAINED = 0.1
+#: A probe whose range is below this share of its size varies by no more than the solver's error.
+CONSTANT = 1e-5
+
+
+class Cases(list[dict[str, Any]]):
+    """Each case's value for every path. `drawn` holds the quantile function of each path that is sampled."""
+
+    def __init__(self, cases: Iterable[dict[str, Any]], drawn: dict[str, Callable[[Any], Any]]) -> None:
+        super().__init__(cases)
+        self.drawn = drawn
 
 
 def _at(history: Floats, days: Floats, before: Any) -> Floats:
@@ -34,11 +53,85 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _regressors(values: list[Any]) -> Floats:
-    kinds = np.unique([json.dumps(value, sort_keys=True, default=str) for value in values], return_inverse=True)[1]
-    if kinds.max() < FEW or not all(map(_is_number, values)):
-        return np.eye(kinds.max() + 1)[kinds, 1:]
-    return np.vander((np.array(values) - np.mean(values)) / np.std(values), 4 if len(values) >= 30 else 2)[:, :-1]
+def _kinds(values: list[Any]) -> Ints:
+    """A number (n,) for each value, the same for equal ones."""
+    return np.unique([json.dumps(value, sort_keys=True, default=str) for value in values], return_inverse=True)[1]
+
+
+class _Effect(NamedTuple):
+    """The functions of one parameter that the regression may combine."""
+
+    columns: Floats  #: at the solved cases, (cases, functions)
+    covariance: Floats  #: over the parameter's own list or distribution, (functions, functions)
+
+
+def _effect(columns: Floats, population: Floats) -> _Effect:
+    centred = population - population.mean(axis=0)
+    return _Effect(columns, centred.T @ centred / len(centred))
+
+
+def _listed_effect(values: list[Any], solved: Flags) -> _Effect:
+    """One function for each value but the first. Values with which no case was solved are left out."""
+    kinds = _kinds(values)
+    levels = np.unique(kinds[solved])
+    if len(levels) <= LEVELS or not all(map(_is_number, values)):
+        columns = (kinds[:, None] == levels[1:]).astype(float)
+    else:
+        corners = np.quantile(np.unique(np.array(values)[solved]), np.linspace(0, 1, LEVELS))
+        columns = np.array([np.interp(values, corners, hat) for hat in np.eye(LEVELS)[1:]]).T
+    return _effect(columns[solved], columns[np.isin(kinds, levels)])
+
+
+def _drawn_effect(values: Floats, solved: Flags, quantile: Callable[[Any], Any], count: int) -> _Effect:
+    """`count` functions: powers up to the third, and then kinks.
+
+    Parts of the distribution whose nearest sample was never solved are left out.
+    """
+    from scipy.stats import skew
+
+    points = quantile((np.arange(1000) + 0.5) / 1000)
+    # Powers follow an effect poorly into a long tail, which the logarithm shortens.
+    if min(points.min(), values.min()) > 0 and abs(skew(np.log(points))) < skew(points):
+        points, values = np.log(points), np.log(values)
+    samples, known = np.unique(values), np.unique(values[solved])
+    points = points[np.isin(samples[np.searchsorted((samples[1:] + samples[:-1]) / 2, points)], known)]
+    kinks = np.quantile(known, np.linspace(0, 1, max(count - 1, 2))[1:-1])
+
+    def functions(x: Floats) -> Floats:
+        powers = ((x[:, None] - known.mean()) / known.std()) ** np.arange(1, min(count, 3) + 1)
+        return np.asarray(np.c_[powers, np.abs(x[:, None] - kinks) / known.std()])
+
+    return _effect(functions(values[solved]), functions(points))
+
+
+def _shares(effects: list[_Effect], finals: Floats, used: Flags, inflation: float) -> Floats:
+    """First-order shares (parameters, probes) from an additive regression on the `used` cases; NaN if it is singular.
+
+    The parameters are independent, so the variances of their effects add up, however the cases happen to correlate.
+    `inflation` makes up for the part of the residual's variance that the fit has absorbed.
+    """
+    matrix = np.column_stack([np.ones(len(finals)), *(effect.columns for effect in effects)])[used]
+    constants, _, rank, _ = np.linalg.lstsq(matrix, finals[used], rcond=1e-9)
+    if rank < matrix.shape[1]:
+        return np.full((len(effects), finals.shape[1]), np.nan)
+    own = np.split(constants[1:], np.cumsum([len(effect.covariance) for effect in effects])[:-1])
+    variances = np.array([(c * (effect.covariance @ c)).sum(axis=0) for effect, c in zip(effects, own, strict=True)])
+    total = variances.sum(axis=0) + inflation * np.var(finals[used] - matrix @ constants, axis=0)
+    return np.asarray(np.maximum(variances, 0) / np.maximum(total, 1e-300))
+
+
+def _certain_shares(effects: list[_Effect], finals: Floats, units: Ints, unseen: float, inflation: float) -> Floats:
+    """`_shares`, with NaN for each probe whose shares the jackknife finds uncertain.
+
+    `units` (cases,) numbers the independent observations, and `unseen` is the part of all that were not observed.
+    """
+    shares = _shares(effects, finals, np.ones(len(units), dtype=bool), inflation)
+    if not unseen:
+        return shares
+    groups = np.random.default_rng(0).permutation(units.max() + 1)[units] % GROUPS
+    trials = np.array([_shares(effects, finals, groups != group, inflation) for group in np.unique(groups)])
+    errors = np.sqrt(unseen * (len(trials) - 1) * np.var(trials, axis=0))
+    return np.where((errors <= UNCERTAIN).all(axis=0), shares, np.nan)
 
 
 class Scatter:
@@ -46,6 +139,7 @@ class Scatter:
 
     def __init__(self, cases: list[dict[str, Any]], outcomes: list[Any], units: dict[str, str]) -> None:
         self.cases, self.outcomes, self._units = cases, outcomes, units
+        self._drawn = cases.drawn if isinstance(cases, Cases) else {}
         self.solved = [number for number, outcome in enumerate(outcomes) if not isinstance(outcome, str)]
         self._histories = {number: np.array(outcomes[number]["history"]) for number in self.solved}
         self.probes: list[dict[str, Any]] = outcomes[self.solved[0]]["probes"] if self.solved else []
@@ -70,43 +164,89 @@ class Scatter:
         ]
 
     @cached_property
+    def varies(self) -> Flags:
+        """Whether each probe differs between the solved cases, (probes,)."""
+        return np.asarray(np.ptp(self.finals, axis=0) > CONSTANT * np.abs(self.finals).max(axis=0))
+
+    @cached_property
+    def _samples(self) -> Ints:
+        """The number of each solved case's sample, which every point of the grid repeats."""
+        return _kinds([[self.cases[number][path] for path in self._drawn] for number in self.solved])
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each parameter's first-order share of each probe's variance at the end, (parameters, probes).
+
+        It is NaN where the cases are too few to tell.
+        """
+        solved = np.isin(np.arange(len(self.cases)), self.solved)
+        inputs = {path: [case[path] for case in self.cases] for path in self._units}
+        kinds = np.array([_kinds(values) for values in inputs.values()])
+        levels = np.array([len(np.unique(row[solved])) for row in kinds])
+        drawn, samples = np.array([path in self._drawn for path in inputs]), int(self._samples.max()) + 1
+        shares = np.full((len(inputs), len(self.probes)), np.nan)
+        if (levels[drawn] == 1).any():
+            return shares
+        if (levels > 1).sum() <= 1:
+            shares[:] = np.outer(levels > 1, self.varies)
+        elif not drawn.any() or samples > drawn.sum() + SPARE:
+            each = (samples - 1 - SPARE) // max(drawn.sum(), 1)
+            count = int(max(min(each, 2), min(each // 2, 3), min(each // 8, 10)))
+            effects = [
+                _drawn_effect(np.array(values), solved, self._drawn[path], count)
+                if path in self._drawn
+                else _listed_effect(values, solved)
+                for path, values in inputs.items()
+            ]
+            finals = self.finals - self.finals.mean(axis=0)
+            if drawn.any():
+                shares = _certain_shares(effects, finals, self._samples, 1, samples / (samples - count * drawn.sum()))
+                # What a curve below a cubic leaves unexplained may be the effect of any one parameter.
+                shares[:, (count < 3) & (shares.sum(axis=0) < 1 - UNEXPLAINED)] = np.nan
+            else:
+                points = np.unique(kinds[:, solved], axis=1, return_inverse=True)[1].ravel()
+                shares = _certain_shares(effects, finals, points, 1 - (points.max() + 1) / levels.prod(dtype=float), 1)
+            shares[:, ~self.varies] = 0
+        # Nothing is known of a parameter that was solved with only one of its values.
+        shares[(levels == 1) & kinds.any(axis=1)] = np.nan
+        return shares
+
+    @cached_property
     def ranking(self) -> list[tuple[str, str, float | None, float | None]]:
         """Rows of probe, parameter, share of the variance at the end, and rank correlation; largest share first.
 
-        The share is what an additive regression on all parameters loses without this one.
-        It is None where the cases are too few to tell.
+        The share is None where the cases are too few to tell.
         """
         from scipy.stats import rankdata
 
-        inputs = {path: [self.cases[number][path] for number in self.solved] for path in self._units}
-        terms, rows = {path: _regressors(values) for path, values in inputs.items()}, []
-
-        def unexplained(values: Floats, without: str | None) -> float:
-            matrix = np.c_[(np.ones(len(values)), *(columns for path, columns in terms.items() if path != without))]
-            return float(np.var(values - matrix @ np.linalg.lstsq(matrix, values)[0]) / np.var(values))
-
-        enough = len(self.solved) > sum(columns.shape[1] for columns in terms.values())
-        for probe, values in zip(self.probes, self.finals.T, strict=True):
-            varies, own = np.ptp(values) > 1e-5 * np.abs(values).max(), []
-            for path, given in inputs.items():
-                share = (
-                    None
-                    if not enough
-                    else max(unexplained(values, path) - unexplained(values, None), 0)
-                    if varies
-                    else 0.0
-                )
+        inputs, rows = {path: [self.cases[number][path] for number in self.solved] for path in self._units}, []
+        for probe, values, varies, shares in zip(self.probes, self.finals.T, self.varies, self.shares.T, strict=True):
+            own = []
+            for (path, given), share in zip(inputs.items(), shares.tolist(), strict=True):
                 ordered = varies and all(map(_is_number, given)) and np.ptp(given) > 0
-                own.append(
-                    (
-                        probe["name"],
-                        path,
-                        share,
-                        float(np.corrcoef(rankdata(given), rankdata(values))[0, 1]) if ordered else None,
-                    )
-                )
+                correlation = float(np.corrcoef(rankdata(given), rankdata(values))[0, 1]) if ordered else None
+                own.append((probe["name"], path, None if np.isnan(share) else share, correlation))
             rows += sorted(own, key=lambda row: -(row[2] or 0))
         return rows
+
+    def remarks(self) -> list[str]:
+        """What a reader of the bands and the ranking must know."""
+        sums, samples = self.shares.sum(axis=0), int(self._samples.max()) + 1
+        more = "raise --samples" if self._drawn else "more cases must be solved"
+        kinds = {
+            f"too few cases to tell all shares, which are left empty in ranking.csv ({more})": np.isnan(sums),
+            "the same in every case, so all shares are 0": ~self.varies & ~np.isnan(sums),
+            f"over {UNEXPLAINED:.0%} of the variance is in no share, as it comes from values acting together or "
+            "abruptly, so a value with a small share may still matter": self.varies & (sums < 1 - UNEXPLAINED),
+        }
+        found = [
+            ", ".join(f"'{self.probes[number]['name']}'" for number in np.flatnonzero(which)) + f" at the end: {text}"
+            for text, which in kinds.items()
+            if which.any()
+        ]
+        if self._drawn and samples < 100 / PERCENTILES[0]:
+            found.append(f"with only {samples} distinct samples, the band from 5 to 95 % is likely too narrow")
+        return found
 
     def _write_table(self, path: Path) -> None:
         days = (

@@ -11,6 +11,7 @@ import numpy as np
 
 from femcreep.base import limits
 from femcreep.base.errors import InputError, suggest
+from femcreep.results.scatter import Cases
 
 FORMS = {
     "range": "first, last, count",
@@ -86,7 +87,7 @@ def parse(text: str) -> Parameter:
         raise InputError(f"--vary {text[:100]}: {error}") from None
 
 
-def cases(parameters: list[Parameter], samples: int | None, seed: int) -> list[dict[str, Any]]:
+def cases(parameters: list[Parameter], samples: int | None, seed: int) -> Cases:
     """Each case's value for every path, without its unit. Every point of the grid gets the same samples."""
     listed, drawn = [p for p in parameters if p.values], [p for p in parameters if p.quantile]
     if len({parameter.path for parameter in parameters}) < len(parameters):
@@ -109,4 +110,7 @@ def cases(parameters: list[Parameter], samples: int | None, seed: int) -> list[d
         dict(zip((p.path for p in listed), values, strict=True))
         for values in product(*(p.values or () for p in listed))
     ]
-    return [{p.path: (point | draw)[p.path] for p in parameters} for point in grid for draw in draws]
+    return Cases(
+        ({p.path: (point | draw)[p.path] for p in parameters} for point in grid for draw in draws),
+        {p.path: p.quantile for p in drawn if p.quantile},
+    )
