@@ -36,6 +36,26 @@ def test_class_3_and_the_logarithmic_law():
     assert strand_in_a_rigid_bed(1395, 1860, {"law": "logarithmic", "K": 45}, 1000) == pytest.approx(1395 - loss)
 
 
+@pytest.mark.parametrize(("k", "ratio"), [(10, 0.85), (30, 0.9), (40, 0.9)])
+def test_stress_relieved_strand_yields_earlier(k, ratio):
+    """By hand, from Magura's formula: 201 MPa in 50 years for K = 10."""
+    loss = 1302 * np.log10(24 * 18250) / k * (1302 / (ratio * 1860) - 0.55)
+    assert strand_in_a_rigid_bed(1302, 1860, {"law": "logarithmic", "K": k}, 18250) == pytest.approx(1302 - loss)
+
+
+def test_the_lower_proof_stress_holds_for_yield_and_resistance():
+    """By hand: the tendon yields at 0.85 × 1860 = 1581 MPa, against a parabola-rectangle block of C40."""
+    tendon = {"name": "t", "material": "strand", "method": "post-tensioned", "area": 100, "force": 160_000}
+    tendon |= {"profile": {"points": [[0, 100, 0], [2000, 100, 0]]}, "stress_at": 28}
+    parts, probes = [rectangle("p", 300, 600, [0, 2000], 250)], [{"name": "MRd", "cut": 900, "quantity": "MRd"}]
+    concrete = {"creep": {"law": "elastic", "E0": 30000}, "fcm": 48}
+    tables = deck(parts, 28, concrete, tendons=[tendon], probes=probes, supports=bearings(0, 2000))
+    tables["materials"]["strand"] |= {"fpk": 1860, "relaxation": {"law": "logarithmic", "K": 10}}
+    results, pull = solve(tables), 100 * 1581 / 1.15
+    assert any("1600 against 1581" in text for text in results.warnings)
+    assert results.probe("MRd") == pytest.approx(pull * (500 - 0.416 * pull / (0.81 * 300 * 40 / 1.5)), rel=0.002)
+
+
 def test_a_strand_relaxes_from_its_tensioning():
     keys = {"method": "pretensioned", "transfer_length": 0, "tension_at": -3}
     assert strand_in_a_rigid_bed(800, 1000, {"law": "ec2-2004", "class": 1}, 9987, **keys) == pytest.approx(

@@ -15,10 +15,21 @@ from femcreep.base.spec import Spec, variant
 
 #: By class: the factor and the exponent of eqs. 3.28 to 3.30, and ρ1000 in per cent from 3.3.2(6).
 CLASSES = {1: (5.39, 6.7, 8.0), 2: (0.66, 9.1, 2.5), 3: (1.98, 8.0, 4.0)}
+#: The proof stress over fpk where the deck gives none: EN 1992-1-1, 3.3.6(7), and ASTM A416 for low-relaxation strand.
+PROOF_RATIO = 0.9
+#: The same for stress-relieved strand, ASTM A416.
+STRESS_RELIEVED_RATIO = 0.85
+#: A K below this means stress-relieved strand, which has 10. Low-relaxation strand has 30 to 45.
+LOW_RELAXATION_K = 25
 
 
 class Relaxation(Spec):
     law: str
+
+    @property
+    def proof_ratio(self) -> float:
+        """The proof stress over fpk of the kind of steel that relaxes so."""
+        return PROOF_RATIO
 
     def further_loss(self, initial: Floats, lost: Floats, since: float, hours: float, fpk: float, fpy: float) -> Floats:
         """The loss in MPa over `hours`, starting `since` hours after tensioning. `initial` is stress plus `lost`."""
@@ -51,6 +62,10 @@ class LogarithmicRelaxation(Relaxation):
 
     law: str = "logarithmic"
     K: PositiveRatio = Field(description="10 for stress-relieved strand; 45 or 40 for low-relaxation strand")
+
+    @property
+    def proof_ratio(self) -> float:
+        return STRESS_RELIEVED_RATIO if self.K < LOW_RELAXATION_K else PROOF_RATIO
 
     def further_loss(self, initial: Floats, lost: Floats, since: float, hours: float, fpk: float, fpy: float) -> Floats:
         per_decade = np.maximum(initial, 0) * np.maximum(initial / fpy - 0.55, 0) / self.K

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Modulus, PositiveRatio
-from femcreep.materials.relaxation import AnyRelaxation
+from femcreep.materials.relaxation import PROOF_RATIO, AnyRelaxation
 from femcreep.materials.solid import Poisson, Solid, UnitWeight
 
 #: MPa, for bars whose steel gives no yield strength.
@@ -36,8 +36,9 @@ class Steel(Solid):
 
     @property
     def proof_stress(self) -> float | None:
-        """fyk in MPa; for prestressing steel that gives none, 0.9 fpk."""
-        return self.fyk or (0.9 * self.fpk if self.fpk else None)
+        """fyk in MPa; for prestressing steel that gives none, 0.9 fpk, or 0.85 fpk if it is stress-relieved."""
+        ratio = self.relaxation.proof_ratio if self.relaxation else PROOF_RATIO
+        return self.fyk or (ratio * self.fpk if self.fpk else None)
 
     @property
     def yield_strength(self) -> float:
