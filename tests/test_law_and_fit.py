@@ -83,6 +83,14 @@ def test_fit_scales_a_code_law_in_the_deck_s_units(command, save, tmp_path):
     assert fitted(tmp_path, "shrinkage")["scale"] == pytest.approx(0.7)
 
 
+def test_fit_writes_a_constant_that_it_had_to_lower(command, save, tmp_path):
+    """The data have C1 = C3 = 5e-5, and C3 may not exceed C1."""
+    data = measure(tmp_path / "lab.csv", laws.aleksandrovsky(C1=5e-5, C3=5e-5), [7, 28, 90])
+    output = command("fit", save(head({"creep": ALEKSANDROVSKY})), data, "--vary", "C1")[1]
+    assert "C3 was not to be fitted" in output
+    assert [fitted(tmp_path)[name] for name in ("C1", "C3")] == pytest.approx([5e-5, 5e-5], rel=0.001)
+
+
 def test_fit_refuses_values_in_another_unit(command, save, tmp_path):
     data = measure(tmp_path / "lab.csv", lambda t, tau: 1e6 * laws.aleksandrovsky()(t, tau), [28])
     status, output = command("fit", save(head({"creep": ALEKSANDROVSKY})), data)

@@ -81,16 +81,16 @@ def calibrate(law: Fitted, names: list[str], predict: Callable[[Fitted], Floats]
             else "all measured values are zero"
         )
 
-    def trial(logs: Floats) -> Fitted:
-        return law.model_copy(update=dict(zip(names, (start * np.exp(logs)).tolist(), strict=True)))
+    def trial(logs: Floats, base: Fitted = law) -> Fitted:
+        return base.model_copy(update=dict(zip(names, (start * np.exp(logs)).tolist(), strict=True)))
 
-    def misfit(logs: Floats) -> Floats:
+    def misfit(candidate: Fitted) -> Floats:
         with np.errstate(all="ignore"):
-            return np.nan_to_num((predict(trial(logs)) - measured) / size, nan=1e6, posinf=1e6, neginf=-1e6)
+            return np.nan_to_num((predict(candidate) - measured) / size, nan=1e6, posinf=1e6, neginf=-1e6)
 
     def residuals(logs: Floats) -> Floats:
-        allowed = candidate_logs(trial(logs).admissible())
-        return np.r_[misfit(allowed), TETHER * logs, logs - allowed]
+        allowed = trial(logs).admissible()
+        return np.r_[misfit(allowed), TETHER * logs, logs - candidate_logs(allowed)]
 
     def candidate_logs(candidate: Law) -> Floats:
         return np.log(np.maximum([getattr(candidate, name) for name in names], 1e-300) / start)
@@ -102,9 +102,10 @@ def calibrate(law: Fitted, names: list[str], predict: Callable[[Fitted], Floats]
     )
     found = trial(best.x).admissible()
     logs, freedom = candidate_logs(found), len(measured) - len(names)
-    slopes = np.array([(misfit(logs + 1e-4 * e) - misfit(logs - 1e-4 * e)) / 2e-4 for e in np.eye(len(names))]).T
+    nudges = 1e-4 * np.eye(len(names))
+    slopes = np.array([misfit(trial(logs + e, found)) - misfit(trial(logs - e, found)) for e in nudges]).T / 2e-4
     strengths, directions = np.linalg.svd(slopes, full_matrices=False)[1:]
-    scatter = max(float(np.sqrt((misfit(logs) ** 2).sum() / freedom)), 1e-6)
+    scatter = max(float(np.sqrt((misfit(found) ** 2).sum() / freedom)), 1e-6)
     spread = scatter * np.linalg.norm(directions.T / np.where(strengths > 1e-7, strengths, 1e-12), axis=1)
     widths = np.exp(np.minimum(special.stdtrit(freedom, 0.975) * spread, 50))
     values = start * np.exp(logs)

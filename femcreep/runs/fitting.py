@@ -99,6 +99,10 @@ def fit(document: Document, data: Path, material: str | None, values: str, vary:
         )
         estimates.append((scaled, units.label(dimension)))
         table[estimate.name] = float(f"{scaled.value:.6g}")
+    for other, value in result.law:
+        if isinstance(value, float) and other not in names and value != getattr(law, other):
+            table[other] = float(f"{value / units.size(_dimension(law, other)):.6g}")
+            warnings.append(f"{other} was not to be fitted, but had to be lowered to stay within the law's limits")
     if loose := [estimate.name for estimate in result.estimates if not estimate.fixed]:
         warnings.append(
             f"the data cannot fix {', '.join(loose)}: quite different values fit as well. "
