@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Modulus
 from femcreep.base.spec import ANY_CASE
-from femcreep.materials import codes, hereditary, kernel, python_law, tabulated  # noqa: F401  (importing a law makes its name known)
-from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw
+from femcreep.materials import codes, hereditary, kernel, python_law, tabulated
+from femcreep.materials.codes.checks import OPTIONAL_KEYS
+from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw, Law
 from femcreep.materials.mix import Mix
 from femcreep.materials.nonlinear import AnyCracking
 from femcreep.materials.solid import Poisson, Solid, UnitWeight
@@ -18,6 +19,25 @@ from femcreep.materials.solid import Poisson, Solid, UnitWeight
 YOUNGEST = 0.01
 #: A fit to the one form that is poorer than this gives a warning.
 FIT_TOLERANCE = 0.005
+#: MPa. Below this mean strength fck is half of it, because fcm − 8 would fall to zero.
+WEAK = 16.0
+#: Laws that take all their constants from their own table.
+SELF_CONTAINED = (
+    hereditary.AgeingModulus,
+    tabulated.TabulatedCreep,
+    tabulated.TabulatedShrinkage,
+    python_law.PythonCreep,
+    python_law.PythonShrinkage,
+)
+
+
+def _source(law: Law | None) -> Law | None:
+    """The law itself, or for a kernel the law that gives its curve."""
+    return _source(law.curve) if isinstance(law, kernel.Kernel) else law
+
+
+def _reads_the_mix(law: Law | None) -> bool:
+    return _source(law) is not None and not isinstance(_source(law), SELF_CONTAINED)
 
 
 class Concrete(Mix, Solid):
@@ -53,6 +73,29 @@ class Concrete(Mix, Solid):
         mature = self.fctm or (0.3 * fck ** (2 / 3) if fck <= 50 else 2.12 * float(np.log(1 + (fck + 8) / 10)))
         return float(max(mature * growth ** (1 if growth < 1 else 2 / 3), 1e-3))
 
+    def _idle_keys(self) -> list[str]:
+        """A warning that names the keys of the mix which neither law reads. A code's law names its own."""
+        keys = []
+        if not _reads_the_mix(self.creep):
+            # The hereditary laws have their own words for Ecm.
+            keys += [] if isinstance(_source(self.creep), hereditary.AgeingModulus) else ["Ecm"]
+            keys += [] if _reads_the_mix(self.shrinkage) else ["cement", "humidity", "drying_from", *OPTIONAL_KEYS]
+        elif self.shrinkage and not _reads_the_mix(self.shrinkage):
+            ignores_curing = isinstance(_source(self.creep), codes.ec2_2004.Ec2Creep | codes.mc2010.Mc2010Creep)
+            keys += ["drying_from"] if ignores_curing else []
+        idle = [key for key in keys if getattr(self, key) != Mix.model_fields[key].default]
+        return [f"neither its creep nor its shrinkage takes account of {', '.join(idle)}"] if idle else []
+
+    def _assumed_strength(self, first: float) -> list[str]:
+        """A warning if a result rests on the fck of weak concrete, which is first loaded at the age `first`."""
+        if self.nonlinear_creep == "ec2-2004" and self.strength(first) < WEAK:
+            use = f"at the age {first:g}, so the factor on creep takes fck as half of it"
+        elif self.cracking and not self.fctm and (self.fcm or 0) < WEAK:
+            use = "at 28 days, so the tensile strength takes fck as half of it; give fctm"
+        else:
+            return []
+        return [f"the mean strength is below {WEAK:g} MPa {use}"]
+
     def check(self, first: float, last: float) -> list[str]:
         """Warnings for use between two ages. Raises `InputError` for an input that a law lacks."""
         warnings = [text for law in (self.creep, self.shrinkage) if law for text in law.check(self, first, last)]
@@ -61,4 +104,4 @@ class Concrete(Mix, Solid):
                 f"the analysis follows the law '{self.creep.law}' only within {error:.1%} of J, where "
                 f"{FIT_TOLERANCE:.1%} is the aim; a curve with scatter, kinks or a falling stretch is smoothed"
             )
-        return warnings
+        return warnings + self._idle_keys() + self._assumed_strength(first)

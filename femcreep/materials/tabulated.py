@@ -17,6 +17,8 @@ from femcreep.materials.mix import Mix
 SHORT = 0.01
 #: A strain past this is a slip of units.
 LARGEST_STRAIN = 0.01
+#: A row that the law misses by more than this share of the elastic strain gives a warning.
+MISSED = 0.005
 
 
 def _ordered(rows: q.Rows | Floats, key: str, what: str) -> Floats:
@@ -153,7 +155,22 @@ class TabulatedCreep(FittedLaw):
             warnings.append(
                 f"the modulus table starts at the age {self._modulus_table[0, 0]:g}; its first value is used before"
             )
-        return warnings
+        if self.moduli and len(self._modulus_table) > 1 and last > (end := self._modulus_table[-1, 0]):
+            warnings.append(f"the modulus table ends at the age {end:g}; its last value is used after")
+        return warnings + self._missed_rows()
+
+    def _missed_rows(self) -> list[str]:
+        """A warning for the first row with creep below zero, or with creep at no time under load."""
+        for (age, curve), creep in zip(self._curves.items(), self._creep, strict=True):
+            modulus, (durations, values) = self._modulus(age), curve.T
+            given = values * modulus - 1 if self.total else values * modulus if self.specific else values
+            missed = np.flatnonzero(np.abs(creep(durations) * modulus - given) > MISSED)
+            if len(missed):
+                return [
+                    f"the creep table gives a creep coefficient of {given[missed[0]]:.3g} for the age {age:g} after "
+                    f"{durations[missed[0]]:g} days under load, and 0 is taken; check the row and the modulus"
+                ]
+        return []
 
 
 Strains = Annotated[q.Rows, q.table_of(q.TIME, q.RATIO)]
@@ -172,7 +189,9 @@ class TabulatedShrinkage(ShrinkageLaw):
         table = _ordered(self.signed or self.shortening or (), key, "age") * [1, 1 if self.signed else -1]
         if np.abs(table[:, 1]).max() > LARGEST_STRAIN:
             raise InputError(
-                f"reaches {np.abs(table[:, 1]).max():g}; if these are millionths, head the column [1e-6]", key
+                f"reaches {np.abs(table[:, 1]).max():g}; if these are millionths, head the column [1e-6] in "
+                "a CSV file, or write e-6 after each number",
+                key,
             )
         return table if table[0, 0] == 0 else np.r_[[[0, 0]], table]
 
@@ -187,5 +206,8 @@ class TabulatedShrinkage(ShrinkageLaw):
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         age, strain = self._table[-1]
         warnings = [f"the shrinkage table ends at the age {age:g}; there is no shrinkage after it"] * bool(last > age)
+        start, initial = min(self.signed or self.shortening or ())
+        if first < start and initial:
+            warnings.append(f"the shrinkage table starts at the age {start:g}; before, it is linear from 0 at casting")
         signs = "shrinkage is negative in `strain` and positive in `shortening`"
         return warnings + [f"the shrinkage table makes the concrete swell; {signs}"] * bool(strain > 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from femcreep.base.arrays import Real
 from femcreep.materials.codes.bazant import BazantCreep, Compliances, Drying, effective_thickness, modulus_28
-from femcreep.materials.codes.checks import load_ages, loaded_while_curing, outside, unused
+from femcreep.materials.codes.checks import load_ages, loaded_while_curing, outside, swelling, unused
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.laws import ShrinkageLaw
 from femcreep.materials.mix import Mix
@@ -111,4 +111,7 @@ class B3Shrinkage(ShrinkageLaw):
         return _drying(self.law, mix).shrinkage(ages)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
-        return _range(self.law, "shrinkage", mix)
+        warnings = _range(self.law, "shrinkage", mix)
+        if _drying(self.law, mix).humidity_factor < 0:
+            warnings += swelling(self.law, mix, last, "set drying_from to an age after the end")
+        return warnings

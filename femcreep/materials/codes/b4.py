@@ -124,4 +124,4 @@ class B4Shrinkage(ShrinkageLaw):
         return self.drying(mix, ages) + self.autogenous(mix, ages)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
-        return _range(self.law, "shrinkage", mix)
+        return _range(self.law, "shrinkage", mix) + common.swelling_warnings(self.law, mix, last)

@@ -10,7 +10,7 @@ from typing import Literal
 from femcreep.base.arrays import Real
 from femcreep.base.errors import InputError
 from femcreep.materials.codes.bazant import Drying, effective_thickness
-from femcreep.materials.codes.checks import outside, unused
+from femcreep.materials.codes.checks import outside, swelling, unused
 from femcreep.materials.codes.names import Cement, aggregate_name, cement_class, cement_name
 from femcreep.materials.mix import Mix
 
@@ -31,6 +31,8 @@ AGGREGATE_FACTORS = {
     "quartz diorite": (15.0, 2.20),
 }
 KEYS = ("fcm", "humidity", "notional_size", "drying_from", "cement")
+#: How a deck describes concrete that neither dries nor swells.
+SEALED = "set drying_from to an age after the end, with any humidity up to 98"
 
 
 def reactivity(mix: Mix, law: str) -> Reactivity:
@@ -72,7 +74,7 @@ def drying_creep_factor(drying: Drying, law: str) -> float:
     if 98 < drying.humidity < 100:
         raise InputError(
             f"the drying creep of the law '{law}' grows without bound near 98.45 %; "
-            "give at most 98, or 100 for concrete that does not dry",
+            f"give at most 98, or 100 for concrete under water, which swells. For sealed concrete {SEALED}",
             "humidity",
         )
     return abs(drying.humidity_factor * drying.final) ** -0.85
@@ -82,6 +84,12 @@ def autogenous_progress(ages: Real, halftime: float, sharpness: float, exponent:
     """[1 + (τau/t)^α]^rt at equivalent ages from 0, (24) and (46), arranged to be finite at 0; rt is negative."""
     power = (ages / halftime) ** sharpness
     return (power / (1 + power)) ** -exponent
+
+
+def swelling_warnings(law: str, mix: Mix, last: float) -> list[str]:
+    """A warning if kh is negative and acts before the age `last`."""
+    (humidity,) = mix.need(law, "humidity")
+    return swelling(law, mix, last, SEALED) if humidity_factor(humidity) < 0 else []
 
 
 def range_warnings(law: str, kind: str, mix: Mix, *used: str) -> list[str]:

@@ -93,4 +93,4 @@ class B4sShrinkage(ShrinkageLaw):
         return self.drying(mix, ages) + self.autogenous(mix, ages)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
-        return common.range_warnings(self.law, "shrinkage", mix)
+        return common.range_warnings(self.law, "shrinkage", mix) + common.swelling_warnings(self.law, mix, last)

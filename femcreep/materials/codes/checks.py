@@ -36,6 +36,16 @@ def unused(law: str, kind: str, mix: Mix, *used: str) -> list[str]:
     return [f"the {kind} law '{law}' takes no account of {', '.join(keys)}"] if keys else []
 
 
+def swelling(law: str, mix: Mix, last: float, sealed: str) -> list[str]:
+    """A warning for a humidity that the law takes as water, unless curing lasts to the age `last`.
+
+    `sealed` tells how to describe sealed concrete to this law.
+    """
+    humidity, start = mix.need(law, "humidity", "drying_from")
+    text = f"at a humidity of {humidity:g} % the law '{law}' makes the concrete swell, as under water"
+    return [f"{text}; for sealed concrete {sealed}"] if start < last else []
+
+
 def hardened(law: str, age: float) -> float:
     """`age`, if a code can give the concrete a modulus at it."""
     if not age > 0:

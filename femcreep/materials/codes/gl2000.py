@@ -10,7 +10,7 @@ import numpy as np
 
 from femcreep.base.arrays import Real
 from femcreep.materials.codes import ceb
-from femcreep.materials.codes.checks import hardened, load_ages, loaded_while_curing, outside, unused
+from femcreep.materials.codes.checks import hardened, load_ages, loaded_while_curing, outside, swelling, unused
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
@@ -18,6 +18,8 @@ from femcreep.materials.mix import Mix
 #: s and k of Table A.14, for the types II, I and III.
 HARDENING: dict[Cement, float] = {"S": 0.40, "N": 0.335, "R": 0.13}
 SHRINKAGE: dict[Cement, float] = {"S": 0.75, "N": 1.0, "R": 1.15}
+#: Per cent. At this humidity shrinkage and drying creep vanish.
+SEALED = 96
 
 
 def secant_modulus(strength: float) -> float:
@@ -106,4 +108,7 @@ class Gl2000Shrinkage(ShrinkageLaw):
         return -final * drying_progress(np.maximum(ages - start, 0), size / 2)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
-        return _range(self.law, "shrinkage", mix)
+        warnings = _range(self.law, "shrinkage", mix)
+        if (mix.humidity or 0) > SEALED:
+            warnings += swelling(self.law, mix, last, f"give a humidity of {SEALED}")
+        return warnings

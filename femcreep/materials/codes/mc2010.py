@@ -10,7 +10,7 @@ import numpy as np
 
 from femcreep.base.arrays import Real
 from femcreep.materials.codes import ceb
-from femcreep.materials.codes.checks import hardened, load_ages, outside, unused
+from femcreep.materials.codes.checks import hardened, load_ages, outside, swelling, unused
 from femcreep.materials.codes.names import Cement, aggregate_name, cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
@@ -159,10 +159,12 @@ class Mc2010Shrinkage(ShrinkageLaw):
         return self.drying(mix, ages) + self.autogenous(mix, ages)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
-        start, *_ = mix.need(self.law, "drying_from", "fcm", "humidity", "notional_size", "cement")
+        start, fcm, humidity, *_ = mix.need(self.law, "drying_from", "fcm", "humidity", "notional_size", "cement")
+        sealed = "give a humidity of 100, and set drying_from to an age after the end"
         return [
+            *(swelling(self.law, mix, last, sealed) if shrinkage_humidity_factor(fcm, humidity) > 0 else []),
             *_range(self.law, mix),
-            *outside(self.law, "drying_from", start, 0, 14, "d"),
+            *(outside(self.law, "drying_from", start, 0, 14, "d") if start < last else []),
             *outside(self.law, "temperature", mix.temperature, 5, 30, "°C"),
             *unused(self.law, "shrinkage", mix, "aggregate"),
         ]
