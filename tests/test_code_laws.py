@@ -134,6 +134,37 @@ def test_aci209_creep_factors_of_aldot_report_930_373_table_6_2() -> None:
     assert aci209.creep_composition_factor(None, None, 4.2) == 1
 
 
+ACI_EXAMPLE = Mix(
+    fcm=33, cement="I", humidity=70, notional_size=2 * 101.6, drying_from=7, slump=75, fine_aggregate=40, air=2
+)
+
+
+def test_aci209_creep_of_aci_209_2r_appendix_c() -> None:
+    """The coefficients are met within one unit of their last digit."""
+    found = aci209.Aci209Creep().coefficient(ACI_EXAMPLE, np.array([28, 60, 90, 180, 365]), 14)
+    assert found == approx([0.423, 0.643, 0.740, 0.880, 0.995], abs=0.001)
+    assert aci209.creep_age_factor(14, steam=False) == approx(0.916, abs=0.0005)
+    assert aci209.creep_humidity_factor(70) == approx(0.801, abs=0.0005)
+    assert aci209.creep_size_factor(100) == approx(0.756, abs=0.0005)
+
+
+def test_mc2010_drying_shrinkage_is_that_of_mc90_99_in_aci_209_2r_appendix_c() -> None:
+    mix = Mix(fcm=33, cement="I", humidity=70, notional_size=200, drying_from=7)
+    found = mc2010.Mc2010Shrinkage().drying(mix, np.array([14, 28, 60, 90, 180, 365]))
+    assert -1e6 * found == approx([32, 55, 86, 107, 150, 204], abs=0.5)
+
+
+def test_b3_basic_creep_and_recovery_of_oofem() -> None:
+    """0.1 MPa from the age 28 to 428, read at 1028. At a humidity of 100 there is no drying creep."""
+    mix = mix_for("b3", fcm=27.58, cement_content=219.45, water_cement=0.6, aggregate_cement=7, humidity=100)
+    law = b3.B3Creep()
+    for compliance in (
+        lambda age: law.compliance(mix, 1028, age),
+        lambda age: law.chain(mix, 28).compliance(1028, age),
+    ):
+        assert 0.1 * (compliance(28) - compliance(428)) == approx(3.2111e-6, rel=0.005)
+
+
 # The package structuralcodes.
 
 GRID = list(itertools.product((24, 35, 53, 90), (40, 75, 97), (80, 250, 1200)))
