@@ -15,7 +15,9 @@ from femcreep.analysis.state import State
 from femcreep.analysis.structure import Structure
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problems
-from femcreep.mesh.embed import Embedded
+from femcreep.mesh.embed import TURN, Embedded
+from femcreep.mesh.paths import angles_between
+from femcreep.prestress.immediate import bond_at
 
 Reading = Callable[[State], float]
 
@@ -69,6 +71,20 @@ def _one_of_a_row(lines: list[Embedded], probe: Probe) -> int:
     return (probe.number or 1) - 1
 
 
+def _chord_weights(line: Embedded, distance: float) -> Floats:
+    """They interpolate between the middles of two chords, but not across a kink, where the force may jump."""
+    weights, ends = np.zeros(len(line.hosts)), line.lengths.cumsum()
+    own = min(int(np.searchsorted(ends, distance)), len(ends) - 1)
+    other = own + (1 if distance > line.distances[own] else -1)
+    weights[own] = 1.0
+    if 0 <= other < len(ends):
+        on_the_corner = abs(ends[min(own, other)] - distance) < 1e-6 * ends[-1]
+        if on_the_corner or angles_between(line.directions[own], line.directions[other]) < 1.5 * TURN:
+            weights[other] = (distance - line.distances[own]) / (line.distances[other] - line.distances[own])
+            weights[own] -= weights[other]
+    return weights
+
+
 def _in_steel(structure: Structure, probe: Probe) -> Reading:
     bars = structure.bars
     link: Link
@@ -82,11 +98,17 @@ def _in_steel(structure: Structure, probe: Probe) -> Reading:
         line, first_row, first_chord = tendon.line, 0, structure.steel.starts[tendon]
     distance, what, count = _distance_along(structure.site, line, probe), probe.what, len(line.hosts)
 
+    weights = _chord_weights(line, distance)
+    if probe.tendon and tendon.spec.pretensioned:
+        # A chord holds the mean of a force that bond builds up along it.
+        weights = np.divide(weights, tendon.bond, out=np.zeros(count), where=tendon.bond > 0)
+        weights *= bond_at(tendon.spec, float(line.lengths.sum()), distance) / max(float(weights @ tendon.bond), 1e-300)
+
     def read(state: State) -> float:
         values = link.force[first_row:][:count] / (structure.steel.areas[first_chord] if what.field == "stress" else 1)
         if what.component:
             values += structure.crack_surplus()[first_chord:][:count]
-        return float(np.interp(distance, line.distances, values))
+        return float(weights @ values)
 
     return read
 

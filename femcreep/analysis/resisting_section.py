@@ -48,6 +48,11 @@ class ResistingSection:
                     raise InputError(
                         f"a resistance needs fcm, above 8 MPa, for the material '{region.part.material}'", "quantity"
                     )
+                if concrete.fcm > 98:
+                    self._structure.site.warn(
+                        f"EN 1992-1-1 ends at fck = 90 MPa, so the resistance of '{region.part.material}' takes the "
+                        "limiting strains of that class"
+                    )
                 self._concrete.append(self._fibres(own, concrete.fcm - 8))
 
     def _fibres(self, triangles: Triangles, fck: float) -> Fibres:

@@ -123,3 +123,12 @@ def transfer(tendon: Tendon, line: Embedded) -> Floats:
         integral = np.minimum(distance, sleeve) + within - (within**2 / (2 * length) if length else 0)
         missing += np.abs(np.diff(integral)) / line.lengths
     return np.where(missing < 1 - 1e-9, 1 - missing, 0.0)
+
+
+def bond_at(tendon: Tendon, length: float, distance: float) -> float:
+    """The same share at one `distance` along a strand of this `length`, both in mm."""
+    ends = zip((distance, length - distance), tendon.debond, tendon.transfer_lengths, strict=True)
+    return min(
+        float(np.clip((s - sleeve) / needed, 0, 1)) if needed else float(s >= sleeve - 1e-6)
+        for s, sleeve, needed in ends
+    )

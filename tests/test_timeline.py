@@ -1,0 +1,128 @@
+"""What the timeline must not miss, and sizes that must not depend on how a part is drawn. Against closed forms."""
+
+import numpy as np
+import pytest
+from decks import ROOT, SHRINKING, bearings, deck, point, prism, rectangle, solve, weight
+
+import femcreep
+
+DISCHINGER = {"law": "dischinger", "E0": 30000, "final": 2.5, "rate": 0.01}
+PUSH = {"where": {"x": 300}, "pressure": 10}
+SHRINKS = {"law": "table", "strain": [[7, 0], [407, -400e-6]]}
+HELD = [{"where": {"x": 300}, "fix": ["x"]}]
+#: The strain 100 days after 10 MPa first act.
+CREPT = -10 / 30000 * (1 + 2.5 * (1 - np.exp(-1)))
+
+
+@pytest.mark.parametrize(
+    "loads",
+    [
+        [PUSH | {"history": [[0, 0], [28, 0], [28, 1]]}],
+        [PUSH | {"history": [[28, 1]], "from": 5}],
+        [PUSH | {"from": 28}, PUSH | {"pressure": 0, "from": 3}],
+        [PUSH | {"from": 28}, PUSH | {"history": [[3, 0], [50, 0]]}],
+    ],
+)
+@pytest.mark.parametrize("start", [None, 1])
+def test_zero_is_no_first_loading(loads, start):
+    results = solve(prism({"creep": DISCHINGER}, 128, loads=loads), **{"time.start": start})
+    assert results.probe("u") == pytest.approx(300 * CREPT, rel=1e-5)
+
+
+def test_free_shrinkage_is_no_first_loading():
+    results = solve(
+        prism({"creep": DISCHINGER, "shrinkage": SHRINKS}, 128, loads=[PUSH | {"from": 28}]), **{"time.start": 0}
+    )
+    assert results.probe("u") == pytest.approx(300 * (CREPT - 121e-6), rel=1e-5)
+
+
+def test_restrained_shrinkage_starts_the_curve_and_says_so():
+    """σ' + σ φ' = E 1e-6 from day 7, integrated by the trapezoidal rule. The run starts before the shrinkage does."""
+    loads = [{"where": {"y": 100}, "force": [0, -1, 0], "from": 365}]
+    tables = prism({"creep": DISCHINGER, "shrinkage": SHRINKS}, 400, [207], supports=HELD, loads=loads)
+    results, days = solve(tables, **{"time.start": 0}), np.linspace(0, 200, 2001)
+    phi = 2.5 * (1 - np.exp(-0.01 * days))
+    assert results.probe("s", 207) == pytest.approx(np.trapezoid(0.03 * np.exp(phi - phi[-1]), days), rel=0.003)
+    assert any("starts at the age 7" in text for text in results.warnings)
+
+
+def test_steps_follow_a_sudden_shrinkage_in_python():
+    """R(t) = E [1/3 + 2/3 exp(−0.09 t)] under a strain that grows by 1e-5 a day for 10 days."""
+    creep = {"law": "elastic-heredity", "E0": 30000, "C1": 2 / 30000, "gamma": 0.03}
+    shrinkage = {"law": "python", "function": lambda age: -1e-5 * min(max(age - 1000, 0), 10)}
+    results = solve(prism({"creep": creep, "shrinkage": shrinkage}, 3000, [1010], supports=HELD), **{"time.start": 28})
+    assert results.probe("s", 1010) == pytest.approx(0.3 * (10 / 3 + 2 / 3 * (1 - np.exp(-0.9)) / 0.09), rel=0.01)
+
+
+@pytest.mark.parametrize("held", [{"fix": ["y"]}, {"stiffness": [0, 1e9, 0]}])
+def test_a_settlement_that_is_under_way_is_made_up_when_its_part_joins(held):
+    parts = [
+        rectangle("a", 200, 400, [0, 5000], 500),
+        rectangle("b", 200, 400, [5000, 10000], 500, cast=30, joined=40, propped=True),
+    ]
+    end = {"where": {"x": 10000, "y": 0}, "move": [0, -10, 0], "history": [[30, 0], [50, 1]], **held}
+    tables = deck(
+        parts, 50, supports=[*bearings(0, 5000), end], loads=[weight(28)], probes=[point("u", [10000, 0, 0], "uy")]
+    )
+    # A spring holds the position that it finds, which is not zero, so the move is told from a run without it.
+    moved, still = solve(tables), solve(tables, **{"supports.4.move": None, "supports.4.history": None})
+    assert [moved.probe("u", day) - still.probe("u", day) for day in (40, 50)] == pytest.approx([-5, -10], abs=1e-3)
+
+
+def test_the_bedding_under_a_later_part_carries_nothing_before_it_joins():
+    parts = [rectangle("a", 200, 400, [0, 1000], 500), rectangle("b", 200, 400, [1000, 2000], 500, cast=30, joined=40)]
+    ground = [{"where": {"y": 0}, "bedding": 0.01, "shear_bedding": 0.01}]
+    results = solve(deck(parts, 28, supports=ground, loads=[weight(28)], probes=[point("u", [1000, 0, 0], "uy")]))
+    assert results.probe("u") == pytest.approx(-25e-6 * 400 / 0.01, rel=1e-3)
+
+
+def test_a_smooth_profile_of_many_rows_gives_the_stress_of_section_theory():
+    """T = 20 (y/h)⁵ has the mean 20/6 and the linear part 100/7 (y/h − 1/2), so the top has E α (20/6 + 50/7 − 20)."""
+    profile = [[y, 20 * (y / 2000) ** 5] for y in range(0, 2001, 10)]
+    tables = deck(
+        [rectangle("beam", 500, 2000, [0, 20000], 1000)], 28, {"poisson": 0, "creep": {"law": "elastic", "E0": 35000}}
+    )
+    tables |= {"supports": bearings(0, 20000), "temperatures": [{"from": 28, "profile": profile}]}
+    results = solve(tables, probes=[point("top", [10000, 2000, 0], "sxx")])
+    assert results.probe("top") == pytest.approx(0.35 * (20 / 6 + 50 / 7 - 20), rel=0.01)
+
+
+def test_an_imported_mesh_that_misses_a_profile_says_so():
+    changes = {"temperatures": [{"from": 1, "profile": [[4.97, 0], [5, 10]]}], "time": {"end": 1}}
+    results = femcreep.run(femcreep.load(ROOT / "examples/tunnel_ring.toml").replace(changes))
+    assert any("too tall for the profile" in text for text in results.warnings)
+
+
+def test_check_prints_the_notional_size_across_the_way_each_member_runs(command, save):
+    """2 A / u of 300 × 3500, of 500 × 500, and of 800 × 1000 for each of four short segments."""
+    parts = [rectangle("wall", 6000, 3500, [0, 300], 3500), rectangle("column", 500, 3000, [1000, 1500], 3500)]
+    parts += [rectangle(f"segment {n}", 800, 1000, [2000 + 300 * n, 2300 + 300 * n], 3500) for n in range(4)]
+    tables = deck(parts, 28, SHRINKING, supports=[{"where": {"y": 0}, "fix": ["x", "y", "z"]}], loads=[weight(7)])
+    del tables["materials"]["concrete"]["notional_size"]
+    rows = [line.split() for line in command("check", save(tables))[1].splitlines()]
+    sizes = [float(row[-1]) for row in rows if row[0] in ("wall", "column", "segment")]
+    assert sizes == pytest.approx([300 * 3500 / 3800, 250, *[800 * 1000 / 1800] * 4], rel=1e-3)
+
+
+def test_a_probe_does_not_smear_a_kink_or_a_transfer_length():
+    cable = {"name": "t", "material": "strand", "method": "post-tensioned", "area": 100, "force": 1e5, "stress_at": 1}
+    cable |= {
+        "profile": {"points": [[0, 700, 0], [2000, 100, 0], [4000, 700, 0]]},
+        "friction": 0.2,
+        "constant_force": True,
+    }
+    strand = {"name": "s", "material": "strand", "method": "pretensioned", "area": 100, "force": 1e5, "stress_at": 1}
+    strand |= {"profile": {"points": [[0, 50, 0], [4000, 50, 0]]}, "transfer_length": 400, "constant_force": True}
+    places = [("t", 1950), ("t", 2050), ("s", 0), ("s", 100), ("s", 450)]
+    probes = [{"name": f"{name} {x}", "tendon": name, "x": x, "quantity": "force"} for name, x in places]
+    results = solve(
+        deck(
+            [rectangle("beam", 400, 800, [0, 4000], [500, 800])],
+            1,
+            supports=bearings(0, 4000),
+            tendons=[cable, strand],
+            probes=probes,
+        )
+    )
+    expected = [1e5, 1e5 * np.exp(-0.4 * np.arctan(0.3)), 0, 2.5e4, 1e5]
+    assert [results.probe(probe["name"]) for probe in probes] == pytest.approx(expected, abs=1)
