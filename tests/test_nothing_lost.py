@@ -164,3 +164,13 @@ def test_a_checkpoint_of_format_1_resumes(command, tmp_path):
     status, output = command("run", STORED / "deck.toml", "--resume", "--no-report")
     assert (status, "Resuming after step 4" in output) == (0, True), output
     assert_equal_runs(femcreep.Results(tmp_path / "out"), femcreep.run(femcreep.load(STORED / "deck.toml")), 1e-4)
+
+
+def test_a_checkpoint_of_format_1_resumes_where_the_steps_have_changed(command, tmp_path):
+    """R(t) = E [1/3 + 2/3 exp(−0.09 t)], under 72e-6 long ago and then 1e-5 a day for 10 days."""
+    shutil.copytree(STORED / "checkpoint_1_other_steps", tmp_path / "out/.femcreep-work")
+    status, output = command("run", STORED / "shrinkage_table.toml", "--resume", "--no-report")
+    assert (status, "Resuming after step 40" in output, "begun by femcreep 0.1.0" in output) == (0, True, True), output
+    results = femcreep.Results(tmp_path / "out")
+    assert results.probe("sxx", 1010) == pytest.approx(0.72 + 2.319, rel=0.005)
+    assert list(results.times) == [28, 40, 1010, 1100]
