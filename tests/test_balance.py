@@ -32,6 +32,12 @@ def test_one_newton_after_a_large_event_gives_its_moment(event, concrete):
     assert results.probe("M") == pytest.approx(2500, rel=0.01)
 
 
+@pytest.mark.parametrize("event", ["rigid settlement", "stiff spring", "free warming"])
+def test_rounding_after_an_event_without_stress_is_no_imbalance(event):
+    tables = {"supports": [PIN, ROLLER], "loads": [weight(28)]} | LARGE_EVENTS[event]
+    assert solve(deck(BEAM, 40, **tables)).warnings == []
+
+
 def test_a_hidden_support_is_reported(monkeypatch):
     """A bar whose stretch does not vanish under a rigid motion holds the structure from outside."""
     build = Bars.__init__
@@ -57,7 +63,8 @@ def test_a_section_that_misses_statics_is_reported(monkeypatch):
 def test_a_bearing_that_pulls_is_reported_with_its_force():
     """10 kN on an overhang of 15 m lifts the end of a span of 5 m with 30 kN."""
     loads = [{"where": {"x": 20000}, "force": [0, -1e4, 0], "from": 28}]
-    (warning,) = solve(deck(BEAM, 28, supports=bearings(0, 5000), loads=loads)).warnings
+    beside = {"where": {"x": 5000}, "force": [0, -1e7, 0], "from": 28}
+    (warning,) = solve(deck(BEAM, 28, supports=bearings(0, 5000), loads=[*loads, beside])).warnings
     assert "the support 'at 0' pulls on the structure by day 28, most on day 28 with 30 000 N" in warning
     built_in = [{"where": {"x": 0}, "fix": ["x", "y", "z"]}]
     assert solve(deck(BEAM, 28, supports=built_in, loads=[loads[0] | {"force": [0, 1e4, 0]}])).warnings == []

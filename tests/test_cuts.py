@@ -72,6 +72,15 @@ def test_a_cut_at_the_face_of_a_column_leaves_the_column_out(x, lever):
     assert abs(results.probe("V")) == pytest.approx(2 * lever, rel=1e-5)
 
 
+def test_a_free_face_beside_a_joint_carries_nothing():
+    parts = [rectangle("beam", 200, 400, [0, 4000], 200), rectangle("column", 200, 3000, [2000, 2400], 400, y=-3000)]
+    probes = [on(str(x), "N", [0, 0, 0], (0, 1, 0), x=[x, x + 400]) for x in (2000, 2400)]
+    results = solve(
+        deck(parts, 1, supports=[{"where": {"y": -3000}, "fix": list("xyz")}], loads=[weight(1)], probes=probes)
+    )
+    assert [results.probe("2000"), results.probe("2400")] == pytest.approx([-8000, 0], abs=0.01)
+
+
 def test_each_part_takes_its_share_of_bending():
     """Two layers of 200 × 200 act as one beam: each has N = 3 M / (2 h) and a moment of M / 8."""
     parts = [

@@ -46,6 +46,41 @@ def test_restrained_shrinkage_starts_the_curve_and_says_so():
     assert any("starts at the age 7" in text for text in results.warnings)
 
 
+def test_a_temperature_that_starts_the_curve_says_so_and_tau1_overrules_it():
+    tables = prism({"creep": DISCHINGER}, 128, loads=[PUSH | {"from": 28}], temperatures=[{"change": 1, "from": 3}])
+    assert "starts at the age 3" in solve(tables).warnings[0]
+    results = solve(tables, **{"materials.concrete.creep.tau1": 28})
+    assert (results.probe("u"), results.warnings) == (pytest.approx(300 * (CREPT + 1e-5), rel=1e-5), [])
+
+
+def test_local_restraint_relaxes_if_nothing_else_starts_the_curve():
+    """Across a clamp, σ = E ε exp(−φ) after a sudden shrinkage."""
+    concrete = {"poisson": 0, "creep": DISCHINGER, "shrinkage": {"law": "table", "strain": [[0, 0], [0.01, -1e-4]]}}
+    tables = deck(
+        [rectangle("slab", 3000, 500, [0, 24000], 1500)], 100, concrete, probes=[point("s", [0, 250, 0], "szz")]
+    )
+    tables |= {
+        "supports": [{"where": {"x": 0}, "fix": ["x", "y", "z"]}],
+        "time": {"start": 0, "end": 100, "report": [0.01]},
+    }
+    results = solve(tables)
+    assert results.probe("s") / results.probe("s", 0.01) == pytest.approx(np.exp(-2.5 * (1 - np.exp(-1))), rel=0.01)
+    assert any("does not relax until then" in text for text in solve(tables, loads=[weight(90)]).warnings)
+
+
+def test_a_probe_of_a_bar_stops_at_a_joint():
+    parts = [rectangle("a", 300, 300, [0, 3000], 500), rectangle("b", 300, 300, [3000, 6000], 500, cast=5, joined=9)]
+    bars = [{"name": "b", "material": "steel", "diameter": 1, "points": [[0, 150, 0], [6000, 150, 0]]}]
+    probes = [{"name": str(x), "bar": "b", "x": x, "quantity": "stress"} for x in (2900, 3100)]
+    tables = deck(parts, 2, {"poisson": 0, "creep": {"law": "elastic", "E0": 20000}}, bars=bars, probes=probes)
+    tables |= {
+        "supports": [{"where": {"x": 0}, "fix": list("xyz")}],
+        "loads": [{"where": {"x": 3000}, "pressure": 5, "from": 1}],
+    }
+    results = solve(tables)
+    assert [results.probe("2900"), results.probe("3100")] == pytest.approx([-50, 0], abs=0.01)
+
+
 def test_steps_follow_a_sudden_shrinkage_in_python():
     """R(t) = E [1/3 + 2/3 exp(−0.09 t)] under a strain that grows by 1e-5 a day for 10 days."""
     creep = {"law": "elastic-heredity", "E0": 30000, "C1": 2 / 30000, "gamma": 0.03}
@@ -94,14 +129,15 @@ def test_an_imported_mesh_that_misses_a_profile_says_so():
 
 
 def test_check_prints_the_notional_size_across_the_way_each_member_runs(command, save):
-    """2 A / u of 300 × 3500, of 500 × 500, and of 800 × 1000 for each of four short segments."""
+    """2 A / u of 300 × 3500, of 500 × 500, of 800 × 1000 for four short segments, and of a pier of 2 × 2 m in lifts."""
     parts = [rectangle("wall", 6000, 3500, [0, 300], 3500), rectangle("column", 500, 3000, [1000, 1500], 3500)]
     parts += [rectangle(f"segment {n}", 800, 1000, [2000 + 300 * n, 2300 + 300 * n], 3500) for n in range(4)]
+    parts += [rectangle(f"lift {n}", 2000, 1000, [5000, 7000], 3500, y=1000 * n) for n in range(3)]
     tables = deck(parts, 28, SHRINKING, supports=[{"where": {"y": 0}, "fix": ["x", "y", "z"]}], loads=[weight(7)])
     del tables["materials"]["concrete"]["notional_size"]
     rows = [line.split() for line in command("check", save(tables))[1].splitlines()]
-    sizes = [float(row[-1]) for row in rows if row[0] in ("wall", "column", "segment")]
-    assert sizes == pytest.approx([300 * 3500 / 3800, 250, *[800 * 1000 / 1800] * 4], rel=1e-3)
+    sizes = [float(row[-1]) for row in rows if row[0] in ("wall", "column", "segment", "lift")]
+    assert sizes == pytest.approx([300 * 3500 / 3800, 250, *[800 * 1000 / 1800] * 4, 1000, 1000, 1000], rel=1e-3)
 
 
 def test_a_probe_does_not_smear_a_kink_or_a_transfer_length():

@@ -13,7 +13,7 @@ from femcreep.base.units import rounded
 #: The share of the forces that act by which statics may be missed.
 ALLOWED_MISS = 1e-3
 #: A bearing pulls if it does so with this share of the forces that act.
-PULL = 5e-3
+PULL = 1e-4
 #: Where the checked sections lie, as shares of the model's longest side.
 SECTIONS = (0.17, 0.49, 0.79)
 #: Residuals at many nodes add up, so a miss of this many times the allowed residual is still the solver's tolerance.
@@ -51,7 +51,7 @@ class Balance(Stateful):
         for station, cut in self._cuts.items() if step.reported else ():
             self._note(1, cut.misfit(state), scale, step.end, station)
         for support, forces, record in zip(self._structure.supports, state.support_forces, self.pulls, strict=True):
-            if (pull := support.pull(forces)) > max(PULL * max(resultants, floor), record[2]):
+            if (pull := support.pull(forces)) > max(PULL * resultants, ALLOWED_MISS * floor, record[2]):
                 record[:] = record[0] if record[2] else step.end, step.end, pull
 
     def _note(self, kind: int, miss: Floats, scale: float, day: float, station: float) -> None:

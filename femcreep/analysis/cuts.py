@@ -64,11 +64,12 @@ class Plane:
         depths = levels - self.level
         return np.where(np.abs(depths) <= self.mesh.tolerance, 0.0, depths)
 
-    def section(self, standing: Flags) -> "PlaneSection | None":
+    def section(self, standing: Flags, any_face: bool = False) -> "PlaneSection | None":
         """Its section with the bricks that are `standing`, if it has one within its limits.
 
         Where the plane lies on faces of bricks, the section is where there is material on both sides of it: the face
-        of a column beside the plane is no part of it. Only where the structure ends is a free face taken.
+        of a column beside the plane is no part of it. Only where the structure ends is a free face taken, or with
+        `any_face`.
         """
         nodes = self.mesh.bricks[self.bricks]
         depths, stands = self.depths(self.planes.levels[nodes]), standing[self.bricks]
@@ -84,10 +85,13 @@ class Plane:
             corners = self.mesh.points[nodes[cut]] - self.point
             whole = section(corners, depths[cut], sides[cut], self.axes[1:]).of((stands & (at_an_end | ~free))[cut])
             kept = whole.of(self.parts[self.mesh.part[self.bricks[cut]]]) if self.limited else whole
+            in_its_parts = kept.areas.sum() > self.mesh.tolerance**2
             for direction, bound in self.bounds:
                 kept = kept.clipped(direction, bound, self.mesh.tolerance)
             if kept.areas.sum() > self.mesh.tolerance**2:
                 return PlaneSection(self, self.bricks[cut], stands[cut], whole, kept, just_before, at_an_end)
+            if in_its_parts and not any_face:
+                break
         return None
 
 

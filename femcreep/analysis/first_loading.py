@@ -19,14 +19,16 @@ from femcreep.materials.steel import Steel
 class FirstLoading(NamedTuple):
     """Days, which are infinite for what never happens."""
 
-    action: float  #: of the first load, tendon, settlement or temperature; a later part's is that of joining
-    shrinkage: float  #: from which restrained shrinkage stresses it, if that is sooner
+    load: float  #: of the first load or tendon; a later part's is that of joining
+    action: float  #: the same, or that of an earlier settlement or temperature
+    shrinkage: float = np.inf  #: from which restrained shrinkage stresses it, if that is sooner
+    local: float = np.inf  #: the same for restraint that is only local, as across a bearing
 
 
 def _actions(
     site: Site, loads: list[PlacedLoad], tendons: list[StressedTendon], supports: list[Restraint]
-) -> Iterator[tuple[float, Flags]]:
-    """The first day of each action, and the nodes on which it acts."""
+) -> Iterator[tuple[float, Flags, bool]]:
+    """The first day of each action, the nodes on which it acts, and whether it is a force."""
     mesh = site.mesh
 
     def marked(nodes: Ints) -> Flags:
@@ -35,14 +37,14 @@ def _actions(
     for load in loads:
         day = max(load.spec.acts_from, load.first_day)
         if load.forces.any() and (load.spec.until is None or day < load.spec.until):
-            yield day, marked(load.nodes)
+            yield day, marked(load.nodes), True
     for tendon in tendons:
-        yield tendon.spec.stress_at, mesh.nodes_of(tendon.line.hosts)
+        yield tendon.spec.stress_at, mesh.nodes_of(tendon.line.hosts), True
     for support in supports:
-        yield max(support.spec.acts_from, support.joined.min()), marked(support.nodes)
+        yield max(support.spec.acts_from, support.joined.min()), marked(support.nodes), False
     for temperature in site.model.temperatures:
         for name in temperature.parts or [None]:
-            yield temperature.acts_from, mesh.nodes_of(site.bricks_of(name))
+            yield temperature.acts_from, mesh.nodes_of(site.bricks_of(name)), False
 
 
 def _shrinkage(site: Site, materials: list[Concrete | Steel], part: int, days: Floats) -> Floats:
@@ -54,12 +56,14 @@ def _shrinkage(site: Site, materials: list[Concrete | Steel], part: int, days: F
 
 def _restrained_from(
     site: Site, materials: list[Concrete | Steel], body: Flags, before: float, supports: list[Restraint], hosts: Ints
-) -> float:
-    """The first day on which the bricks `body` shrink against their bars, their supports or each other."""
+) -> tuple[float, float]:
+    """The first day on which the bricks `body` shrink against their bars, their supports or each other; and the first
+    on which they do so locally.
+    """
     timeline, parts = site.timeline, np.unique(site.mesh.part[body])
     last = min(before, timeline.end)
     days = sorted(day for day in {*timeline.days, *timeline.shrinkage_days(materials)} if timeline.start <= day < last)
-    reinforced, held = np.isin(parts, site.mesh.part[hosts]), dict[float, bool]()
+    reinforced, held, local = np.isin(parts, site.mesh.part[hosts]), dict[float, float](), np.inf
     for day, following in pairwise([*days, last]):
         standing = timeline.joined[parts] <= day
         span = np.array([day, (day + following) / 2])
@@ -68,10 +72,15 @@ def _restrained_from(
             continue
         stage = max(event for event in timeline.days if event <= day)
         if stage not in held:
-            held[stage] = stability.restrains_shrinkage(site, supports, stage, body)
-        if held[stage] or rises[reinforced[standing]].any() or np.ptp(rises) > 1e-6 * np.abs(rises).max():
-            return float(day)
-    return np.inf
+            held[stage] = stability.shrinkage_restraint(site, supports, stage, body)
+        if (
+            held[stage] > stability.RESTRAINED
+            or rises[reinforced[standing]].any()
+            or np.ptp(rises) > 1e-6 * np.abs(rises).max()
+        ):
+            return float(day), local
+        local = min(local, day) if held[stage] > 1e-6 else local
+    return np.inf, local
 
 
 def first_loadings(
@@ -84,15 +93,17 @@ def first_loadings(
 ) -> list[FirstLoading]:
     """One for each part, whose `materials` are given. What acts on a part counts for all that hang together with it."""
     mesh, labels = site.mesh, stability.bodies(site.mesh, site.bricks_of(None))
-    actions, days = list(_actions(site, loads, tendons, supports)), np.full((len(materials), 2), np.inf)
+    actions, days = list(_actions(site, loads, tendons, supports)), np.full((len(materials), 4), np.inf)
     for label in range(labels.max() + 1):
         body = labels == label
         nodes, parts = mesh.nodes_of(body), np.unique(mesh.part[body])
-        acted = min((max(day, site.timeline.start) for day, on in actions if (on & nodes).any()), default=np.inf)
-        days[parts] = np.minimum(
-            days[parts], [acted, _restrained_from(site, materials, body, acted, supports, bar_hosts)]
+        own = [(max(day, site.timeline.start), force) for day, on, force in actions if (on & nodes).any()]
+        loaded, acted = (
+            min((day for day, force in own if force or either), default=np.inf) for either in (False, True)
         )
+        restrained = _restrained_from(site, materials, body, acted, supports, bar_hosts)
+        days[parts] = np.minimum(days[parts], [loaded, acted, *restrained])
     return [
-        FirstLoading(*own) if part.joined is None else FirstLoading(joined, np.inf)
+        FirstLoading(*own) if part.joined is None else FirstLoading(joined, joined)
         for part, joined, own in zip(site.model.parts, site.timeline.joined.tolist(), days.tolist(), strict=True)
     ]

@@ -56,6 +56,7 @@ class Integrator(Stateful):
         self.trend = np.zeros(0)
         self._stage: tuple[bytes, ...] = ()
         self._factored, self._day = np.zeros(0), structure.timeline.start
+        self._system: System | None = None
         self._loading = Loading(structure)
         #: The last step that was completed.
         self.step: Step | None = None
@@ -154,6 +155,7 @@ class Integrator(Stateful):
         self.held_forces = -residual * (holders > 0) / np.maximum(holders, 1)
         self.step = step
         self.tolerance.commit(float(np.linalg.norm(residual * free)))
+        self._system = system
 
     def _acting(self, linear: _LinearStep, from_springs: Floats, reactions: Floats) -> float:
         return max(float(np.linalg.norm(forces)) for forces in (linear.loads.total, from_springs, reactions))
@@ -226,6 +228,9 @@ class Integrator(Stateful):
         """The state after the last step that was completed."""
         assert self.step
         loads, day = self._loading.at(self.step), self.step.start
+        noise = (
+            self._system.noise(self.displacement) if self._system and (self.step.watched or self.step.stored) else 0.0
+        )
         forces = [
             self.held_forces[s.dofs] * s.holding(day) if isinstance(s, Rigid) else -cast(Elastic, s).force
             for s in self.structure.supports
@@ -238,5 +243,5 @@ class Integrator(Stateful):
             forces,
             loads.hanging,
             loads.wet_sag,
-            self.tolerance.allowed,
+            max(self.tolerance.allowed, noise),
         )

@@ -13,7 +13,7 @@ from femcreep.analysis.section_forces import CutSection
 from femcreep.analysis.site import Site
 from femcreep.analysis.state import State
 from femcreep.analysis.structure import Structure
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import InputError, Problems
 from femcreep.mesh.embed import TURN, Embedded
 from femcreep.mesh.paths import angles_between
@@ -71,15 +71,16 @@ def _one_of_a_row(lines: list[Embedded], probe: Probe) -> int:
     return (probe.number or 1) - 1
 
 
-def _chord_weights(line: Embedded, distance: float) -> Floats:
-    """They interpolate between the middles of two chords, but not across a kink, where the force may jump."""
+def _chord_weights(line: Embedded, parts: Ints, distance: float) -> Floats:
+    """They interpolate between the middles of two chords, but not across a kink or a joint, where force may jump."""
     weights, ends = np.zeros(len(line.hosts)), line.lengths.cumsum()
     own = min(int(np.searchsorted(ends, distance)), len(ends) - 1)
     other = own + (1 if distance > line.distances[own] else -1)
     weights[own] = 1.0
     if 0 <= other < len(ends):
         on_the_corner = abs(ends[min(own, other)] - distance) < 1e-6 * ends[-1]
-        if on_the_corner or angles_between(line.directions[own], line.directions[other]) < 1.5 * TURN:
+        smooth = angles_between(line.directions[own], line.directions[other]) < 1.5 * TURN
+        if on_the_corner or (smooth and parts[own] == parts[other]):
             weights[other] = (distance - line.distances[own]) / (line.distances[other] - line.distances[own])
             weights[own] -= weights[other]
     return weights
@@ -98,7 +99,7 @@ def _in_steel(structure: Structure, probe: Probe) -> Reading:
         line, first_row, first_chord = tendon.line, 0, structure.steel.starts[tendon]
     distance, what, count = _distance_along(structure.site, line, probe), probe.what, len(line.hosts)
 
-    weights = _chord_weights(line, distance)
+    weights = _chord_weights(line, structure.mesh.part[line.hosts], distance)
     if probe.tendon and tendon.spec.pretensioned:
         # A chord holds the mean of a force that bond builds up along it.
         weights = np.divide(weights, tendon.bond, out=np.zeros(count), where=tendon.bond > 0)

@@ -44,14 +44,14 @@ class _Shares:
         #: The material of each piece, and the piece of each cut brick.
         self.materials, self.of_brick = materials[self.bricks[examples]], np.zeros(len(areas), dtype=int)
         if len(self.materials) > 1:
-            self.of_brick = self._nearest(section.whole.corners.mean(axis=1) + section.plane.point)
+            others = np.setdiff1d(np.arange(len(areas)), self.bricks)
+            self.of_brick[others] = self._nearest(section.whole.corners[others].mean(axis=1))
             self.of_brick[self.bricks] = self._piece
 
     def _nearest(self, points: Floats) -> Ints:
-        from scipy.spatial import KDTree
-
-        middles = self._section.whole.corners[self.bricks].mean(axis=1) + self._section.plane.point
-        return np.asarray(self._piece[KDTree(middles).query(points)[1]])
+        """The piece nearest to each of some points (n, 3), which count from the plane's own."""
+        middles = self._section.whole.corners[self.bricks].mean(axis=1)
+        return np.asarray(self._piece[((middles**2).sum(axis=1) - 2 * points @ middles.T).argmin(axis=1)])
 
     def of_cells(self, cells: Any) -> Any:
         """The matrix (pieces, n) that gives each of n cells, as sparse rows of nodes, to the bricks that hold it."""
@@ -62,7 +62,9 @@ class _Shares:
         most = np.zeros(cells.shape[0])
         np.maximum.at(most, common.row, common.data)
         best, lost = common.data == most[common.row], np.flatnonzero(most == 0)
-        nearest = self._nearest(cells[lost] @ mesh.points / cells[lost].sum(axis=1)[:, None]) if len(lost) else lost
+        nearest = self._nearest(
+            cells[lost] @ mesh.points / cells[lost].sum(axis=1)[:, None] - self._section.plane.point
+        )
         rows, pieces = np.r_[common.row[best], lost], np.r_[self._piece[common.col[best]], nearest]
         return sparse.csr_array((1 / np.bincount(rows)[rows], (pieces, rows)), (len(self.materials), cells.shape[0]))
 
@@ -229,7 +231,10 @@ class CutSection:
     """A cut through all stages. Moments are about the centroid of its gross concrete, later parts included."""
 
     def __init__(self, plane: Plane) -> None:
-        self.plane, final = plane, plane.section(np.ones(len(plane.mesh.bricks), dtype=bool))
+        everything = np.ones(len(plane.mesh.bricks), dtype=bool)
+        self.plane, self._carrying = plane, plane.section(everything)
+        # Limits that hold only a free face beside the section leave nothing that carries force.
+        final = self._carrying or plane.section(everything, any_face=True)
         if final is None:
             raise InputError("does not pass through the structure" + " within its limits" * plane.limited, "cut")
         #: Its section when everything stands.
@@ -240,7 +245,9 @@ class CutSection:
     def _free_body(self, state: State) -> _FreeBody | None:
         standing, hanging = state.standing[self.plane.bricks], state.hanging[self.plane.bricks]
         if (stage := standing.tobytes() + hanging.tobytes()) != self._stage:
-            section = self.final if standing.all() else self.plane.section(state.standing) if standing.any() else None
+            section = (
+                self._carrying if standing.all() else self.plane.section(state.standing) if standing.any() else None
+            )
             self._stage, self._body = stage, _FreeBody(section, state.standing | state.hanging) if section else None
         return self._body
 

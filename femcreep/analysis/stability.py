@@ -12,6 +12,8 @@ from femcreep.mesh.mesh import Mesh
 
 #: More bodies than this mean a mesh whose nodes were never merged.
 MOST_BODIES = 200
+#: Restraint over less than this share of the size, as across a bearing, is local.
+RESTRAINED = 0.2
 
 
 def bodies(mesh: Mesh, present: Flags) -> Ints:
@@ -82,15 +84,12 @@ def refuse_mechanism(site: Site, supports: list[Restraint], day: float) -> None:
         raise InputError(f"on day {day:g} the model is free to move: {names} can {motion}{hint}", "supports")
 
 
-def restrains_shrinkage(site: Site, supports: list[Restraint], day: float, bricks: Flags) -> bool:
-    """Whether no rigid motion lets these bricks shrink uniformly and still meet their supports.
-
-    Restraint over less than a fifth of their size, as across a bearing, does not count.
-    """
+def shrinkage_restraint(site: Site, supports: list[Restraint], day: float, bricks: Flags) -> float:
+    """Over what share of their size the supports keep these bricks from shrinking uniformly, after any rigid motion."""
     nodes, directions, scaled = _held_rows(site, supports, day)
     own = site.mesh.nodes_of(bricks & (site.brick_joined <= day))
     if not own[nodes].any():
-        return False
+        return 0.0
     points, directions = scaled[nodes[own[nodes]]] / np.ptp(scaled[own], axis=0).max(), directions[own[nodes]]
     motions, shrunk = np.einsum("ni,nim->nm", directions, rigid_motions(points)), (directions * points).sum(axis=1)
-    return bool(np.abs(shrunk - motions @ np.linalg.lstsq(motions, shrunk)[0]).max() > 0.1)
+    return float(2 * np.abs(shrunk - motions @ np.linalg.lstsq(motions, shrunk)[0]).max())

@@ -18,7 +18,7 @@ from femcreep.analysis.nodal_region import NodalRegion
 from femcreep.analysis.plausibility import warn_of_slips
 from femcreep.analysis.region import Region
 from femcreep.analysis.site import Site
-from femcreep.analysis.substance import Substance, material_of
+from femcreep.analysis.substance import Substance, materials_of
 from femcreep.analysis.supports import Elastic, place_supports, refuse_contradictions
 from femcreep.analysis.tendons import place_tendons
 from femcreep.analysis.timeline import Timeline
@@ -51,8 +51,8 @@ class Structure:
         self.tendons = place_tendons(site, problems)
         self.supports = place_supports(site, problems)
         self.loads = place_loads(site, problems)
-        materials = [material_of(site, number) for number in range(len(model.parts))]
-        loadings = [FirstLoading(day, np.inf) for day in timeline.joined.tolist()]
+        materials = materials_of(model, self.mesh)
+        loadings = [FirstLoading(day, day) for day in timeline.joined.tolist()]
         with suppress(InputError):  # A law that lacks an input says so below.
             hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in entries for line in entry)])
             loadings = first_loadings(site, materials, self.loads, self.tendons, self.supports, hosts)
@@ -146,7 +146,8 @@ class Structure:
         reinforced = any((self.mesh.part[line.hosts] == substance.number).any() for line in lines)
         if reinforced or (
             part.joined is None
-            and stability.restrains_shrinkage(self.site, self.supports, substance.joined, self.site.bricks_of(None))
+            and stability.shrinkage_restraint(self.site, self.supports, substance.joined, self.site.bricks_of(None))
+            > stability.RESTRAINED
         ):
             remedy = "set time.start earlier" if part.joined is None else "join it earlier"
             self.site.warn(

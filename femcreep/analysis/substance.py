@@ -3,31 +3,37 @@
 import numpy as np
 
 from femcreep.analysis.first_loading import FirstLoading
-from femcreep.analysis.model.notional_size import notional_size
+from femcreep.analysis.model.model import Model
+from femcreep.analysis.model.notional_size import notional_sizes
 from femcreep.analysis.site import Site
 from femcreep.base.errors import Problems
 from femcreep.materials.chain import Chain, StepFactors
 from femcreep.materials.concrete import YOUNGEST, Concrete
 from femcreep.materials.steel import Steel
 from femcreep.mesh.hexahedron import corner_areas
+from femcreep.mesh.mesh import Mesh
 
 #: Days. Until then unloaded concrete counts as having the strength of this age.
 SETTING = 1.0
 
 
-def material_of(site: Site, number: int) -> Concrete | Steel:
-    """A part's material, with the notional size filled in: for an imported part, twice its volume over its surface."""
-    model, mesh, part = site.model, site.mesh, site.model.parts[number]
-    material = model.materials[part.material]
-    if not isinstance(material, Concrete) or material.notional_size is not None:
-        return material
-    if part.section:
-        size = notional_size(part, model.parts, model.supports)
-    else:
-        bricks = mesh.part == number
-        areas = corner_areas(mesh.points[mesh.faces[mesh.surface(bricks)]])
-        size = float(2 * mesh.corner_volumes[bricks].sum() / np.linalg.norm(areas, axis=2).sum())
-    return material.model_copy(update={"notional_size": size})
+def _imported_size(mesh: Mesh, number: int) -> float:
+    """Twice the part's volume over its whole surface, mm."""
+    bricks = mesh.part == number
+    areas = corner_areas(mesh.points[mesh.faces[mesh.surface(bricks)]])
+    return float(2 * mesh.corner_volumes[bricks].sum() / np.linalg.norm(areas, axis=2).sum())
+
+
+def materials_of(model: Model, mesh: Mesh) -> list[Concrete | Steel]:
+    """Each part's material, with the notional size filled in."""
+    sizes, materials = notional_sizes(model.parts, model.supports), []
+    for number, part in enumerate(model.parts):
+        material = model.materials[part.material]
+        if isinstance(material, Concrete) and material.notional_size is None:
+            size = sizes.get(part.name) or _imported_size(mesh, number)
+            material = material.model_copy(update={"notional_size": size})
+        materials.append(material)
+    return materials
 
 
 class Substance:
@@ -41,26 +47,33 @@ class Substance:
             modulus = material.E
             self.chain = Chain(lambda age: modulus)
             return
-        first = self.age(loading.action if loading.action <= site.timeline.end else self.joined)
+        day = loading.load if loading.load <= site.timeline.end and hasattr(material.creep, "tau1") else loading.action
+        first = self.age(day if day <= site.timeline.end else self.joined)
         problems = Problems()
         with problems.under("materials", self.part.material):
+            origin = self._origin(site, material, loading, first)
             for text in material.check(first, max(first, self.age(site.timeline.end))):
                 site.warn(f"material '{self.part.material}': {text}")
-            self.chain = material.creep.chain(material, self._origin(site, material, loading, first))
+            self.chain = material.creep.chain(material, origin)
         problems.refuse()
 
     def _origin(self, site: Site, concrete: Concrete, loading: FirstLoading, first: float) -> float:
-        """The age at which it is first stressed. This must not depend on anything that happens after it."""
-        earliest = concrete.creep.earliest_origin()
-        if earliest is None:
+        """The age at which it is first stressed. Where something later changes that, a warning says so."""
+        if (earliest := concrete.creep.earliest_origin()) is None:
             return min(first, self.age(loading.shrinkage))
-        loaded = self.age(min(loading.action, site.timeline.end))
-        origin = min(loaded, max(self.age(loading.shrinkage), earliest))
-        if origin < loaded and loading.action <= site.timeline.end:
+        end, start = site.timeline.end, f"the curve of the law '{concrete.creep.law}' starts at the age"
+        shrinks = loading.shrinkage if min(loading.action, loading.shrinkage) <= end else loading.local
+        origin = min(self.age(min(loading.action, end)), max(self.age(shrinks), earliest))
+        if origin < self.age(loading.load) and loading.load <= end:
+            cause = "restrained shrinkage" if origin < self.age(loading.action) else "a temperature or a settlement"
             site.warn(
-                f"the curve of the law '{concrete.creep.law}' starts at the age {origin:g} in the part "
-                f"'{self.part.name}', because restrained shrinkage stresses it before the first load on day "
-                f"{loading.action:g}; to start it with that load, set time.start to that day"
+                f"{start} {origin:g} in the part '{self.part.name}', because {cause} comes before the first load on "
+                f"day {loading.load:g}; give tau1 to start it at another age"
+            )
+        elif max(self.age(loading.local), earliest) < origin:
+            site.warn(
+                f"{start} {origin:g} in the part '{self.part.name}', so the stress from shrinkage next to its supports "
+                "does not relax until then; give tau1 to start it at another age"
             )
         return origin
 

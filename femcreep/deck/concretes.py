@@ -9,7 +9,7 @@ from pydantic import Field
 
 from femcreep.analysis.model.actions import Support
 from femcreep.analysis.model.model import Materials, Model
-from femcreep.analysis.model.notional_size import notional_size
+from femcreep.analysis.model.notional_size import notional_sizes
 from femcreep.analysis.model.parts import Part
 from femcreep.base.errors import InputError, Problems, suggest
 from femcreep.base.spec import pick
@@ -54,7 +54,7 @@ def concretes_of(document: Document, names: list[str]) -> tuple[dict[str, Concre
     for name, concrete in found.items():
         part = next((part for part in head.parts if part.material == name), None)
         if part and part.section and concrete.notional_size is None:
-            size = notional_size(part, head.parts, _supports(document)) if part.x else part.section.notional_size()
+            size = notional_sizes(head.parts, _supports(document)).get(part.name) or part.section.notional_size()
             found[name] = concrete.model_copy(update={"notional_size": size})
     return {name: found[name] for name in names or found}, SYSTEMS[head.units]
 

@@ -63,6 +63,12 @@ class System:
         parts = (s * np.linalg.norm(b.diagonal * vector[b.dofs]) for b, s in zip(self.blocks, self.scales, strict=True))
         return float(32 * np.finfo(float).eps * sum(parts))
 
+    def noise(self, vector: Floats) -> float:
+        """The same, with what rounding leaves in the stiffest spring."""
+        return self.rounding(vector) + float(
+            32 * np.finfo(float).eps * self.row_scales.max(initial=0) * np.abs(vector).max()
+        )
+
     def is_rounding(self, residual: Floats, vector: Floats, tolerance: float) -> bool:
         """Whether a residual is within `tolerance` but for rounding. A stiff spring excuses only its own nodes."""
         floor, size, noise = max(tolerance, self.rounding(vector)), np.linalg.norm(residual), 32 * np.finfo(float).eps

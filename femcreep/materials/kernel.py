@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from femcreep.base import limits
 from femcreep.base.arrays import Real
 from femcreep.base.errors import InputError
-from femcreep.base.quantities import Coefficient, Modulus, PositiveRatio, Rate
+from femcreep.base.quantities import Age, Coefficient, Modulus, PositiveRatio, Rate
 from femcreep.materials.chain import Chain
 from femcreep.materials.laws import AnyCreepLaw, CreepLaw
 from femcreep.materials.mix import Mix
@@ -40,6 +40,9 @@ class Kernel(CreepLaw):
     curve: AnyCreepLaw | None = Field(None, description="Another law, whose creep from first loading gives φ(t)")
     final: PositiveRatio | None = Field(None, description="In place of `curve`: the final φ")
     rate: Rate | None = Field(None, description="With `final`")
+    tau1: Annotated[Age, Field(gt=0)] | None = Field(
+        None, description="Age at which the curve starts; by default the age at first loading"
+    )
 
     def needs_curve(self) -> bool:
         return True
@@ -48,6 +51,8 @@ class Kernel(CreepLaw):
     def _has_its_curve(self) -> Self:
         if self.needs_curve() or self.curve or self.final:
             self.one_of("curve", "final")
+        else:
+            self.refuse("applies only to a curve", "tau1")
         if (self.final is None) != (self.rate is None):
             raise InputError("final and rate go together", "rate")
         if self.E0 is None and self.curve is None:
@@ -59,16 +64,18 @@ class Kernel(CreepLaw):
 
     def earliest_origin(self) -> float | None:
         """The creep of most other laws grows without bound as the age at loading goes to zero."""
-        return 1.0 if self.curve else 0.0 if self.final else None
+        return None if self.tau1 else 1.0 if self.curve else 0.0 if self.final else None
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:
         return self.curve.strength_growth(mix, age) if self.curve else super().strength_growth(mix, age)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
+        if self.tau1 and first < self.tau1:
+            raise InputError(f"the curve starts after the first loading, at the age {first:g}", "creep", "tau1")
         return self.curve.check(mix, first, last) if self.curve else []
 
     def unscaled_chain(self, mix: Mix, first: float) -> Chain:
-        curve = self.curve
+        curve, first = self.curve, self.tau1 or first
 
         def modulus(age: float) -> float:
             return self.E0 or (1 / float(curve.compliance(mix, age, age, first)) if curve else np.nan)
