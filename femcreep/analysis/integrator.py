@@ -163,7 +163,12 @@ class Integrator(Stateful):
     def _judge(self, linear: _LinearStep, acting: float, brought: float) -> float:
         """The residual that the step may leave, N."""
         structure, step = self.structure, linear.step
-        sizes = [abs(factor) * load.size for load, factor in zip(structure.loads, linear.loads.factors, strict=True)]
+        entries = [load.entry for load in structure.loads]
+        sizes = (
+            np.bincount(entries, np.abs(linear.loads.factors) * [load.size for load in structure.loads]).tolist()
+            if entries
+            else []
+        )
         sizes += [tendon.spec.force for tendon in structure.tendons if tendon.spec.stress_at <= step.start]
         return self.tolerance.judge(acting, brought, min(filter(None, sizes), default=np.inf), step.instant)
 

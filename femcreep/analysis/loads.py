@@ -17,6 +17,7 @@ class PlacedLoad:
     """One load of the deck; for self-weight, its share on one part."""
 
     spec: Load
+    entry: int  #: its number in the deck
     nodes: Ints  #: of each loaded brick, face, edge or point, (patches, n)
     forces: Floats  #: N, (patches, n, 3)
     part: int  #: the part that it acts on, or the first of them
@@ -42,7 +43,7 @@ class PlacedLoad:
         return self.spec.factor(step.end, after=step.instant) * (self.first_day <= step.start)
 
 
-def _weights(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
+def _weights(site: Site, entry: int, spec: Load, label: str) -> list[PlacedLoad]:
     mesh, chosen = site.mesh, site.bricks_of(None)
     if spec.where:
         selection = site.select(spec.where, label)
@@ -54,13 +55,13 @@ def _weights(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
         part, bricks = site.model.parts[number], chosen & (mesh.part == number)
         forces = mesh.corner_volumes[bricks, :, None] * [0, -site.model.materials[part.material].unit_weight, 0]
         days = (-np.inf, -np.inf) if part.joined is None else (part.joined if part.propped else part.cast, part.joined)
-        placed.append(PlacedLoad(spec, mesh.bricks[bricks], forces, int(number), *days, np.flatnonzero(bricks)))
+        placed.append(PlacedLoad(spec, entry, mesh.bricks[bricks], forces, int(number), *days, np.flatnonzero(bricks)))
     return placed
 
 
-def _place(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
+def _place(site: Site, entry: int, spec: Load, label: str) -> list[PlacedLoad]:
     if spec.self_weight or spec.where is None:
-        return _weights(site, spec, label)
+        return _weights(site, entry, spec, label)
     selection = site.select(spec.where, label)
     since = max(site.timeline.start, spec.acts_from)
     patches = selection.patches()
@@ -78,7 +79,7 @@ def _place(site: Site, spec: Load, label: str) -> list[PlacedLoad]:
     else:
         nodes, areas = selection.surface(site.brick_joined <= since)
         forces = -spec.pressure * areas
-    return [PlacedLoad(spec, nodes, forces, int(site.mesh.part[brick]))]
+    return [PlacedLoad(spec, entry, nodes, forces, int(site.mesh.part[brick]))]
 
 
 def place_loads(site: Site, problems: Problems) -> list[PlacedLoad]:
@@ -87,5 +88,5 @@ def place_loads(site: Site, problems: Problems) -> list[PlacedLoad]:
     for number, spec in enumerate(site.model.loads):
         with problems.under("loads", number):
             if spec.acts_from < np.inf:
-                loads += _place(site, spec, f"the load '{spec.name}'" if spec.name else f"load {number + 1}")
+                loads += _place(site, number, spec, f"the load '{spec.name}'" if spec.name else f"load {number + 1}")
     return loads
