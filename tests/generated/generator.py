@@ -1,0 +1,54 @@
+"""A valid deck for each seed."""
+
+from . import actions, cuts, steel, structure
+from .case import Case, Dice, joined
+from .materials import materials
+
+
+def generate(seed):
+    dice = Dice(seed)
+    # In a quiet deck restrained shrinkage acts alone for a long time, or for good.
+    quiet = dice.chance(0.15)
+    segments = structure.girder(dice)
+    parts = segments + structure.additions(dice, segments)
+    supports = structure.lasting_supports(dice, parts, restrained=quiet or dice.chance(0.1))
+
+    # Days come from a short list, so that events often coincide and a run has few steps.
+    first, last = dice.pick(7, 10), max(joined(*parts), 28)
+    days = sorted({first, 28, *(part["joined"] for part in parts if "joined" in part), last + dice.pick(6, 32)})
+    if quiet:
+        days = [last + 60, last + 70]
+    supports += structure.props(dice, segments, days)
+    for number, support in enumerate(supports):
+        support["name"] = f"support {number}"
+
+    tables = {"format": 1, "materials": materials(dice, quiet or dice.chance(0.4)), "parts": parts}
+    case = Case(tables, units=dice.pick("mm-N", "mm-N", "m-kN", "m-N", "in-kip"), csv=dice.chance(0.3))
+    tables |= {"supports": supports, "bars": steel.bars(dice, case), "tendons": [], "loads": [], "temperatures": []}
+    if not quiet or dice.chance(0.5):
+        add_actions(dice, case, days)
+
+    end = days[-1] + dice.pick(90, 300)
+    tables["time"] = {"end": end, "report": [days[-1] + 11, last + 47], "accuracy": 1, "frames": 0}
+    if quiet or dice.chance(0.4):
+        tables["time"]["start"] = dice.pick(3, 7)
+    case.cuts = cuts.cuts(dice, case)
+    tables["probes"] = cuts.probes(dice, case)
+    return case
+
+
+def add_actions(dice, case, days):
+    tables = case.tables
+    if dice.chance(0.85):
+        tables["loads"] += actions.weight(dice, case, days)
+    tables["loads"] += [actions.force(dice, case, days) for _ in range(dice.pick(0, 1, 1, 2))]
+    if dice.chance(0.3):
+        tables["loads"].append(actions.pressure(dice, case, days))
+    if not tables["loads"]:
+        tables["loads"].append({"self_weight": True, "from": days[0]})
+    tables["tendons"] += [steel.tendon(dice, case, days, f"tendon {i}") for i in range(dice.pick(0, 0, 1, 1, 2))]
+    if dice.chance(0.35):
+        tables["temperatures"].append(actions.temperature(dice, case, days))
+    for support in tables["supports"]:
+        if dice.chance(0.2):
+            actions.settle(dice, support, days)

@@ -1,0 +1,62 @@
+"""Random concretes, and the steels."""
+
+import math
+
+STEELS = {"steel": {"type": "steel", "E": 200000}, "strand": {"type": "steel", "E": 195000, "fpk": 1860}}
+CODE = {"fcm": 43, "cement": "N", "humidity": 60}
+
+
+def creep(dice):
+    modulus = dice.pick(25000, 30000, 36000)
+    curve = {"E0": modulus, "final": dice.between(1, 3), "rate": dice.pick(0.01, 0.03)}
+    hereditary = {"E0": modulus, "C1": 5e-5, "gamma": 0.03}
+    rows = [
+        [age, days, round(2.5 * age**-0.1 * (days / (days + 300)) ** 0.3, 4)]
+        for age in (1, 30, 3000)
+        for days in (0.01, 1, 10, 100, 3000)
+    ]
+    return dice.pick(
+        {"law": "elastic", "E0": modulus},
+        {"law": "elastic", "E0": modulus, "beta": 0.2},
+        {"law": "dischinger", **curve},
+        {"law": "dischinger", "curve": {"law": "ec2-2004"}},
+        {"law": "rusch", **curve},
+        {"law": "ageing", **hereditary, "A1": 3e-4},
+        {"law": "arutyunyan", **hereditary, "A1": 3e-4, "beta": 0.2},
+        {"law": "elastic-heredity", **hereditary},
+        {"law": dice.pick("ec2-2004", "mc2010")},
+        {"law": "table", "E0": modulus, "coefficient": rows},
+    )
+
+
+def shrinkage_table(dice):
+    """A smooth curve, or one that rests, then shrinks within a few days, then swells a little."""
+    first, final = dice.pick(0, 3, 7), -dice.between(1, 5) * 1e-4
+    if dice.chance(0.5):
+        rows = [[first + days, final * (1 - math.exp(-days / 60))] for days in (0, 6, 25, 90, 400)]
+    else:
+        day = dice.pick(9, 33, 71)
+        rows = [[first, 0.0], [day, 0.0], [day + 4, final], [day + 45, 0.8 * final]]
+    return {"law": "table", "strain": rows}
+
+
+def concrete(dice, shrinks):
+    material = {"type": "concrete", "creep": creep(dice), "unit_weight": dice.pick(25e-6, 24e-6, 18e-6)}
+    material["thermal_expansion"] = dice.pick(1e-5, 0.8e-5, 1.2e-5)
+    if shrinks and dice.chance(0.6):
+        material["shrinkage"] = shrinkage_table(dice)
+    elif shrinks:
+        material |= CODE | {"drying_from": dice.pick(3, 7), "shrinkage": {"law": dice.pick("ec2-2004", "mc2010")}}
+    if material["creep"].get("curve", material["creep"])["law"] in ("ec2-2004", "mc2010"):
+        material |= CODE
+    if "fcm" in material and dice.chance(0.5):
+        material["notional_size"] = 200
+    return material
+
+
+def materials(dice, shrinks):
+    steels = {name: dict(steel) for name, steel in STEELS.items()}
+    steels["steel"]["unit_weight"] = 78.5e-6
+    if dice.chance(0.3):
+        steels["strand"]["relaxation"] = dice.pick({"law": "ec2-2004", "class": 2}, {"law": "logarithmic", "K": 45})
+    return {"old": concrete(dice, shrinks), "new": concrete(dice, shrinks and dice.chance(0.7)), **steels}

@@ -1,0 +1,57 @@
+"""The same deck in other units, at another time or in another place."""
+
+import numpy as np
+
+#: A unit of length in mm, and of force in N.
+UNITS = {"mm-N": (1, 1), "m-N": (1000, 1), "m-kN": (1000, 1000), "in-kip": (25.4, 4448.2216152605)}
+#: The powers of length and force in the unit of each key. For rows, there is a pair for each column.
+POWERS = {
+    **dict.fromkeys(("x", "y", "z", "at", "within", "points", "parabola", "size", "move", "notional_size"), (1, 0)),
+    **dict.fromkeys(("width", "height", "web", "flange", "diameter"), (1, 0)),
+    **dict.fromkeys(("draw_in", "plate", "transfer_length", "debond"), (1, 0)),
+    **dict.fromkeys(("E", "E0", "fcm", "fpk", "pressure"), (-2, 1)),
+    **dict.fromkeys(("unit_weight", "bedding", "shear_bedding"), (-3, 1)),
+    **dict.fromkeys(("C1", "A1"), (2, -1)),
+    "area": (2, 0),
+    "force": (0, 1),
+    "stiffness": (-1, 1),
+    "wobble": (-1, 0),
+    "profile": [(1, 0), (0, 0)],
+}
+DAYS = ("from", "until", "cast", "joined", "stress_at", "grout_at", "tension_at", "start", "end", "report")
+POINTS = ("at", "points", "parabola")
+
+
+def rewrite(node, change):
+    """A copy of the tables in which `change(key, value)` gives each number, text or list of them."""
+    if isinstance(node, list):
+        return [rewrite(entry, change) for entry in node]
+    return {key: rewrite(value, change) if has_keys(value) else change(key, value) for key, value in node.items()}
+
+
+def has_keys(value):
+    return isinstance(value, dict) or (isinstance(value, list) and any(isinstance(entry, dict) for entry in value))
+
+
+def unit(units, powers):
+    return np.prod(np.power(np.array(UNITS[units], float), powers), axis=-1)
+
+
+def in_units(tables, units):
+    def change(key, value):
+        return np.divide(value, unit(units, POWERS[key])).tolist() if key in POWERS else value
+
+    return {"units": units, **rewrite(tables, change)}
+
+
+def delayed(tables, days):
+    def change(key, value):
+        shift = days if key in DAYS else [days, 0] if key == "history" else None
+        return value if shift is None else np.add(value, shift).tolist()
+
+    return rewrite(tables | {"parts": [{"cast": 0} | part for part in tables["parts"]]}, change)
+
+
+def displaced(tables, vector):
+    shifts = dict(zip("xyz", vector, strict=True)) | dict.fromkeys(POINTS, vector) | {"profile": [vector[1], 0]}
+    return rewrite(tables, lambda key, value: np.add(value, shifts[key]).tolist() if key in shifts else value)

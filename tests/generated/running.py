@@ -1,0 +1,64 @@
+"""Hands a case to femcreep in its own units, and gives the probes back in N and mm."""
+
+import itertools
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import tomli_w
+
+import femcreep
+
+from .rewriting import in_units, rewrite, unit
+
+#: The kind of each quantity, and the powers of length and force in each kind's unit.
+KINDS = {
+    **dict.fromkeys(("N", "V", "Vz", "rx", "ry", "rz"), "force"),
+    **dict.fromkeys(("T", "My", "M", "mx", "my", "mz"), "moment"),
+    **dict.fromkeys(("ux", "uy"), "displacement"),
+    "sxx": "stress",
+    "stress": "steel stress",
+}
+POWERS = {"force": (0, 1), "moment": (1, 1), "displacement": (1, 0), "stress": (-2, 1), "steel stress": (-2, 1)}
+ROWS = ("history", "profile", "strain", "coefficient")
+
+
+def as_written(case, folder):
+    """The tables as a user would give them, with any CSV files saved in `folder`."""
+    numbers = itertools.count(1)
+
+    def to_file(key, rows):
+        if not case.csv or key not in ROWS:
+            return rows
+        name = f"{key}-{next(numbers)}.csv"
+        (Path(folder) / name).write_text("".join(",".join(map(str, map(float, row))) + "\n" for row in rows), "utf-8")
+        return name
+
+    return {key: value for key, value in rewrite(in_units(case.tables, case.units), to_file).items() if value != []}
+
+
+def save(case, folder):
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    (Path(folder) / "deck.toml").write_text(tomli_w.dumps(as_written(case, folder)), "utf-8")
+
+
+class Run:
+    """A solved case. `days` are those of all its steps, and `values` holds each probe after that day's events."""
+
+    def __init__(self, case):
+        self.case = case
+        with tempfile.TemporaryDirectory() as folder:
+            self.results = femcreep.run(femcreep.build(as_written(case, folder), folder=folder))
+        if self.results.stopped:
+            raise femcreep.AnalysisError(self.results.stopped)
+        history = self.results.history
+        last = np.append(np.diff(history["time"]) > 0, True)
+        self.days = history["time"][last]
+        self.kinds = {probe["name"]: KINDS[probe["quantity"]] for probe in case.tables["probes"]}
+        self.values = {name: history[name][last] * unit(case.units, POWERS[kind]) for name, kind in self.kinds.items()}
+
+    def columns(self, label, quantities):
+        return np.column_stack([self.values[f"{label} {quantity}"] for quantity in quantities])
+
+    def largest(self, kind):
+        return max((np.abs(self.values[name]).max() for name in self.kinds if self.kinds[name] == kind), default=0)
