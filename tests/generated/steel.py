@@ -64,8 +64,10 @@ def tendon(dice, case, days, name):
     if dice.chance(0.3):
         keys |= {"method": "pretensioned", "profile": profile(dice, hosts[:1], dice.pick("straight", "points"))}
         return keys | dice.pick({}, {"transfer_length": 400}, {"debond": [200, 0]}, {"tension_at": day - 2})
-    keys |= {"method": "post-tensioned", "profile": profile(dice, hosts, dice.pick("straight", "points", "parabola"))}
-    keys |= {"jack": dice.pick("start", "end", "both", "both"), "draw_in": dice.pick(0, 0.3, 1, 2)}
+    shape, length = dice.pick("straight", "points", "points", "parabola"), hosts[-1]["x"][1] - hosts[0]["x"][0]
+    keys |= {"method": "post-tensioned", "profile": profile(dice, hosts, shape)}
+    # The slip ranges from one that friction stops near the jack to one that reaches along the whole tendon.
+    keys |= {"jack": dice.pick("start", "end", "both", "both"), "draw_in": length * dice.pick(0, 5e-5, 3e-4, 1e-3)}
     friction, wobble = dice.pick(0, 0.07, 0.2, 0.3), dice.pick(0, 5e-6, 2e-5)
     keys |= {"friction": friction, "wobble": wobble} if friction else {}
     keys |= {"sequence": dice.pick(1, 1, 2)} | dice.pick({}, {}, {"plate": 0}, {"plate": 80})
