@@ -102,8 +102,9 @@ def expected(run, cut):
 
     before, after = stands(-1e-4), stands(1e-4)
     forces[~before & ~after] = 0
-    # At the end of what stands, the side on which a force in the plane counts is a convention, and not statics.
+    # Where the structure ends or its section steps, a force in the plane may act on a free face. The side on which it
+    # then counts is a convention, and not statics.
     placed = [entry for entry in case.tables["supports"] + case.tables["loads"] if not entry.get("self_weight")]
     if any(not geometry.heights(extent(case, entry), plane)[1].any() for entry in placed):
-        forces[before != after] = np.nan
+        forces[(before != after) | (centroid is None)] = np.nan
     return forces
