@@ -25,10 +25,12 @@ def main():
     seeds, failed, began = range(*options.seeds), 0, time.perf_counter()
     check = partial(failures_or_crash, every_variant=options.every_variant)
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
-        for lines in (pool.map if options.jobs > 1 else map)(check, seeds):
+        for done, lines in enumerate((pool.map if options.jobs > 1 else map)(check, seeds), 1):
             failed += bool(lines)
             for line in lines:
                 print(line, flush=True)
+            if done % 20 == 0:
+                print(f"{done} of {len(seeds)} decks done", file=sys.stderr)
     print(f"{failed} of {len(seeds)} decks failed, in {time.perf_counter() - began:.0f} s")
     return int(failed > 0)
 
