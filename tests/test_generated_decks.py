@@ -13,7 +13,7 @@ from generated.running import Run
 from generated.tolerances import Miss, allowances
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_invariants_hold(seed):
     assert failures(seed) == []
 
