@@ -104,6 +104,17 @@ def test_a_wet_deck_counts_at_its_true_place():
     assert diagram["M"] == pytest.approx(3.5 * diagram["x"] * (6000 - diagram["x"]), abs=500)
 
 
+def test_a_wet_part_that_the_plane_meets_elsewhere_is_not_in_a_strip():
+    """A column carries a beam of 2 N/mm and a wet hanger of 1 kN, which reaches below the plane."""
+    parts = [rectangle("column", 200, 2000, [0, 400], 400, y=-2000), rectangle("beam", 200, 400, [0, 2000], 400)]
+    parts += [rectangle("hanger", 200, 1000, [1800, 2000], 400, y=-1000, cast=5, joined=9)]
+    probes = [on("N", "N", [0, -500, 0], (0, 1, 0), part="column")]
+    results = solve(
+        deck(parts, 6, supports=[{"where": {"y": -2000}, "fix": list("xyz")}], loads=[weight(1)], probes=probes)
+    )
+    assert results.probe("N") == pytest.approx(-6000, rel=1e-5)
+
+
 def test_the_reaction_of_a_rigid_base_is_spread_over_it():
     supports = [{"where": {"y": 0}, "fix": ["x", "y", "z"]}]
     diagram = solve(

@@ -35,11 +35,18 @@ def test_a_grid_times_samples_is_right_or_says_too_few(samples, failing):
         found = swept(
             PRISM, lambda p, e, c: p * (e + c), samples, seed, lambda r=chance, **_: failing and r.random() < 0.1
         )
-        if samples <= 6 or (samples < 12 and shares(found)["c"] is None):
+        if samples <= 3 or (samples < 12 and shares(found)["c"] is None):
             assert set(shares(found).values()) == {None}
             assert "too few cases" in found.remarks()[0]
         else:
             assert shares(found) == pytest.approx({path: part / total for path, part in own.items()}, abs=0.03)
+
+
+def test_six_samples_rank_the_main_parameter_first_and_call_the_shares_rough():
+    """For p (1/E + C) with these scatters, C gives about three quarters of the variance."""
+    found = swept(("p=9,10,11", "e=normal(30000, 6000)", "c=normal(6e-5, 2e-5)"), lambda p, e, c: p * (1 / e + c), 6)
+    assert (found.ranking[0][1], found.ranking[0][2]) == ("c", pytest.approx(0.76, abs=0.1))
+    assert "the shares are rough" in found.remarks()[0]
 
 
 @pytest.mark.parametrize("samples", [8, 10, 30])

@@ -1,13 +1,14 @@
 """Reads each probe's value from the present state, in N and mm."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from femcreep.analysis.cuts import Plane, Planes
 from femcreep.analysis.fields import derived_field
 from femcreep.analysis.links import Link
-from femcreep.analysis.model.probes import Probe
+from femcreep.analysis.model.probes import Cut, Probe
 from femcreep.analysis.resisting_section import ResistingSection
 from femcreep.analysis.section_forces import CutSection
 from femcreep.analysis.site import Site
@@ -119,10 +120,12 @@ def _at_a_support(structure: Structure, probe: Probe) -> Reading:
     return lambda state: state.reactions[number][component]
 
 
-def _on_a_cut(structure: Structure, probe: Probe) -> Reading:
+def _on_a_cut(cuts: dict[Cut, CutSection], structure: Structure, probe: Probe) -> Reading:
     assert probe.cut
     limits = probe.cut.model_copy(update={"part": (probe.part,)}) if probe.part else probe.cut
-    cut = CutSection(Plane(Planes(structure, np.array(limits.normal)), np.array(limits.at), limits))
+    if limits not in cuts:
+        cuts[limits] = CutSection(Plane(Planes(structure, np.array(limits.normal)), np.array(limits.at), limits))
+    cut = cuts[limits]
     if probe.what.field == "resistance":
         return ResistingSection(cut, 1 - 2 * probe.what.component).moment
     shares = np.array([probe.material in (None, name) for name in structure.model.materials])
@@ -130,13 +133,12 @@ def _on_a_cut(structure: Structure, probe: Probe) -> Reading:
     return lambda state: cut.forces(state)[shares, component].sum()
 
 
-READERS = {"at": _at_a_point, "bar": _in_steel, "tendon": _in_steel, "support": _at_a_support, "cut": _on_a_cut}
-
-
 def place_probes(structure: Structure) -> list[Reading]:
     problems, readings = Problems(), []
+    readers: dict[str, Callable[[Structure, Probe], Reading]] = {"at": _at_a_point, "support": _at_a_support}
+    readers |= {"bar": _in_steel, "tendon": _in_steel, "cut": partial(_on_a_cut, {})}
     for number, probe in enumerate(structure.model.probes):
         with problems.under("probes", number):
-            readings.append(READERS[probe.kind](structure, probe))
+            readings.append(readers[probe.kind](structure, probe))
     problems.refuse()
     return readings

@@ -13,8 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from femcreep.analysis.cuts import Plane, Planes, PlaneSection
+from femcreep.analysis.stability import bodies
 from femcreep.analysis.state import State
 from femcreep.analysis.structure import Structure
+from femcreep.analysis.timeline import Step
 from femcreep.base.arrays import Flags, Floats, Ints, wrenches
 from femcreep.base.errors import InputError
 from femcreep.elements.brick_set import EXTRAPOLATION
@@ -113,6 +115,7 @@ class _FreeBody:
         plane, mesh = section.plane, section.plane.mesh
         self._structure = structure = plane.planes.structure
         self._beyond = section.beyond(plane.planes.levels[mesh.bricks[section.bricks]])
+        carried = carried & ~self._wet_and_apart(carried) if plane.limited else carried
         self._regions = [
             (region, own, np.searchsorted(region.members, section.bricks[own]))
             for region in structure.regions
@@ -129,6 +132,16 @@ class _FreeBody:
                 self._supports[number] = which, self._spread(nodes[which])
         self._find_steel()
         self._find_faces()
+
+    def _wet_and_apart(self, carried: Flags) -> Flags:
+        """The cut bricks of wet concrete that does not touch the section. What passes through it is in no strip."""
+        section, mesh = self.section, self._structure.mesh
+        cut = np.zeros_like(carried)
+        cut[section.bricks] = carried[section.bricks]
+        if section.stands[cut[section.bricks]].all():
+            return np.zeros_like(carried)
+        labels = bodies(mesh, cut)
+        return np.asarray(cut & ~np.isin(labels, labels[section.bricks[section.stands]]))
 
     def _spread(self, nodes: Ints) -> _Spread:
         return _Spread(self.section, nodes, self._shares.of_cells(incidence(nodes, len(self._structure.mesh.points))))
@@ -241,6 +254,8 @@ class CutSection:
         self.final = final
         self._centroid, self._stage = self.final.centroid(), b""
         self._body: _FreeBody | None = None
+        #: Several probes may read one cut in a step.
+        self._last: tuple[Step, Floats] | None = None
 
     def _free_body(self, state: State) -> _FreeBody | None:
         standing, hanging = state.standing[self.plane.bricks], state.hanging[self.plane.bricks]
@@ -258,6 +273,11 @@ class CutSection:
 
     def forces(self, state: State) -> Floats:
         """N, V, Vz, T, My and M by material, (materials, 6), in N and N·mm. M sags, and V = dM/dx."""
+        if self._last is None or self._last[0] != state.step:
+            self._last = state.step, self._forces(state)
+        return self._last[1]
+
+    def _forces(self, state: State) -> Floats:
         if (body := self._free_body(state)) is None:
             return np.zeros((len(self.plane.planes.structure.model.materials), 6))
         total, axes = body.forces(state), self.plane.axes

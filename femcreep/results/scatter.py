@@ -16,10 +16,10 @@ from femcreep.results.reader import Table
 PERCENTILES = (5, 25, 50, 75, 95)
 #: A listed number with more values than this is followed by a broken line with this many corners.
 LEVELS = 20
-#: A share whose standard error is larger than this is not given.
-UNCERTAIN = 0.04
+#: A share whose standard error is larger than the first of these is called rough, and past the second it is not given.
+ROUGH, UNCERTAIN = 0.04, 0.15
 #: The distinct samples must outnumber the constants fitted to them by this many.
-SPARE = 5
+SPARE = 3
 #: The jackknife leaves out one of at most this many groups of samples at a time.
 GROUPS = 25
 #: A part of the variance that no single value explains is worth a remark from this size on.
@@ -120,18 +120,20 @@ def _shares(effects: list[_Effect], finals: Floats, used: Flags, inflation: floa
     return np.asarray(np.maximum(variances, 0) / np.maximum(total, 1e-300))
 
 
-def _certain_shares(effects: list[_Effect], finals: Floats, units: Ints, unseen: float, inflation: float) -> Floats:
-    """`_shares`, with NaN for each probe whose shares the jackknife finds uncertain.
+def _certain_shares(
+    effects: list[_Effect], finals: Floats, units: Ints, unseen: float, inflation: float
+) -> tuple[Floats, Floats]:
+    """`_shares`, with NaN for each probe whose shares the jackknife finds uncertain; and each probe's largest error.
 
     `units` (cases,) numbers the independent observations, and `unseen` is the part of all that were not observed.
     """
     shares = _shares(effects, finals, np.ones(len(units), dtype=bool), inflation)
     if not unseen:
-        return shares
+        return shares, np.zeros(finals.shape[1])
     groups = np.random.default_rng(0).permutation(units.max() + 1)[units] % GROUPS
     trials = np.array([_shares(effects, finals, groups != group, inflation) for group in np.unique(groups)])
     errors = np.sqrt(unseen * (len(trials) - 1) * np.var(trials, axis=0))
-    return np.where((errors <= UNCERTAIN).all(axis=0), shares, np.nan)
+    return np.where((errors <= UNCERTAIN).all(axis=0), shares, np.nan), errors.max(axis=0)
 
 
 class Scatter:
@@ -143,6 +145,9 @@ class Scatter:
         self.solved = [number for number, outcome in enumerate(outcomes) if not isinstance(outcome, str)]
         self._histories = {number: np.array(outcomes[number]["history"]) for number in self.solved}
         self.probes: list[dict[str, Any]] = outcomes[self.solved[0]]["probes"] if self.solved else []
+
+        #: The largest standard error of each probe's shares, once they are found.
+        self._errors = np.zeros(len(self.probes))
 
     @cached_property
     def finals(self) -> Floats:
@@ -200,12 +205,16 @@ class Scatter:
             ]
             finals = self.finals - self.finals.mean(axis=0)
             if drawn.any():
-                shares = _certain_shares(effects, finals, self._samples, 1, samples / (samples - count * drawn.sum()))
+                shares, self._errors = _certain_shares(
+                    effects, finals, self._samples, 1, samples / (samples - count * drawn.sum())
+                )
                 # What a curve below a cubic leaves unexplained may be the effect of any one parameter.
                 shares[:, (count < 3) & (shares.sum(axis=0) < 1 - UNEXPLAINED)] = np.nan
             else:
                 points = np.unique(kinds[:, solved], axis=1, return_inverse=True)[1].ravel()
-                shares = _certain_shares(effects, finals, points, 1 - (points.max() + 1) / levels.prod(dtype=float), 1)
+                shares, self._errors = _certain_shares(
+                    effects, finals, points, 1 - (points.max() + 1) / levels.prod(dtype=float), 1
+                )
             shares[:, ~self.varies] = 0
         # Nothing is known of a parameter that was solved with only one of its values.
         shares[(levels == 1) & kinds.any(axis=1)] = np.nan
@@ -233,8 +242,11 @@ class Scatter:
         """What a reader of the bands and the ranking must know."""
         sums, samples = self.shares.sum(axis=0), int(self._samples.max()) + 1
         more = "raise --samples" if self._drawn else "more cases must be solved"
+        rough = (self._errors > ROUGH) & ~np.isnan(sums)
+        worst = self._errors[rough].max(initial=0)
         kinds = {
             f"too few cases to tell all shares, which are left empty in ranking.csv ({more})": np.isnan(sums),
+            f"the shares are rough, with a standard error of up to {100 * worst:.0f} points ({more})": rough,
             "the same in every case, so all shares are 0": ~self.varies & ~np.isnan(sums),
             f"over {UNEXPLAINED:.0%} of the variance is in no share, as it comes from values acting together or "
             "abruptly, so a value with a small share may still matter": self.varies & (sums < 1 - UNEXPLAINED),
