@@ -37,7 +37,7 @@ def limited(dice, case):
     """Cuts whose limits free one part from the rest, so that statics still gives their forces."""
     for part in case.named("column") + case.named("pad") + case.named("apart"):
         # A deeper segment may be bonded to the flank of a pad, and then no plane frees that pad.
-        if case.is_steel(part) and sum(geometry.touch(part, other) for other in case.named("segment")) > 1:
+        if case.is_steel(part) and sum(bool(geometry.contacts(part, other)) for other in case.named("segment")) > 1:
             continue
         box = web(part)
         at = [dice.between(low + 0.4 * (high - low), low + 0.6 * (high - low)) for low, high in box.T.tolist()]

@@ -45,10 +45,10 @@ def clip(box, ranges):
     return box if (box[1] > box[0] - NEAR).all() else None
 
 
-def touch(one, other):
-    """Whether two parts share a face."""
-    overlaps = [np.minimum(a[1], b[1]) - np.maximum(a[0], b[0]) for a in boxes(one) for b in boxes(other)]
-    return any(overlap.min() > -NEAR and (overlap > NEAR).sum() == 2 for overlap in overlaps)
+def contacts(one, other):
+    """The faces that two parts share, as flat boxes."""
+    overlaps = [np.array([np.maximum(a[0], b[0]), np.minimum(a[1], b[1])]) for a in boxes(one) for b in boxes(other)]
+    return [box for box in overlaps if (box[1] - box[0]).min() > -NEAR and (box[1] - box[0] > NEAR).sum() == 2]
 
 
 def axes(plane):

@@ -30,9 +30,10 @@ def strips(run):
         if cut.strips:
             total = sum(statics.probed(run, strip) for strip in cut.strips)
             found = statics.as_section_forces(total, cut.plane, geometry.centroid(run.case, cut.plane))
-            hold_six(
-                run, f"over the strips of {cut.name},", SECTION_FORCES, found, run.columns(cut.name, SECTION_FORCES)
-            )
+            whole = run.columns(cut.name, SECTION_FORCES)
+            # The whole plane then holds what that wet part's formwork carries, which lies in no strip.
+            whole[statics.cuts_wet_concrete_apart(run.case, cut.plane, run.days)] = np.nan
+            hold_six(run, f"over the strips of {cut.name},", SECTION_FORCES, found, whole)
 
 
 def draw_in(run):

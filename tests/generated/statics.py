@@ -27,9 +27,22 @@ def weighs(case, part, days):
     carried = days >= joined(part)
     if "joined" in part and not part["propped"]:
         for other in case.tables["parts"]:
-            if other is not part and geometry.touch(part, other):
+            if other is not part and geometry.contacts(part, other):
                 carried |= days >= max(part["cast"], joined(other))
     return carried
+
+
+def cuts_wet_concrete_apart(case, plane, days):
+    """On which days the plane passes through a hanging wet part that touches no standing part in that plane."""
+    parts, apart = case.tables["parts"], np.zeros(len(days), bool)
+    for part in parts:
+        if any(geometry.passes_through(box, plane) for box in boxes(part)):
+            beside = [
+                p for p in parts if any(geometry.passes_through(box, plane) for box in geometry.contacts(part, p))
+            ]
+            alone = min(map(joined, [part, *beside]))
+            apart |= weighs(case, part, days) & (days < alone)
+    return apart
 
 
 def loads(case, days):
