@@ -111,7 +111,8 @@ def test_a_disk_that_fills_leaves_earlier_results_alone(room, command, save, tmp
 
 def test_moving_the_files_in_is_completed_by_the_next_use_of_the_folder(tmp_path, monkeypatch):
     femcreep.run(femcreep.build(SMALL), tmp_path, report=False)
-    (tmp_path / "report.html").write_text("of the earlier run")
+    with OutputFolder(tmp_path) as folder, folder.staging() as new:
+        (new / "report.html").write_text("of the earlier run")
     (tmp_path / "notes.txt").write_text("mine")
     replace = Path.replace
 

@@ -19,7 +19,7 @@ from femcreep.linalg.banded import BandedCholesky, narrowest_order
 from femcreep.linalg.blocks import assemble, constrain
 from femcreep.runs.single import prepare
 
-NO_PARDISO = pytest.mark.skipif(not pardiso.installed(), reason="MKL exists only for x86")
+NO_PARDISO = pytest.mark.skipif(bool(pardiso.why_unusable()), reason="MKL exists only for x86")
 MODELS = {"bars": (cantilever, {"parts.beam.size": 40}), "stages": (composite, {"time.accuracy": 2})}
 
 

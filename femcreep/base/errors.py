@@ -67,6 +67,17 @@ def suggest(word: object, known: Iterable[str]) -> str:
     return "known here: " + (", ".join(list(by_lower.values())[:40]) or "none")
 
 
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """A failed write, as on a full disk, does not say which file it was for. Give it this path."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename is None and error.errno:
+            error.filename = str(path)
+        raise
+
+
 def explain(error: BaseException) -> str:
     """Any failure in words for the user."""
     if isinstance(error, MemoryError):

@@ -5,6 +5,9 @@ A kernel calls only kernels of its own file, because numba's cache does not noti
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 # Waiting threads spin long enough to catch the next kernel, but not so long that they take cores from other work.
@@ -14,6 +17,7 @@ import numba
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 prange: Callable[..., range] = numba.prange
+_threads_lost = False
 
 
 def _compile(function: Kernel, parallel: bool) -> Kernel:
@@ -30,5 +34,31 @@ def serial(function: Kernel) -> Kernel:
 
 
 def threaded(function: Kernel) -> Kernel:
-    """The same, with `prange` loops shared among threads."""
-    return _compile(function, parallel=True)
+    """The same, with `prange` loops shared among threads. It can be called from Python only, not from a kernel."""
+    shared = _compile(function, parallel=True)
+
+    @cache
+    def alone() -> Any:
+        # numba's cache tells functions apart by their names, not by their options.
+        twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
+        twin.__qualname__ = f"{function.__qualname__}_alone"
+        return _compile(twin, parallel=False)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return (alone() if _threads_lost else shared)(*arguments)
+
+    return cast(Kernel, call)
+
+
+def _after_fork() -> None:
+    """OpenMP's threads do not survive a fork, and numba ends a child that asks for them. So it does without."""
+    global _threads_lost
+    with suppress(ValueError):  # No kernel has started any thread yet.
+        if numba.threading_layer() == "omp":
+            _threads_lost = True
+            numba.set_num_threads(1)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -1,24 +1,48 @@
 """How much memory a run may take."""
 
 import math
+import re
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from femcreep.base.errors import InputError
 
-#: Where Linux keeps a container's or a batch job's limit.
-LIMIT_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+#: Where Linux keeps the control groups of containers and batch jobs, and which of them this process is in.
+GROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+#: For versions 2 and 1 of control groups: their folder, the file of the limit, and the entry of memory.stat that tells
+#: what is in use and cannot be given back.
+VERSIONS = (("", "memory.max", "anon"), ("memory", "memory.limit_in_bytes", "total_rss"))
+
+
+def _left_in_groups() -> Iterator[int]:
+    """The bytes that each group of this process has left. A job's limit may be on any group above its own."""
+    own = [PurePosixPath("/")]
+    with suppress(OSError, IndexError):
+        entries = [line.split(":", 2) for line in MEMBERSHIP.read_text().splitlines()]
+        own += [PurePosixPath(entry[2]) for entry in entries if entry[1] == "" or "memory" in entry[1].split(",")]
+    for group in {above for path in own for above in (path, *path.parents)}:
+        for folder, limit, used in VERSIONS:
+            with suppress(OSError, ValueError):
+                place = GROUPS / folder / group.relative_to("/")
+                most, statistics = int((place / limit).read_text()), place / "memory.stat"
+                found = (
+                    re.search(rf"^{used} (\d+)", statistics.read_text(), re.MULTILINE) if statistics.exists() else None
+                )
+                yield most - int(found[1] if found else 0)
 
 
 def available() -> float:
-    """Bytes, with a tenth left for everything else."""
+    """Bytes that this process may come to hold in all, with a tenth left for everything else."""
     import psutil
 
-    limits = [psutil.virtual_memory().available]
-    for name in LIMIT_FILES:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(name).read_text()))
-    return 0.9 * float(min(limits))
+    process = psutil.Process()
+    held = process.memory_info()
+    left = [psutil.virtual_memory().available, *_left_in_groups()]
+    for name, used in (("RLIMIT_AS", held.vms), ("RLIMIT_DATA", getattr(held, "data", held.rss))):
+        if hasattr(psutil, name) and (limit := process.rlimit(getattr(psutil, name))[0]) != psutil.RLIM_INFINITY:
+            left.append(limit - used)
+    return 0.9 * float(min(left) + held.rss)
 
 
 def too_large(needed: float, allowed: float, power: float, what: str, size: str = "") -> InputError:

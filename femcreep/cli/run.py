@@ -1,6 +1,7 @@
 """`femcreep run`."""
 
-from contextlib import ExitStack
+import re
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 def _summarise(results: "Results", seconds: float, out: Path) -> None:
     from femcreep.results.folder import RUN_FILES
+    from femcreep.results.ownership import Ownership
 
     summary = results._file.summary
     if summary["title"]:
@@ -31,7 +33,7 @@ def _summarise(results: "Results", seconds: float, out: Path) -> None:
         lines = [[p["name"], *history[p["name"]][rows].tolist(), p["unit"]] for p in summary["probes"]]
         table([["day", *days, ""], *lines])
     warn(results.warnings)
-    names = sorted(path.name for path in out.iterdir() if RUN_FILES.fullmatch(path.name))
+    names = sorted(name for name in Ownership(out).recorded if "/" not in name and re.fullmatch(RUN_FILES, name))
     say(f"Wrote {out}: {', '.join(names)}" + ", plots/" * ("report.html" in names))
 
 
@@ -40,8 +42,9 @@ def _run_many(decks: list[Path], out: Path, allow_python: bool, options: "Option
     from femcreep.runs import batch, pool
 
     statuses = []
-    with progress_bar("decks") as show:
-        for deck, folder, outcome in batch.run_batch(decks, out, allow_python, options, jobs or pool.cores()):
+    outcomes = batch.run_batch(decks, out, allow_python, options, jobs or pool.cores())
+    with progress_bar("decks") as show, closing(outcomes):
+        for deck, folder, outcome in outcomes:
             if isinstance(outcome, Exception):
                 say(f"{deck}: failed")
                 statuses.append(complain(outcome))
@@ -52,6 +55,15 @@ def _run_many(decks: list[Path], out: Path, allow_python: bool, options: "Option
             show(len(statuses), len(decks), "decks")
     say(f"{statuses.count(0)} of {len(decks)} decks have results")
     return max(statuses)
+
+
+def _stamp(out: Path) -> tuple[int, int] | None:
+    """What tells one result file in a folder from the next."""
+    try:
+        status = (out / "results.vtkhdf").stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns
 
 
 def run(
@@ -67,7 +79,7 @@ def run(
 
     Several decks each get a folder in DIR, and those that have their results already are skipped.
     """
-    began = perf_counter()
+    began, earlier = perf_counter(), _stamp(out)
     try:
         with ExitStack() as stack:
             # It loads OpenGL on another core while this process loads its own libraries.
@@ -86,6 +98,12 @@ def run(
             options = replace(options, progress=progress, note=partial(say, error=True))
             results = run_into(load(decks[0], allow_python=allow_python), out, options, pictures)
     except KeyboardInterrupt:
-        say("Interrupted. Earlier results are untouched, and --resume goes on from the last checkpoint.", error=True)
+        if len(decks) > 1:
+            left = "Each folder holds its earlier results or its new ones, whole, and --resume goes on with the rest"
+        elif _stamp(out) != earlier:
+            left = f"The new results were in place by then, and are whole, in {out}"
+        else:
+            left = "Earlier results are untouched, and --resume goes on from the last checkpoint"
+        say(f"Interrupted. {left}.", error=True)
         raise typer.Exit(130) from None
     _summarise(results, perf_counter() - began, out)

@@ -1,6 +1,7 @@
 """`femcreep sweep`."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +44,9 @@ def sweep(
         from femcreep.runs.sweep import Sweep
 
         study = Sweep(Document.read(deck, allow_python), parameters, cases, out)
-        found = study.run(jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "cases"))
+        found = study.run(
+            jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "cases"), partial(say, error=True)
+        )
     failed = {number: outcome for number, outcome in enumerate(found.outcomes, 1) if isinstance(outcome, str)}
     say(
         f"{len(cases)} cases: {len(found.solved) - study.reused} solved, "

@@ -34,13 +34,13 @@ class Factoriser:
 
     def _choose(self, matrix: Sparse, kept: Flags, free: Flags) -> tuple[Inverse, str]:
         size, method, auto = matrix.shape[0], self.method, self.method == "auto"
-        if method == "pardiso" and not pardiso.installed():
-            raise InputError("PARDISO is not installed; install the extra femcreep[pardiso]", "solver", "method")
+        if method == "pardiso" and (cause := pardiso.why_unusable()):
+            raise InputError(cause, "solver", "method")
         order, width = narrowest_order(matrix, self.points[kept])
         band = 8.0 * width * (size + 6 * width)
         fits, why = band <= self.memory, f"band {width} wide, {band / 1e9:.2g} GB"
         middling = not (fits and width <= PARDISO_WIDTH) and width <= BULKY_WIDTH
-        if method == "pardiso" or (auto and middling and pardiso.installed()):
+        if method == "pardiso" or (auto and middling and not pardiso.why_unusable()):
             ordered = pardiso.Pardiso(matrix)
             if ordered.memory <= self.memory:
                 return ordered.factorise(), f"PARDISO ({ordered.memory / 1e9:.2g} GB; {why})"

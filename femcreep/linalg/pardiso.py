@@ -16,14 +16,18 @@ ANALYSE, FACTORISE, SOLVE = 11, 22, 33
 
 
 @cache
-def installed() -> bool:
+def why_unusable() -> str | None:
+    """What keeps PARDISO from being used, or None if nothing does."""
     if find_spec("pypardiso") is None:
-        return False
+        return "PARDISO is not installed; install the extra femcreep[pardiso]"
     try:
         import pypardiso  # noqa: F401
-    except (ImportError, OSError):  # MKL itself is missing
-        return False
-    return True
+    except (ImportError, OSError) as error:
+        return (
+            f"pypardiso is installed, but cannot load Intel's MKL ({str(error).rstrip('.')}); "
+            "install the package mkl, or set PYPARDISO_MKL_RT to the path of its library mkl_rt"
+        )
+    return None
 
 
 def _upper_triangle(matrix: Sparse) -> Sparse:

@@ -1,20 +1,21 @@
 """VTU files, for viewers that cannot open a VTKHDF time series."""
 
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 from femcreep.base.units import Units
 from femcreep.mesh.mesh import Mesh
-from femcreep.results.folder import OutputFolder, whole_file
+from femcreep.results.folder import OutputFolder
 from femcreep.results.reader import Results
+
+EXPORT_FILES = r"results(-\d{4,}\.vtu|\.pvd)"
 
 
 def export(results: Results, folder: Path) -> Path:
     """Write results.pvd and one VTU file for each stored day. Returns the path of the first."""
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
-    with OutputFolder(folder) as output, output.staging(re.compile(r"results(-\d{4,}\.vtu|\.pvd)")) as new:
+    with OutputFolder(folder, EXPORT_FILES) as output, output.staging(EXPORT_FILES) as new:
         for number, day in enumerate(results.times):
             name = f"results-{number:04d}.vtu"
             results.mesh(day).save(new / name)
@@ -31,7 +32,4 @@ def write_mesh(mesh: Mesh, units: Units, path: Path) -> None:
     import meshio
 
     cells = [("hexahedron", mesh.bricks)]
-    with whole_file(path) as partial:
-        meshio.write(
-            partial, meshio.Mesh(mesh.points / units.millimetres, cells, cell_data={"part": [mesh.part + 1]}), "vtu"
-        )
+    meshio.write(path, meshio.Mesh(mesh.points / units.millimetres, cells, cell_data={"part": [mesh.part + 1]}), "vtu")

@@ -1,8 +1,8 @@
 """Many decks, each into a folder of its own."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Generator
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from femcreep.base import VERSION
 from femcreep.base.errors import InputError
 from femcreep.deck.deck import Deck
 from femcreep.deck.document import Document
+from femcreep.results.folder import finish_publishing
+from femcreep.results.ownership import Ownership
 from femcreep.results.reader import Results
 from femcreep.runs import pool
 from femcreep.runs.single import Options, run_into
@@ -31,6 +33,7 @@ def folders_for(decks: list[Path], out: Path) -> list[Path]:
 def _run_one(task: tuple[Path, Path, bool, Options]) -> tuple[str, list[str]]:
     path, folder, allow_python, options = task
     deck = Deck(Document.read(path, allow_python))
+    finish_publishing(folder)
     with suppress(InputError):
         summary = Results(folder)._file.summary
         current = (summary["fingerprint"], summary["version"], summary["stopped"]) == (
@@ -38,16 +41,27 @@ def _run_one(task: tuple[Path, Path, bool, Options]) -> tuple[str, list[str]]:
             VERSION,
             None,
         )
-        if current and (not options.report or (folder / "report.html").exists()):
+        if (
+            current
+            and (folder / "history.csv").exists()
+            and (not options.report or Ownership(folder).is_ours("report.html"))
+        ):
             return "already done", summary["warnings"]
     return "done", run_into(deck, folder, options).warnings
 
 
 def run_batch(
     decks: list[Path], out: Path, allow_python: bool, options: Options, jobs: int
-) -> Iterator[tuple[Path, Path, Any]]:
+) -> Generator[tuple[Path, Path, Any], None, None]:
     """Each deck and its folder as it finishes, with a word and its warnings, or with its exception."""
     folders = folders_for(decks, out)
     tasks = [(deck, folder, allow_python, options) for deck, folder in zip(decks, folders, strict=True)]
-    for number, outcome in pool.on_this_machine(_run_one, enumerate(tasks), min(jobs, len(decks))):
-        yield decks[number], folders[number], outcome
+    try:
+        with closing(pool.on_this_machine(_run_one, enumerate(tasks), min(jobs, len(decks)))) as outcomes:
+            for number, outcome in outcomes:
+                yield decks[number], folders[number], outcome
+    finally:
+        # An interrupted batch kills its processes, perhaps while one moves its files in.
+        for folder in folders:
+            with suppress(InputError, OSError):
+                finish_publishing(folder)

@@ -4,7 +4,8 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
@@ -12,11 +13,13 @@ from typing import Any
 from femcreep.base.errors import AnalysisError, InputError
 
 #: Gives each task's number with its result, or with the exception that ended it, as they finish.
-Outcomes = Iterator[tuple[int, Any]]
+Outcomes = Generator[tuple[int, Any], None, None]
 Tasks = Iterable[tuple[int, Any]]
 THREAD_SETTINGS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 #: Tasks handed to a scheduler at one time.
 WINDOW = 500
+#: Seconds without a result after which the scheduler is asked whether it has workers.
+PATIENCE = 3
 
 
 def cores() -> int:
@@ -43,6 +46,18 @@ def _serve(connection: Any, threads: int) -> None:
             connection.send(error)
 
 
+@contextmanager
+def _working_folder_off_the_path() -> Iterator[None]:
+    """A new Python process would look there first for every module, and the folder may hold anybody's files."""
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        del os.environ["PYTHONSAFEPATH"]
+        os.environ.update({} if before is None else {"PYTHONSAFEPATH": before})
+
+
 def on_this_machine(function: Callable[[Any], Any], tasks: Tasks, jobs: int) -> Outcomes:
     """The cores are shared out among `jobs` processes. One that dies fails only its own task, and is replaced."""
     context, waiting = multiprocessing.get_context("spawn"), iter(tasks)
@@ -57,7 +72,8 @@ def on_this_machine(function: Callable[[Any], Any], tasks: Tasks, jobs: int) -> 
                     processes[connection] = context.Process(
                         target=_serve, args=(theirs, max(1, cores() // jobs)), daemon=True
                     )
-                    processes[connection].start()
+                    with _working_folder_off_the_path():
+                        processes[connection].start()
                     theirs.close()
                 busy[connection] = number
                 try:
@@ -80,30 +96,34 @@ def on_this_machine(function: Callable[[Any], Any], tasks: Tasks, jobs: int) -> 
             process.join()
 
 
-def on_dask(function: Callable[[Any], Any], tasks: Tasks, address: str) -> Outcomes:
-    """A task whose worker dies is given to another by the scheduler."""
+def on_dask(function: Callable[[Any], Any], tasks: Tasks, address: str, note: Callable[[str], None]) -> Outcomes:
+    """A task whose worker dies is given to another by the scheduler. While there is none, `note` says so."""
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
+        from distributed import wait as wait_for
     except ImportError:
         raise InputError("--scheduler needs Dask; install the extra femcreep[dask]") from None
     try:
         client = Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
-    with client:
-        waiting, numbers, running = iter(tasks), {}, as_completed(loop=client.loop)
-
-        def submit(count: int) -> None:
-            for number, task in islice(waiting, count):
-                future = client.submit(function, task, pure=False)
-                numbers[future.key] = number
-                running.add(future)
-
-        submit(WINDOW)
-        for future in running:
-            try:
-                outcome = future.result()
-            except Exception as error:
-                outcome = error
-            yield numbers.pop(future.key), outcome
-            submit(1)
+    with client, client.as_current():
+        waiting, running, had_workers = iter(tasks), dict[Any, int](), True
+        while True:
+            for number, task in islice(waiting, WINDOW - len(running)):
+                running[client.submit(function, task, pure=False)] = number
+            if not running:
+                return
+            with suppress(TimeoutError):
+                wait_for(list(running), timeout=PATIENCE, return_when="FIRST_COMPLETED")
+            done = [future for future in running if future.done()]
+            has_workers = bool(done or client.nthreads())
+            if had_workers and not has_workers:
+                note(f"The scheduler has no workers, so the sweep waits. Start one with: dask worker {address}")
+            had_workers = has_workers
+            for future in done:
+                try:
+                    outcome = future.result()
+                except Exception as error:
+                    outcome = error
+                yield running.pop(future), outcome

@@ -15,7 +15,7 @@ from femcreep.deck.deck import Deck
 from femcreep.linalg.threads import blas_threads
 from femcreep.results import csv_files, record
 from femcreep.results.checkpoint import Checkpoints
-from femcreep.results.folder import RUN_FILES, OutputFolder
+from femcreep.results.folder import REPORT_FILES, RUN_FILES, OutputFolder
 from femcreep.results.pictures import Pictures
 from femcreep.results.reader import RESULTS, Results
 from femcreep.results.vtkhdf import write_results
@@ -101,15 +101,30 @@ def _write(deck: Deck, simulation: Simulation, checkpoints: Checkpoints, folder:
     return results
 
 
+def inputs_of(deck: Deck) -> list[Path]:
+    """The deck's own file and those that it names."""
+    return [deck._document.folder / Path(deck._document.name).name, *deck._files.values()]
+
+
+def _files_to_write(deck: Deck, report: bool) -> str:
+    """A pattern for their names. If the run stops early, it keeps the earlier results in previous/."""
+    model, tables = deck._model, ["history", "section_forces"]
+    tables += ["restoring_forces", "tendon_losses", "tendon_elongations"] * bool(model.tendons)
+    tables += ["corrosion"] * any(bar.corrosion for bar in model.bars)
+    names = [r"results\.vtkhdf", r"STOPPED\.txt", rf"({'|'.join(tables)})\.csv", f"previous/({RUN_FILES})"]
+    return "|".join(names + [REPORT_FILES] * report)
+
+
 @blas_threads(many=False)
 def run_into(deck: Deck, out: Path, options: Options, pictures: Pictures | None = None) -> Results:
     """Run a deck. If the analysis fails part-way, the results so far are written before `AnalysisError` is raised.
 
     A caller that has started the `pictures` early lends them for the report.
     """
+    output = OutputFolder(out, _files_to_write(deck, options.report), inputs_of(deck)).check()
     simulation = prepare(deck)
     with ExitStack() as stack:
-        output = stack.enter_context(OutputFolder(out))
+        stack.enter_context(output)
         checkpoints, stopped = Checkpoints(output.work, deck._fingerprint()), None
         stack.callback(checkpoints.close, finished=False)
         if options.resume:

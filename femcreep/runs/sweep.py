@@ -1,7 +1,6 @@
 """Runs the cases of a sweep, and keeps each one's history so that a rerun does only what is missing."""
 
 import json
-import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,7 +12,7 @@ from typing import Any
 import numba
 
 from femcreep.base import VERSION
-from femcreep.base.errors import AnalysisError, InputError, explain
+from femcreep.base.errors import AnalysisError, InputError, explain, naming
 from femcreep.deck.deck import Deck, changed
 from femcreep.deck.document import Document
 from femcreep.linalg.threads import blas_threads
@@ -21,10 +20,10 @@ from femcreep.results import record, scatter
 from femcreep.results.folder import OutputFolder, whole_file
 from femcreep.runs import pool
 from femcreep.runs.sampling import Parameter
-from femcreep.runs.single import prepare
+from femcreep.runs.single import inputs_of, prepare
 
 CASE_FORMAT = 1
-SWEEP_FILES = re.compile(r"(sweep|bands|ranking)\.csv|bands(-\d+)?\.png")
+SWEEP_FILES = r"(sweep|bands|ranking)\.csv|bands(-\d+)?\.png"
 #: A Dask worker may have several threads, but gmsh and numba's threads serve a whole process.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -43,7 +42,7 @@ def solve_case(task: Task) -> dict[str, Any]:
     """The probes' histories. No fields are computed."""
     if task.version != VERSION:
         raise AnalysisError(f"the worker has femcreep {VERSION}, not {task.version}")
-    with _ONE_AT_A_TIME, TemporaryDirectory() as scratch:
+    with _ONE_AT_A_TIME, TemporaryDirectory() as scratch, naming(scratch):
         if task.remote:
             numba.set_num_threads(1)
         copies = {name: Path(scratch, f"{number}{Path(name).suffix}") for number, name in enumerate(task.files)}
@@ -66,7 +65,8 @@ class Sweep:
         self.outcomes: dict[int, dict[str, Any] | str] = {}
         self.reused = 0
         self._paths: dict[int, Path] = {}
-        if not Deck(document)._model.probes:
+        self._inputs = inputs_of(deck := Deck(document))
+        if not deck._model.probes:
             with document.located():
                 raise InputError("a sweep needs at least one probe", "probes")
         # A path that is wrong is wrong in every case.
@@ -106,12 +106,26 @@ class Sweep:
                     Task(document, {name: path.read_bytes() for name, path in deck._files.items()}, VERSION, remote),
                 )
 
-    def run(self, jobs: int, scheduler: str | None, progress: Callable[[int, int], None]) -> scatter.Scatter:
+    def _all_inputs(self) -> list[Path]:
+        """A case may name other files than the deck does, where a listed value is a text."""
+        inputs, seen = list(self._inputs), set[str]()
+        for number, case in enumerate(self.cases):
+            texts = repr([value for value in case.values() if not isinstance(value, int | float)])
+            if texts != "[]" and texts not in seen:
+                seen.add(texts)
+                with suppress(InputError):
+                    inputs += inputs_of(Deck(changed(self._document, self._values(number))))
+        return inputs
+
+    def run(
+        self, jobs: int, scheduler: str | None, progress: Callable[[int, int], None], note: Callable[[str], None]
+    ) -> scatter.Scatter:
         """Run what is missing, and write the table, the bands and the ranking."""
-        with OutputFolder(self._out) as folder:
+        writes = f"{SWEEP_FILES}|previous/({SWEEP_FILES})|cases/"
+        with OutputFolder(self._out, writes, self._all_inputs()) as folder:
             tasks = self._missing(remote=scheduler is not None)
             outcomes = (
-                pool.on_dask(solve_case, tasks, scheduler)
+                pool.on_dask(solve_case, tasks, scheduler, note)
                 if scheduler
                 else pool.on_this_machine(solve_case, tasks, min(jobs, len(self.cases)))
             )

@@ -1,0 +1,151 @@
+"""No command replaces or removes a file that femcreep did not write, that was changed since, or that is an input."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from decks import ELASTIC, ROOT, prism
+
+import femcreep
+from femcreep.results.ownership import RECORD
+
+PRESSED = prism({"creep": ELASTIC}, 2, loads=[{"where": {"x": 300}, "pressure": 10, "from": 1}])
+CREEPS = prism(
+    {"creep": {"law": "elastic-heredity", "E0": 30000, "C1": 5e-5, "gamma": 0.03}}, 2, loads=PRESSED["loads"]
+)
+CURVE = "age,days,J\n" + "".join(
+    f"28,{days},{1 / 30000 + 6e-5 * (1 - 0.97**days)}\n" for days in (0, 1, 3, 10, 30, 100, 300)
+)
+COMMANDS = {
+    "history.csv": ("run", "deck.toml", "--no-report", "-o", "."),
+    "results.vtkhdf": ("run", "deck.toml", "--no-report", "-o", "."),
+    "report.html": ("run", "deck.toml", "-o", "."),
+    "plots/probes.png": ("run", "deck.toml", "-o", "."),
+    "plots": ("run", "deck.toml", "-o", "."),
+    "model.png": ("check", "deck.toml", "-o", "."),
+    "mesh.vtu": ("mesh", "deck.toml", "-o", "."),
+    "named.vtu": ("mesh", "deck.toml", "-o", "named.vtu"),
+    "law.csv": ("law", "deck.toml", "-o", "."),
+    "fit.toml": ("fit", "deck.toml", "data.csv", "-o", "."),
+    "bands.png": ("sweep", "deck.toml", "--vary", "loads.1.pressure=1,2", "-o", "."),
+    "results.pvd": ("export", ROOT / "tests/stored/format_1.vtkhdf", "-o", "."),
+    "plots/sxx.png": ("report", ROOT / "tests/stored/format_1.vtkhdf", "-o", "."),
+}
+
+
+def visible(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and not path.name.startswith("."))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_file_in_the_way_is_refused_before_anything_is_written(name, command, save, tmp_path):
+    save(CREEPS)
+    (tmp_path / "data.csv").write_text(CURVE)
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    before = visible(tmp_path)
+    status, output = command(*COMMANDS[name])
+    assert (status, name in output, "choose another place" in output) == (2, True, True), output
+    assert visible(tmp_path) == before
+
+
+def test_a_run_leaves_alone_what_it_would_only_have_cleared_away(command, save, tmp_path):
+    mine = {"report.html": b"mine", "corrosion.csv": b"mine too"}
+    for name, content in mine.items():
+        (tmp_path / name).write_bytes(content)
+    for _ in range(2):
+        status, output = command("run", save(PRESSED), "-o", ".", "--no-report")
+        assert (status, "report.html" in output) == (0, False)
+    assert mine.items() <= visible(tmp_path).items()
+
+
+def test_an_earlier_result_is_kept_once_it_is_changed_or_is_an_input(command, save, tmp_path):
+    command("run", save(PRESSED), "--no-report")
+    measured = [PRESSED["probes"][0] | {"measured": {"file": "out/history.csv", "columns": ["time", "u"]}}]
+    assert "is an input" in command("run", save(PRESSED | {"probes": measured}, "next.toml"), "--no-report")[1]
+    with (tmp_path / "out/history.csv").open("a") as file:
+        file.write("my notes\n")
+    assert "was changed after femcreep wrote it" in command("run", "deck.toml", "--no-report")[1]
+
+
+def test_fit_and_mesh_keep_their_inputs(command, save, tmp_path):
+    (tmp_path / "fit.csv").write_text(CURVE)
+    status, output = command("fit", save(CREEPS, "fit.toml"), "fit.csv", "-o", ".")
+    assert (status, output.count("is an input")) == (2, 2)
+    assert command("mesh", "fit.toml", "-o", ".")[0] == 0
+    imported = CREEPS | {"mesh": {"file": "mesh.vtu"}, "parts": [{"name": "p", "material": "concrete"}]}
+    assert "is an input" in command("mesh", save(imported), "-o", ".")[1]
+
+
+def test_a_folder_of_the_first_release_can_be_written_to_again(command, save, tmp_path):
+    """tests/stored/folder_1.zip holds what each command of version 0.1.0 wrote into one folder, with no record."""
+    shutil.unpack_archive(ROOT / "tests/stored/folder_1.zip", tmp_path / "out")
+    save(CREEPS)
+    (tmp_path / "data.csv").write_text(CURVE)
+    assert not (tmp_path / "out" / RECORD).exists()
+    for name in ("results.pvd", "history.csv", "model.png", "mesh.vtu", "law.csv", "fit.toml", "bands.png"):
+        status, output = command(*COMMANDS[name][:-1], "out", *["-j", 1] * (name == "bands.png"))
+        assert status == 0, output
+    assert not {"report.html", "plots/probes.png"} & set(visible(tmp_path / "out"))
+
+
+def test_a_file_that_appears_during_a_run_is_kept_and_so_are_the_results(tmp_path):
+    from femcreep.results.folder import finish_publishing
+    from femcreep.runs.single import Options, run_into
+
+    options = Options(report=False, progress=lambda *_: (tmp_path / "history.csv").write_text("mine"))
+    with pytest.raises(femcreep.InputError, match="came or changed while femcreep worked"):
+        run_into(femcreep.build(PRESSED), tmp_path, options)
+    (tmp_path / "history.csv").rename(tmp_path / "mine.csv")
+    finish_publishing(tmp_path)
+    assert femcreep.Results(tmp_path).probe("u") == pytest.approx(-0.1)
+
+
+#: Runs the command line, and sends itself a signal once the first file has been moved in.
+SIGNALLED = """
+import os, pathlib, signal, sys
+from femcreep.cli import main
+number, replace = getattr(signal, sys.argv.pop(1)), pathlib.Path.replace
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def moved(self, target):
+    replace(self, target)
+    if self.parent.name == "ready" and self.name == "history.csv":
+        os.kill(os.getpid(), number)
+pathlib.Path.replace = moved
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the test sends POSIX signals")
+@pytest.mark.parametrize("blow", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_between_the_moves_leaves_no_mixed_results(blow, command, save, tmp_path):
+    command("run", save(PRESSED), "--no-report")
+    save(PRESSED | {"time": {"end": 3}})
+    done = subprocess.run(
+        [sys.executable, "-c", SIGNALLED, blow, "run", "deck.toml", "--no-report"], capture_output=True, text=True
+    )
+    assert done.returncode == (130 if blow == "SIGINT" else -getattr(signal, blow))
+    assert ("The new results were in place" in done.stderr) == (blow == "SIGINT")
+    if blow == "SIGKILL":
+        assert command("export", "out")[0] == 0
+    assert femcreep.Results(tmp_path / "out").times[-1] == 3
+    assert (tmp_path / "out/section_forces.csv").read_text().splitlines()[-1].startswith("3,")
+
+
+@pytest.mark.parametrize("start", [["-m", "femcreep"], ["-P", "-c", "from femcreep.cli import main; main()"]])
+def test_no_python_file_of_the_working_folder_is_imported(start, save, tmp_path):
+    for name in ("signal", "pickle", "numpy", "threading", "tomli_w"):
+        (tmp_path / f"{name}.py").write_text("open('imported', 'w').close()\n")
+    decks = [save(PRESSED, "a.toml"), save(PRESSED, "b.toml")]
+    done = subprocess.run(
+        [sys.executable, *start, "run", *decks, "--no-report", "-j", "1"],
+        cwd=tmp_path,
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+    )
+    assert (done.returncode, Path(tmp_path, "imported").exists()) == (0, False), done.stderr
