@@ -132,18 +132,20 @@ def test_the_instances_of_an_assembly_are_placed_and_merged(tmp_path):
     [
         (
             "*Elset, elset=Concrete",
-            "*Element, type=C3D4\n7, 1,2,3,5\n*Elset, elset=Concrete",
-            r"2 cells of type C3D4 \(numbers 7, 7\)",
+            "*Element, type=C3D5, elset=Concrete\n7, 1,2,3,4,5\n*Elset, elset=Concrete",
+            r"2 cells of type C3D5 \(numbers 7, 7\), which cannot be split",
         ),
         (
             "1, 1,2,3,4,\n5,6,7,8",
             "1, 5,6,7,8,1,2,3,4",
             r"2 hexahedra that are inverted, collapsed or not convex \(numbers 1, 1\)",
         ),
-        ("*Elset, elset=Concrete", "*Element, type=S4R\n9, 1,2,7,8\n*Elset, elset=Concrete", "no face of a brick"),
         ("1, 0, 0\n", "1.3, 0, 0\n", "touch or overlap others without sharing their nodes"),
         ("8, 0,1,1", "", "node 8 is used but not defined"),
-        ("*End Assembly", "*Include, input=more.inp", r"under line 32, \*include is not read"),
+        ("*End Assembly", "*Include, input=more.inp", "includes 'more.inp', but there is no such file"),
+        ("*End Assembly", "*Include, input=a.inp", "and so includes itself"),
+        ("_end, S3", "_end,", "the group 'End' cannot be read: it must list"),
+        ("1, 4, 5, 8", "1, 4, 5, 9", "it lists node 9, which is not defined"),
     ],
 )
 def test_a_mesh_that_cannot_be_used_is_refused(right, wrong, message, tmp_path):
@@ -152,22 +154,33 @@ def test_a_mesh_that_cannot_be_used_is_refused(right, wrong, message, tmp_path):
         solve(pushed(tmp_path / "a.inp"))
 
 
-def test_tetrahedra_are_refused_by_type_and_number(tmp_path):
-    (tmp_path / "tets.geo").write_text(
-        (MESHES / "corbel.geo").read_text().replace("Recombine;", "").replace("Recombine Surface{1};", "")
-    )
-    with pytest.raises(femcreep.InputError, match=r"has 252 cells of type 4-node tetrahedron \(numbers \d+, "):
-        solve(imported(MAKE["save"](tmp_path / "tets.geo", tmp_path / "tets.msh")))
-    meshio.write(tmp_path / "tet.vtu", meshio.Mesh(np.eye(4)[:, :3], [("tetra", [[0, 1, 2, 3]])]))
-    with pytest.raises(femcreep.InputError, match=r"has 1 cells of type vtkTetra \(number 0\)"):
-        solve(imported(tmp_path / "tet.vtu"))
+@pytest.mark.parametrize(
+    ("cells", "note"),
+    [
+        ("*Element, type=S4R\n9, 1,2,7,8", "2 quadrilaterals of the mesh (numbers 9, 9) are no face of a part"),
+        ("*Element, type=C3D4\n7, 1,2,3,5", "2 volume cells of the mesh (numbers 7, 7) are in no part"),
+        ("*Element, type=C3D5\n7, 1,2,3,4,5", "2 cells of type C3D5 (numbers 7, 7) are in no part"),
+        ("*Element, type=SPRINGA\n7, 1,7", "2 cells of type SPRINGA (numbers 7, 7) are in no part"),
+    ],
+)
+def test_cells_in_no_part_are_passed_over_with_a_note(cells, note, tmp_path):
+    (tmp_path / "a.inp").write_text(ASSEMBLY.replace("*End Part", f"{cells}\n*End Part"))
+    results = solve(pushed(tmp_path / "a.inp"))
+    assert results.probe("u") == pytest.approx(-0.2)
+    assert note in " ".join(results.warnings)
+
+
+def test_pyramids_are_refused_by_type_and_number(tmp_path):
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(np.eye(5)[:, :3], [("pyramid", [[0, 1, 2, 3, 4]])]))
+    with pytest.raises(femcreep.InputError, match=r"has 1 cells of type pyramid \(number 0\)"):
+        solve(pushed(tmp_path / "a.vtu", parts=[{"name": "p", "material": "concrete"}]))
 
 
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"parts": [{"name": "p", "material": "concrete", "group": "beam"}]}, "6 bricks of the mesh are in no part"),
-        ({"parts.block.group": "all"}, "36 bricks are also in the part 'beam'"),
+        ({"parts": [{"name": "p", "material": "concrete", "group": "beam"}]}, "'block_top' lies on none of the parts"),
+        ({"parts.block.group": "all"}, "36 cells are also in the part 'beam'"),
         ({"supports.1.where": "wal"}, "no group 'wal'; did you mean 'wall'"),
     ],
 )

@@ -4,6 +4,7 @@ import os
 import tomllib
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from decks import CASES, ROOT
 from hypothesis import HealthCheck, given, settings
@@ -17,7 +18,8 @@ from femcreep.deck import units
 from femcreep.deck.lines import key_lines
 from femcreep.deck.tables import read_table
 from femcreep.deck.text import decode
-from femcreep.mesh.importing import import_mesh
+from femcreep.mesh.formats.reading import read_mesh
+from femcreep.mesh.importing import Importer
 from femcreep.runs import sampling
 from femcreep.runs.single import prepare
 
@@ -180,4 +182,7 @@ def test_any_mesh_file_is_imported_or_refused(tmp_path_factory, file):
     path = tmp_path_factory.getbasetemp() / f"any{file[0]}"
     path.write_bytes(file[1])
     with suppress(femcreep.InputError):
-        assert (import_mesh(path, 1.0)[0].corner_volumes > 0).all()
+        raw = read_mesh(path)
+        importer = Importer(raw, 1.0, np.where(raw.dimensions == 3, 0, -1))
+        assert (importer.mesh.corner_volumes > 0).all()
+        importer.group(raw.sets)

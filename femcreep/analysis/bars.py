@@ -15,13 +15,12 @@ from femcreep.materials.corrosion import Corrosion
 from femcreep.materials.steel import Steel
 from femcreep.mesh.embed import Embedded, tie
 from femcreep.mesh.paths import Path, chains, join
-from femcreep.mesh.selection import group_of
 
 
 def _paths(site: Site, bar: Bar) -> list[Path]:
     if bar.group is None:
         return [join(bar.pieces())]
-    if not (paths := chains(group_of(site.mesh, bar.group).lines, site.mesh.tolerance)):
+    if not (paths := chains(site.mesh.group(bar.group, "bar").lines, site.mesh.tolerance)):
         raise InputError(f"the group '{bar.group}' holds no lines", "group")
     return paths
 

@@ -39,6 +39,13 @@ def refuse_oversized_mesh(model: Model, bricks: list[float], allowed: float) -> 
         raise memory.too_large(least, allowed, 3, f"the {sum(bricks):,.0f} bricks")
 
 
+def refuse_oversized_import(bricks: float, allowed: float) -> None:
+    """Refuse before cells are made or split, when it is not yet known which part the bricks will be in."""
+    least = PROCESS + bricks * (BRICK + IRREGULAR_BRICK + MULTIGRID_BYTES * UNKNOWNS_TO_A_BRICK)
+    if least > allowed:
+        raise memory.too_large(least, allowed, 3, f"about {bricks:,.0f} bricks")
+
+
 def refuse_oversized_parts(model: Model, prisms: list[Prism], allowed: float) -> None:
     """Names the smallest size, to two digits, at which the parts would fit."""
 

@@ -46,7 +46,7 @@ class PlacedLoad:
 def _weights(site: Site, entry: int, spec: Load, label: str) -> list[PlacedLoad]:
     mesh, chosen = site.mesh, site.bricks_of(None)
     if spec.where:
-        selection = site.select(spec.where, label)
+        selection = site.select(spec, label)
         chosen = selection.whole_bricks()
         if not chosen.any():
             raise InputError("selects no volume for the self-weight", "where")
@@ -62,7 +62,7 @@ def _weights(site: Site, entry: int, spec: Load, label: str) -> list[PlacedLoad]
 def _place(site: Site, entry: int, spec: Load, label: str) -> list[PlacedLoad]:
     if spec.self_weight or spec.where is None:
         return _weights(site, entry, spec, label)
-    selection = site.select(spec.where, label)
+    selection = site.select(spec, label)
     since = max(site.timeline.start, spec.acts_from)
     patches = selection.patches()
     latest = patches.nodes.flat[site.node_joined[patches.nodes].argmax()]

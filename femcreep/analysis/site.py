@@ -4,6 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from femcreep.analysis.meshing import use_of
+from femcreep.analysis.model.actions import Load, Support
 from femcreep.analysis.model.model import Model
 from femcreep.analysis.model.probes import Probe
 from femcreep.analysis.timeline import Step, Timeline
@@ -14,7 +16,7 @@ from femcreep.mesh.embed import Embedded, Outside, embed
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import Mesh, incidence
 from femcreep.mesh.paths import Path, Repeat, shifts
-from femcreep.mesh.selection import Selection, Where
+from femcreep.mesh.selection import Selection
 
 #: A probe this far outside a brick, in natural coordinates, is moved onto it: a mesh cuts the corners of a circle.
 REACH = 0.09
@@ -64,9 +66,11 @@ class Site:
         """The bricks of one part, or all."""
         return self.mesh.part >= 0 if part is None else self.mesh.part == self.model.part_number(part)
 
-    def select(self, where: Where, owner: str) -> Selection:
+    def select(self, action: Support | Load, owner: str) -> Selection:
+        where = action.where
+        assert where
         try:
-            selection = Selection(self.mesh, where, self.bricks_of(where.part))
+            selection = Selection(self.mesh, where, self.bricks_of(where.part), use_of(action))
         except InputError as error:
             low, high = self.place(self.mesh.points.min(axis=0)), self.place(self.mesh.points.max(axis=0))
             raise InputError(f"{error} (the mesh spans {low} to {high})", "where") from None

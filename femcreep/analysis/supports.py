@@ -74,7 +74,7 @@ def _is_a_bearing(site: Site, spec: Support, nodes: Ints, patches: Patches) -> b
 
 class Rigid(Restraint):
     def __init__(self, site: Site, spec: Support, name: str) -> None:
-        selection, held = site.select(spec.where, f"the support '{name}'"), sorted({*map("xyz".index, spec.fix or ())})
+        selection, held = site.select(spec, f"the support '{name}'"), sorted({*map("xyz".index, spec.fix or ())})
         nodes, axes = np.repeat(selection.nodes, len(held)), np.tile(held, len(selection.nodes))
         super().__init__(site, spec, name, nodes, np.eye(3)[axes], site.node_joined[nodes], selection.patches())
         self.dofs = 3 * nodes + axes
@@ -84,7 +84,7 @@ class Elastic(Restraint, Link):
     """Springs, which are unstressed in the position that they find."""
 
     def __init__(self, site: Site, spec: Support, name: str) -> None:
-        selection = site.select(spec.where, f"the support '{name}'")
+        selection = site.select(spec, f"the support '{name}'")
         if spec.stiffness:
             patches = selection.patches()
             faces = patches.nodes

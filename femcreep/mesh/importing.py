@@ -1,54 +1,21 @@
-"""Turns a mesh file into a checked mesh. Nothing is dropped in silence."""
+"""Turns the cells of a mesh file into a checked mesh of bricks. Nothing is dropped in silence."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from femcreep.base import limits
-from femcreep.base.arrays import Floats, Ints, unit
+from femcreep.base.arrays import Flags, Floats, Ints, unit
 from femcreep.base.errors import InputError, Problems
-from femcreep.mesh.formats.raw import BRICK, FACE, LINE, NODE, Cells, RawMesh
+from femcreep.mesh.coarseness import coarse_parts
+from femcreep.mesh.formats.raw import RawMesh, RawSet, joined, listed
 from femcreep.mesh.hexahedron import EDGES, corner_areas
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import Group, Mesh, coordinate_tolerance, inverted_bricks
-
-
-def listed(numbers: Sequence[int] | Ints) -> str:
-    """The first few cell numbers, for a message."""
-    return f"number{'s' * (len(numbers) > 1)} " + ", ".join(map(str, numbers[:5])) + ", …" * (len(numbers) > 5)
-
-
-def _read(path: Path) -> RawMesh:
-    from femcreep.mesh.formats import inp, msh, vtu
-
-    suffix = path.suffix.lower()
-    if suffix not in (".msh", ".inp", ".vtu"):
-        raise InputError("must be a .msh, .inp or .vtu file")
-    try:
-        if path.stat().st_size > limits.MESH_BYTES:
-            raise ValueError(f"it is larger than the limit of {limits.MESH_BYTES / 1e6:g} MB")
-        if suffix == ".vtu":
-            return vtu.read_vtu(path)
-        data = path.read_bytes()
-        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-            data = data.decode("utf-16").encode()
-        return msh.read_msh(data) if suffix == ".msh" else inp.read_inp(data.decode("utf-8-sig", errors="replace"))
-    except (ValueError, OverflowError, OSError) as error:
-        raise InputError(f"cannot be read: {str(error)[:200]}") from None
-
-
-def _places(rows: Ints, among: Ints) -> Ints:
-    """For each cell in `rows`, the first in `among` with the same nodes, or −1."""
-    both = np.ascontiguousarray(np.sort(np.r_[among, rows], axis=1))
-    _, first, inverse = np.unique(
-        both.view(f"V{both.itemsize * both.shape[1]}").ravel(), return_index=True, return_inverse=True
-    )
-    found = first[inverse[len(among) :]]
-    return np.where(found < len(among), found, -1)
+from femcreep.mesh.shapes import HEXAHEDRON, LINE, POINT, QUADRILATERAL, SOLIDS, TRIANGLE, Shape, find_cells
+from femcreep.mesh.splitting import Split
 
 
 def _renumber(points: Floats, used: Ints, warnings: list[str]) -> tuple[Floats, Ints]:
@@ -69,72 +36,186 @@ def _renumber(points: Floats, used: Ints, warnings: list[str]) -> tuple[Floats, 
     return points[kept], np.where(near[:, 0], np.r_[labels, -1][nearest[:, 0]], -1).astype(np.int64)
 
 
-def _refuse_loose_contact(mesh: Mesh, numbers: Ints) -> None:
-    """Just outside a face that has no neighbour there must be no brick."""
-    faces, locator = np.flatnonzero(mesh.neighbours < 0), Locator(mesh)
+def _refuse_loose_contact(locator: Locator, numbers: Ints) -> None:
+    """Just outside a face that has no neighbour there must be no brick. `numbers` (bricks,) are the file's."""
+    mesh = locator.mesh
+    faces = np.flatnonzero(mesh.neighbours < 0)
     corners = mesh.points[mesh.faces[faces]]
     outside = corners.mean(axis=1) + 2e-3 * locator.sides[faces // 6, None] * unit(corner_areas(corners).sum(axis=1))
-    touching = np.unique(faces[locator.find(outside)[0] >= 0] // 6)
+    found = locator.find(outside)[0]
+    touching = np.unique(numbers[faces[(found >= 0) & (found != faces // 6)] // 6])
     if len(touching):
+        hint = "; a quadrilateral cannot meet two triangles" * mesh.split
         raise InputError(
-            f"{len(touching)} bricks touch or overlap others without sharing their nodes ({listed(numbers[touching])})"
+            f"has {len(touching)} cells that touch or overlap others without sharing their nodes "
+            f"({listed(touching)}){hint}"
         )
 
 
-def import_mesh(path: Path, scale: float) -> tuple[Mesh, Ints]:
-    """The mesh in mm, all in part 0, and the file's number for each brick. `scale` is the file's unit in mm."""
-    raw, problems = _read(path), Problems()
-    for kind, refused in raw.refused.items():
-        problems.add(f"has {len(refused)} cells of type {kind} ({listed(refused)}); only 8-node hexahedra can be used")
-    problems.refuse()
-    cells, warnings = raw.cells[BRICK], list(dict.fromkeys(raw.warnings))
-    if not 0 < len(cells) <= limits.BRICKS:
-        hint = "with Gmsh, mesh in 3D and put the volumes in a physical group"
-        raise InputError(
-            f"has {len(cells):,} hexahedra, past the limit of {limits.BRICKS:,}"
-            if len(cells)
-            else f"has no hexahedra; {hint}"
-        )
-    if (
-        not (np.abs(raw.points) <= limits.COORDINATE / scale).all()
-        or not np.ptp(raw.points[cells.ravel()], axis=0).all()
-    ):
-        raise InputError("has coordinates that are out of range, not numbers, or all in one plane")
-    old = raw.points * scale
-    points, new = _renumber(old, np.unique(cells), warnings)
-    # MSH 2.2 repeats a cell for each group that it is in.
-    single = _places(new[cells], new[cells]) == np.arange(len(cells))
-    bricks, numbers = new[cells[single]], raw.numbers_of(BRICK)[single]
-    if len(inverted := inverted_bricks(points, bricks)):
-        raise InputError(
-            f"has {len(inverted)} hexahedra that are inverted, collapsed or not convex ({listed(numbers[inverted])})"
-        )
-    mesh = Mesh(points, bricks, np.zeros(len(bricks), dtype=np.int64))
-    stray: Sequence[int] | Ints = (
-        raw.numbers_of(FACE)[_places(new[raw.cells[FACE]], mesh.faces) < 0] if len(raw.cells[FACE]) else []
-    )
-    if len(stray):
-        raise InputError(
-            f"has {len(stray)} quadrilaterals that are no face of a brick ({listed(stray)}); shells cannot be used"
-        )
-    _refuse_loose_contact(mesh, numbers)
+class Importer:
+    """Makes bricks of the cells that have an `owner` (cells,): the number of their part, or else −1.
 
-    def group(members: Cells) -> Group:
-        nodes = np.unique(np.concatenate([new[members[size]].ravel() for size in (BRICK, FACE, LINE, NODE)]))
-        inside = np.unique(_places(new[members[BRICK]], bricks)) if len(members[BRICK]) else np.zeros(0, dtype=np.int64)
-        lines = members[LINE][_places(members[LINE], members[LINE]) == np.arange(len(members[LINE]))]
-        return Group(
-            nodes[nodes >= 0], inside, new[members[FACE]], new[lines][(new[lines] >= 0).all(axis=1)], old[lines]
-        )
+    `scale` is the file's unit in mm, and `admit` may refuse the number of bricks before they are made.
+    """
 
-    lines = raw.cells[LINE]
-    grouped = np.concatenate([lines[:0], *(members[LINE] for members in raw.groups.values())])
-    loose = _places(lines, grouped) < 0
-    if loose.any():
-        loose &= _places(new[lines], bricks[:, EDGES].reshape(-1, 2)) < 0
-    if loose.any():
-        count, which = loose.sum(), listed(raw.numbers_of(LINE)[loose])
-        warnings.append(f"{count} lines of the mesh ({which}) are in no group, so no bar can be made of them")
-    return replace(
-        mesh, groups={name: group(members) for name, members in raw.groups.items()}, warnings=tuple(warnings)
-    ), numbers
+    def __init__(
+        self, raw: RawMesh, scale: float, owner: Ints, admit: Callable[[float], None] = lambda n: None
+    ) -> None:
+        self._raw, self.warnings = raw, list(dict.fromkeys(raw.warnings))
+        self._pass_over_unusable(owner)
+        solids = {shape: raw.of_shape(shape) for shape in SOLIDS}
+        used = np.unique(joined([nodes[owner[cells] >= 0].ravel() for cells, nodes in solids.values()]))
+        if not len(used := used[used >= 0]):
+            raise InputError("has no volume cells; with Gmsh, mesh in 3D and put the volumes in a physical group")
+        if not (np.abs(raw.points) <= limits.COORDINATE / scale).all() or not np.ptp(raw.points[used], axis=0).all():
+            raise InputError("has coordinates that are out of range, not numbers, or all in one plane")
+        self._old = raw.points * scale
+        points, new = _renumber(self._old, used, self.warnings)
+        #: The mesh's node for each of the file's, or −1. The last entry serves the −1 of a node that a cell lacks.
+        self._new = np.r_[new, -1]
+        kept, part = self._keep(solids, owner)
+        numbers = raw.numbers[np.unique(self._kept_as, return_index=True)[1][-len(part) :]]
+        plain = list(kept) == [HEXAHEDRON] and (kept[HEXAHEDRON][:, 8:] < 0).all()
+        count = sum(len(nodes) * (1 if plain else shape.corners) for shape, nodes in kept.items())
+        if count > limits.BRICKS:
+            raise InputError(f"gives {count:,} bricks, past the limit of {limits.BRICKS:,}")
+        admit(count)
+        self._split = None if plain else self._split_cells(points, kept, numbers)
+        if self._split:
+            points, bricks, self._parent = self._split.points, self._split.bricks, self._split.parent
+        else:
+            bricks, self._parent = np.ascontiguousarray(kept[HEXAHEDRON][:, :8]), np.arange(count)
+        if len(inverted := np.unique(self._parent[inverted_bricks(points, bricks)])):
+            raise InputError(
+                f"has {len(inverted)} {'hexahedra' if plain else 'cells'} that are inverted, collapsed or not convex "
+                f"({listed(numbers[inverted])})"
+            )
+        #: In mm, with no groups or warnings yet.
+        self.mesh = Mesh(points, bricks, part[self._parent], split=not plain)
+        locator = Locator(self.mesh)
+        _refuse_loose_contact(locator, numbers[self._parent])
+        skewed = self._parent >= len(kept.get(HEXAHEDRON, ()))
+        #: The parts that have too few tetrahedra or wedges through their depth.
+        self.coarse = coarse_parts(locator, self._parent, skewed) if skewed.any() else joined([])
+        self._note_stray_faces()
+        self._note_loose_lines()
+
+    def _pass_over_unusable(self, owner: Ints) -> None:
+        problems, types = Problems(), dict[tuple[str, bool], list[Ints]]()
+        for block in self._raw.blocks:
+            cells = block.start + np.arange(len(block.nodes))
+            for needed in (True, False) if block.shape is None else ():
+                types.setdefault((block.label, needed), []).append(cells[(owner[cells] >= 0) == needed])
+        for (label, needed), found in types.items():
+            if len(numbers := self._raw.numbers[joined(found)]):
+                cells_of_type = f"{len(numbers)} cells of type {label} ({listed(numbers)})"
+                if needed:
+                    problems.add(
+                        f"has {cells_of_type}, which cannot be split into bricks; "
+                        "mesh with tetrahedra, wedges and hexahedra alone"
+                    )
+                else:
+                    self.warnings.append(f"the mesh's {cells_of_type} are in no part, and are passed over")
+        problems.refuse()
+
+    def _keep(self, solids: dict[Shape, tuple[Ints, Ints]], owner: Ints) -> tuple[dict[Shape, Ints], Ints]:
+        """The nodes of the cells that are in parts, and their parts. MSH 2.2 repeats a cell for each of its groups."""
+        #: The place among the kept cells of each cell of the file, or −1.
+        self._kept_as = np.full(self._raw.count, -1)
+        kept, parts, idle = {}, list[Ints](), []
+        for shape, (cells, nodes) in solids.items():
+            corners, owned = self._new[nodes[:, : shape.corners]], owner[cells] >= 0
+            first, part = find_cells(corners, corners), np.full(len(cells), -1)
+            part[first[owned]] = owner[cells[owned]]
+            if len(twice := cells[owned & (part[first] != owner[cells])]):
+                raise InputError(f"has {len(twice)} cells that are in two parts ({listed(self._raw.numbers[twice])})")
+            place = np.where(part >= 0, sum(map(len, parts)) + np.cumsum(part >= 0) - 1, -1)
+            self._kept_as[cells] = place[first]
+            left = nodes[place[first] < 0, : shape.corners]
+            idle.append(cells[place[first] < 0][np.unique(find_cells(left, left))])
+            if owned.any():
+                kept[shape] = self._new[nodes[part >= 0]]
+                parts.append(part[part >= 0])
+        if len(numbers := self._raw.numbers[joined(idle)]):
+            self.warnings.append(
+                f"{len(numbers)} volume cells of the mesh ({listed(numbers)}) are in no part, and are passed over"
+            )
+        return kept, joined(parts)
+
+    def _split_cells(self, points: Floats, kept: dict[Shape, Ints], numbers: Ints) -> Split:
+        split = Split(points, kept)
+        if split.torn.any():
+            raise InputError(
+                f"has {split.torn.sum()} cells that share their corners with a neighbour, "
+                f"but not the nodes between them ({listed(numbers[split.torn])})"
+            )
+        cells = " and ".join(f"{len(nodes):,} {shape.plural}" for shape, nodes in kept.items())
+        self.warnings.append(f"the mesh's {cells} were split into {len(split.bricks):,} bricks")
+        if len(straight := split.straighten()):
+            self.warnings.append(
+                f"{len(straight)} cells ({listed(numbers[straight])}) were too curved to split, and were made straight"
+            )
+        return split
+
+    def _faces(self, faces: Ints) -> tuple[Ints, Flags]:
+        """The faces (m, 4) of bricks for the file's corners (n, 3 or 4), and which of those lie on the mesh (n,)."""
+        faces = self._new[faces]
+        if self._split:
+            return self._split.quarters(faces)
+        if faces.shape[1] == 3 or not len(faces):
+            return joined([], 4), np.zeros(len(faces), dtype=bool)
+        found = find_cells(faces, self.mesh.faces) >= 0
+        return faces[found], found
+
+    def _note_stray_faces(self) -> None:
+        for shape in (TRIANGLE, QUADRILATERAL):
+            cells, nodes = self._raw.of_shape(shape)
+            if len(stray := self._raw.numbers[cells[~self._faces(nodes[:, : shape.corners])[1]]]):
+                self.warnings.append(
+                    f"{len(stray)} {shape.plural} of the mesh ({listed(stray)}) are no face of a part, "
+                    "and are passed over: there are no shell elements"
+                )
+
+    def _note_loose_lines(self) -> None:
+        raw = self._raw
+        cells, lines = raw.of_shape(LINE)
+        grouped = raw.of_shape(LINE, joined([each.cells for each in raw.sets if each.kind == "lines"]))[1]
+        loose = find_cells(lines[:, :2], grouped[:, :2]) < 0
+        if loose.any():
+            edges = self._split.edges.corners if self._split else self.mesh.bricks[:, EDGES].reshape(-1, 2)
+            loose &= find_cells(self._new[lines[:, :2]], edges) < 0
+        if loose.any():
+            count, which = loose.sum(), listed(raw.numbers[cells[loose]])
+            self.warnings.append(f"{count} lines of the mesh ({which}) are in no group, so no bar can be made of them")
+
+    def group(self, sets: Sequence[RawSet]) -> tuple[Group, bool]:
+        """Sets of the file on the bricks, and whether all of them lies on the parts."""
+        raw, new, cells = self._raw, self._new, joined([each.cells for each in sets])
+        volumes = self._kept_as[cells[raw.dimensions[cells] == 3]]
+        bricks = np.flatnonzero(np.isin(self._parent, volumes))
+        marked = [raw.of_shape(shape, cells)[1][:, : shape.corners] for shape in (TRIANGLE, QUADRILATERAL)]
+        on_mesh = [self._faces(rows) for rows in (*marked, *(side for each in sets for side in each.sides))]
+        faces = joined([rows for rows, _ in on_mesh], 4)
+        lines = raw.of_shape(LINE, cells)[1]
+        lines = lines[np.unique(find_cells(lines[:, :2], lines[:, :2]))]
+        ends = new[lines[:, :2]]
+        edges = ends[(ends >= 0).all(axis=1)]
+        edges = self._split.halves(edges) if self._split else edges
+        curved = lines[:, 2:].max(axis=1, initial=-1) >= 0
+        chords = np.r_[lines[~curved, :2], lines[curved][:, [0, -1]], lines[curved][:, [-1, 1]]]
+        single = new[raw.of_shape(POINT, cells)[1].ravel()]
+        nodes = joined([self.mesh.bricks[bricks].ravel(), faces.ravel(), edges.ravel(), ends.ravel(), single])
+        whole = (volumes >= 0).all() and all(found.all() for _, found in on_mesh) and (nodes >= 0).all()
+        for own in (new[each.nodes] for each in sets if len(each.nodes)):
+            whole, own = whole and (own >= 0).all(), own[own >= 0]
+            # Cells or faces that hold all these nodes know best which new nodes belong with them.
+            if not np.isin(own, nodes).all():
+                nodes = np.r_[nodes, self._split.fill(own) if self._split else own]
+        return Group(np.unique(nodes[nodes >= 0]), bricks, faces, edges, self._old[chords]), bool(whole)
+
+    def idle_lines(self, named: Ints) -> list[str]:
+        """The names of the sets that have other lines than the cells `named` (n,)."""
+        raw = self._raw
+        used = raw.of_shape(LINE, named)[1][:, :2]
+        lines = ((each.name, raw.of_shape(LINE, each.cells)[1][:, :2]) for each in raw.sets if each.kind == "lines")
+        return list(dict.fromkeys(name for name, ends in lines if (find_cells(ends, used) < 0).any()))

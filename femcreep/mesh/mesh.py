@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from femcreep.base.arrays import Flags, Floats, Ints, Sparse
+from femcreep.base.errors import InputError
 from femcreep.mesh.hexahedron import CORNERS, FACES, GAUSS, corner_volumes, jacobians
 
 
@@ -26,8 +27,15 @@ class Mesh:
     points: Floats  #: (nodes, 3)
     bricks: Ints  #: (bricks, 8)
     part: Ints  #: the number of each brick's part, (bricks,)
-    groups: dict[str, Group] = field(default_factory=dict)
+    #: The groups that the deck names: by name and use, or by name alone for every use.
+    groups: dict[str | tuple[str, str], Group] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    split: bool = False  #: whether the bricks are pieces of other cells, so that their faces point anywhere
+
+    def group(self, name: str, use: str) -> Group:
+        if (name, use) not in self.groups and name not in self.groups:
+            raise InputError(f"the mesh has no group '{name}'; it has no groups at all")
+        return self.groups.get((name, use)) or self.groups[name]
 
     @cached_property
     def tolerance(self) -> float:

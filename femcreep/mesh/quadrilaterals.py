@@ -22,7 +22,7 @@ class SectionMesh(NamedTuple):
     inside: Flags  #: whether each lies in each section, (sections, m)
 
 
-_ONE_AT_A_TIME = threading.Lock()
+ONE_AT_A_TIME = threading.Lock()
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def mesh_sections(
         attempts = [free | {"RecombineAll": 1, "Algorithm": algorithm} for algorithm in (8, 6)]
         attempts.append(free | {"RecombineAll": 0, "Algorithm": 6})
     for options in attempts:
-        with _ONE_AT_A_TIME, gmsh_model(**options) as gmsh:
+        with ONE_AT_A_TIME, gmsh_model(**options) as gmsh:
             try:
                 surfaces = _fragments(gmsh, sections, cuts, tolerance)
                 if options["SubdivisionAlgorithm"]:

@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from femcreep.base.arrays import Flags, Floats, Ints
-from femcreep.base.errors import InputError, suggest
+from femcreep.base.errors import InputError
 from femcreep.base.quantities import Length, Name
 from femcreep.base.spec import Spec, one_or_two
 from femcreep.mesh.hexahedron import EDGES, corner_areas
-from femcreep.mesh.mesh import Group, Mesh
+from femcreep.mesh.mesh import Mesh
 
 Range = Annotated[tuple[Length, Length], one_or_two(Length), AfterValidator(lambda ends: tuple(sorted(ends)))]
 
@@ -62,29 +62,12 @@ class Patches(NamedTuple):
     shares: Floats  #: the same shape
 
 
-def group_of(mesh: Mesh, name: str) -> Group:
-    """A group by its name, in any letter case."""
-    found = (
-        [mesh.groups[name]]
-        if name in mesh.groups
-        else [g for key, g in mesh.groups.items() if key.lower() == name.lower()]
-    )
-    if len(found) != 1:
-        hint = suggest(name, mesh.groups) if mesh.groups else "it has no groups at all"
-        raise InputError(f"the mesh has no group '{name}'; {hint}")
-    if not len(found[0].nodes) + len(found[0].lines):
-        raise InputError(
-            f"the group '{name}' is empty. With Mesh.SaveAll, Gmsh keeps groups only in MSH 4.1, not in 2.2"
-        )
-    return found[0]
-
-
 class Selection:
     """What a `where` selects among some bricks of a mesh."""
 
-    def __init__(self, mesh: Mesh, where: Where, bricks: Flags) -> None:
+    def __init__(self, mesh: Mesh, where: Where, bricks: Flags, use: str) -> None:
         self.mesh, self.where, self.bricks = mesh, where, bricks
-        self.group = group_of(mesh, where.group) if where.group else None
+        self.group = mesh.group(where.group, use) if where.group else None
         self.chosen = mesh.nodes_of(bricks) & where.holds(mesh.points, mesh.tolerance)
         if self.group:
             self.chosen &= np.isin(np.arange(len(mesh.points)), self.group.nodes)
@@ -140,4 +123,16 @@ class Selection:
             for end, found in zip(ends, (reached.min(), reached.max()), strict=True):
                 if around.min() < end < around.max() and abs(end - found) > 0.01 * np.ptp(ends) + self.mesh.tolerance:
                     return "xyz"[axis]
-        return None
+        return next((("xyz"[axis]) for axis in self.where.ranges if self.mesh.split and self._ragged(axis)), None)
+
+    def _ragged(self, axis: int) -> bool:
+        """Whether edges cross an end of the range. Among tetrahedra, some node is near the end even then."""
+        mesh, others = self.mesh, self.where.model_copy(update={"xyz"[axis]: None})
+        eligible = others.holds(mesh.points, mesh.tolerance)
+        if self.group:
+            eligible &= np.isin(np.arange(len(eligible)), self.group.nodes)
+        edges = mesh.bricks[self.bricks & eligible[mesh.bricks].any(axis=1)][:, EDGES].reshape(-1, 2)
+        low, high = np.sort(mesh.points[edges[eligible[edges].all(axis=1)], axis], axis=1).T
+        return any(
+            ((low + mesh.tolerance < end) & (end < high - mesh.tolerance)).any() for end in self.where.ranges[axis]
+        )

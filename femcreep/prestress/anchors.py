@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Sparse, unit
+from femcreep.base.arrays import Flags, Floats, Sparse, unit
 from femcreep.mesh.embed import tie
+from femcreep.mesh.hexahedron import corner_areas
 from femcreep.mesh.locate import Locator
+from femcreep.mesh.mesh import Mesh
 
 #: MPa under a plate whose size the deck does not give.
 DEFAULT_BEARING = 20.0
 SAMPLES = 12
+#: The least cosine between a tendon and the normal of a face that its plate may lie on.
+SQUARE_ENOUGH = 0.5
 
 
 def default_side(force: float) -> float:
@@ -16,19 +20,38 @@ def default_side(force: float) -> float:
     return float(np.sqrt(force / DEFAULT_BEARING))
 
 
+def _along_host(mesh: Mesh, direction: Floats, host: int) -> tuple[Floats, Floats]:
+    """The normal (3,) and an edge (3,) of the face of a brick that the tendon meets most squarely."""
+    corners = mesh.points[mesh.bricks[host]]
+    edges = unit(corners[[1, 3, 4]] - corners[0])
+    normal = max((unit(np.cross(edges[i - 1], edges[i - 2])) for i in range(3)), key=lambda n: abs(n @ direction))
+    return normal, edges[np.abs(edges @ normal) < 1e-6][0]
+
+
+def _along_surface(mesh: Mesh, anchor: Floats, direction: Floats, side: float, present: Flags) -> tuple[Floats, Floats]:
+    """The same for the nearest outer face that the tendon points at; with none in reach, square to the tendon."""
+    corners = mesh.points[mesh.faces[mesh.surface(present)]]
+    normals = unit(corner_areas(corners).sum(axis=1))
+    to_box = np.linalg.norm(anchor - np.clip(anchor, corners.min(axis=1), corners.max(axis=1)), axis=1)
+    distances = np.maximum(to_box, np.abs(np.einsum("fi,fi->f", normals, anchor - corners.mean(axis=1))))
+    distances[np.abs(normals @ direction) < SQUARE_ENOUGH] = np.inf
+    normal = normals[distances.argmin()] if distances.min() < side / 2 else direction
+    # One side of the plate is level, unless the whole plate is.
+    return normal, unit(np.cross(normal, [0, 1, 0] if abs(normal[1]) < 0.999 else [0, 0, 1]))
+
+
 def plate_tie(
     locator: Locator, anchor: Floats, direction: Floats, host: int, side: float, rank: Floats
 ) -> Sparse | None:
     """Weights (1, nodes) of a square plate centred on the anchor, or None if it would overhang the concrete.
 
-    The plate lies along the face of the host brick that the tendon meets most squarely.
-    Bricks whose `rank` is infinite do not count as concrete.
+    The plate lies along the face of the host brick that the tendon meets most squarely. The faces of split
+    cells point anywhere, so there it lies along the surface. Bricks whose `rank` is infinite do not count as concrete.
     """
-    corners = locator.mesh.points[locator.mesh.bricks[host]]
-    edges = unit(corners[[1, 3, 4]] - corners[0])
-    normal = max((unit(np.cross(edges[i - 1], edges[i - 2])) for i in range(3)), key=lambda n: abs(n @ direction))
-    in_plane = edges[np.abs(edges @ normal) < 1e-6]
-    first = in_plane[0]
+    if locator.mesh.split:
+        normal, first = _along_surface(locator.mesh, anchor, direction, side, np.isfinite(rank))
+    else:
+        normal, first = _along_host(locator.mesh, direction, host)
     # Where the plate is square to an axis, so are its sides, however the bricks are turned within the section.
     if np.abs(normal).max() > 1 - 1e-9:
         first = np.eye(3)[np.abs(normal).argmin()]

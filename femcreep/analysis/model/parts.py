@@ -1,22 +1,58 @@
 """Concrete and steel bodies, and the bars in them."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    StrictBool,
+    ValidationInfo,
+    model_validator,
+)
 
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Day, Length, Name, Size
 from femcreep.base.spec import ANY_CASE, Spec, one_or_two
 from femcreep.materials.corrosion import Corrosion
+from femcreep.mesh.formats.includes import Includes, find_includes
+from femcreep.mesh.formats.reading import STEP
 from femcreep.mesh.paths import Piece, Points, Profile, Repeats
 from femcreep.mesh.sections import AnySection
 
 
 class MeshFile(Spec):
     file: Annotated[str, AfterValidator(lambda name, info: info.context.path(name) if info.context else name)] = Field(
-        description="A .msh, .inp or .vtu file, relative to the deck"
+        description="A .msh, .inp, .vtu or STEP file, relative to the deck"
     )
     unit: Size | None = Field(None, description='One unit of its coordinates, such as "1 m"; by default the deck\'s')
+    size: Size | None = Field(None, description="For a STEP file: the edge of the tetrahedra that fill it")
+    _includes: Includes = PrivateAttr(default_factory=dict)
+
+    @property
+    def includes(self) -> Includes:
+        return self._includes
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _fits_its_format(cls, table: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        """Included files are asked for here, so that they count among the files of the deck."""
+        mesh = validate(table)
+        suffix = Path(mesh.file).suffix.lower()
+        if suffix not in STEP and mesh.size:
+            raise InputError("applies only to a STEP file", "size")
+        if suffix in STEP and mesh.unit:
+            raise InputError("does not apply to a STEP file, which states its own unit", "unit")
+        if suffix in STEP and not mesh.size:
+            raise InputError("missing; a STEP file needs the size of its tetrahedra", "size")
+        if suffix == ".inp" and info.context and mesh is not table:
+            try:
+                mesh._includes = find_includes(table["file"], info.context.path)
+            except (ValueError, OSError) as error:
+                raise InputError(f"cannot be read: {error}", "file") from None
+        return mesh
 
 
 class Part(Spec):

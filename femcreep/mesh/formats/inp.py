@@ -1,145 +1,155 @@
-"""Abaqus input files: nodes, elements, sets and surfaces, flat or as parts and instances."""
+"""Abaqus and CalculiX input files: nodes, elements, sets and surfaces, flat or as parts and instances."""
 
-import copy
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from femcreep.base import limits
-from femcreep.base.arrays import Floats, unit
-from femcreep.mesh.formats.raw import BRICK, FACE, LINE, NodeIndex, RawMesh
-from femcreep.mesh.hexahedron import FACES
+from femcreep.base.arrays import Floats, Ints, unit
+from femcreep.mesh.formats.cards import Card, cards, is_solid, needed_nodes, type_of
+from femcreep.mesh.formats.includes import Passage
+from femcreep.mesh.formats.raw import ASSEMBLY, NodeIndex, RawMesh, RawSet, joined
 
-SIZES = {r"C3D8[A-Z]*": BRICK, r"(CP[SE]|S|M3D|SFM3D)4[A-Z]*": FACE, r"(T3D2|B31)H?": LINE}
 #: These would change or add geometry, so a file that has them cannot be read without them.
 UNREAD = ("include", "system", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import")
 #: These would join or stiffen parts, and are not taken over.
 CONSTRAINTS = ("tie", "contact pair", "contact", "equation", "mpc", "coupling", "rigid body", "rebar layer")
+#: What a set takes of its numbers, if not the side 0 to 5 of an element.
+NODES, ELEMENTS, NODES_OF_ELEMENTS = -1, -2, -3
 
 
-class _Card(NamedTuple):
-    line: int
-    keyword: str
-    options: dict[str, str]
-    rows: list[list[str]]
+class _Members(NamedTuple):
+    instance: str  #: empty for the body that holds the set
+    numbers: list[int]
+    take: int
+    gaps: bool = False  #: a generated range may pass over numbers that are not defined
 
 
 @dataclass
 class _Body:
-    """A part, an instance, or what stands outside both. Sets go by lower-case name."""
+    """A part, an instance, or what stands outside both. Sets go by keyword and lower-case name."""
 
+    part: str = ""
     nodes: list[Floats] = field(default_factory=list)  #: blocks of number, x, y, z
     elements: dict[int, tuple[str, list[int]]] = field(default_factory=dict)
-    node_sets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
-    element_sets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
-    surfaces: dict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
+    sets: dict[tuple[str, str], list[_Members]] = field(default_factory=dict)
+    faults: dict[tuple[str, str], str] = field(default_factory=dict)
     placement: list[list[float]] = field(default_factory=list)
-    own: set[str] = field(default_factory=set)  #: sets that the assembly defines on it
+
+    def copy(self) -> "_Body":
+        sets = {key: list(members) for key, members in self.sets.items()}
+        return _Body(self.part, list(self.nodes), dict(self.elements), sets, dict(self.faults))
 
 
-def _cards(text: str) -> Iterator[_Card]:
-    card, continued = _Card(0, "", {}, []), False
-    for number, line in enumerate(text.splitlines(), 1):
-        line = line.strip()
-        if not line or line.startswith("**"):
-            continue
-        cells = [cell.strip() for cell in line.rstrip(",").split(",")]
-        if line.startswith("*"):
-            yield card
-            card, cells = _Card(number, " ".join(cells[0][1:].lower().split()), {}, []), cells[1:]
-        if line.startswith("*") or (continued and not card.rows and "=" in line):
-            pairs = (cell.partition("=") for cell in cells)
-            card.options.update({key.strip().lower(): value.strip().strip('"') for key, _, value in pairs})
-        elif (
-            continued
-            and card.rows
-            and card.keyword == "element"
-            and len(card.rows[-1]) <= (_size(card.options.get("type", "")) or 15)
-        ):
-            card.rows[-1].extend(cells)
-        else:
-            card.rows.append(cells)
-        continued = line.endswith(",")
-    yield card
+class _Placed(NamedTuple):
+    """Where the nodes and elements of a body are in the whole mesh."""
+
+    nodes: NodeIndex
+    first_node: int
+    elements: NodeIndex
+    first_cell: int
 
 
-def _size(kind: str) -> int | None:
-    return next((size for pattern, size in SIZES.items() if re.fullmatch(pattern, kind.upper())), None)
+def _real(cell: str) -> float:
+    """Fortran writes 1.5D2 for 150."""
+    return float(cell.lower().replace("d", "e") or 0)
 
 
 class _Reader:
     def __init__(self) -> None:
         self.parts: dict[str, _Body] = {}
         self.instances: dict[str, _Body] = {"": _Body()}
-        self.body, self.raw, self.spelling = self.instances[""], RawMesh(), dict[str, str]()
+        self.body, self.raw, self.spelling = self.instances[""], RawMesh(), {"": ""}
+        self.placed: dict[str, _Placed] = {}
+        self.listed = 0
 
-    def name(self, card: _Card, option: str) -> str:
+    def name(self, card: Card, option: str) -> str:
         if not card.options.get(option):
             raise ValueError(f"*{card.keyword} needs {option}=")
         self.spelling.setdefault(card.options[option].lower(), card.options[option])
         return card.options[option].lower()
 
-    def members(self, cell: str, card: _Card, sets: str) -> list[tuple[_Body, list[int]]]:
+    def members(self, cell: str, card: Card, keyword: str) -> list[_Members]:
         """The nodes or elements that a number or a set's name stands for, with or without "instance." before it."""
-        cell, instance = cell.strip('"').lower(), card.options.get("instance", "").lower()
+        cell, instance = cell.replace('"', "").lower(), card.options.get("instance", "").lower()
         prefix, _, rest = cell.partition(".")
         if rest and prefix in self.instances:
             instance, cell = prefix, rest
         if instance not in self.instances:
             raise ValueError(f"there is no instance '{instance}'")
-        body = self.instances[instance] if instance else self.body
         if cell.isdecimal():
-            return [(body, [int(cell)])]
-        assembly = (
-            [other for other in self.instances.values() if cell in other.own] if body is self.instances[""] else []
-        )
-        found = [(each, list(getattr(each, sets)[cell])) for each in (body, *assembly) if cell in getattr(each, sets)]
-        if not found:
+            return [_Members(instance, [int(cell)], NODES if keyword == "nset" else ELEMENTS)]
+        if instance and (keyword, cell) in self.instances[instance].sets:
+            return [each._replace(instance=instance) for each in self.instances[instance].sets[keyword, cell]]
+        if (keyword, cell) not in self.body.sets:
             raise ValueError(f"there is no set '{cell}'")
-        return found
+        return [each for each in self.body.sets[keyword, cell] if instance in ("", each.instance)]
 
-    def define(self, body: _Body, sets: str, name: str, items: list) -> None:
-        getattr(body, sets)[name] += items
-        if len(getattr(body, sets)[name]) > 8 * limits.BRICKS:
-            raise ValueError(f"the set '{name}' is larger than any mesh may be")
-        if body is not self.body:
-            body.own.add(name)
+    def define(self, keyword: str, name: str, members: Iterable[_Members]) -> None:
+        alike: dict[tuple[str, int, bool], list[int]] = defaultdict(list)
+        for instance, numbers, take, gaps in members:
+            self.listed += len(numbers)
+            if self.listed > 20 * limits.BRICKS:
+                raise ValueError(f"with '{name}', its sets are larger than those of any mesh may be")
+            alike[instance, take, gaps] += numbers
+        self.body.sets.setdefault((keyword, name), []).extend(
+            _Members(instance, numbers, take, gaps) for (instance, take, gaps), numbers in alike.items()
+        )
 
-    def read_set(self, card: _Card) -> None:
-        sets, name = "node_sets" if card.keyword == "nset" else "element_sets", self.name(card, card.keyword)
-        if card.keyword == "nset" and "elset" in card.options:
-            raise ValueError("a node set made from an element set is not read; use the element set itself")
-        for row in card.rows:
-            if "generate" in card.options:
+    def read_set(self, card: Card) -> None:
+        keyword, name = card.keyword, self.name(card, card.keyword)
+        if keyword == "nset" and "elset" in card.options:
+            cells = filter(None, [card.options["elset"], *(cell for row in card.rows for cell in row)])
+            found = [each for cell in cells for each in self.members(cell, card, "elset")]
+            self.define(keyword, name, [each._replace(take=NODES_OF_ELEMENTS) for each in found])
+        elif "generate" in card.options:
+            for row in card.rows:
                 first, last, step = (*map(int, row), 1)[:3]
-                if step < 1 or (last - first) / step > 8 * limits.BRICKS:
+                if step < 1 or first < 0 or (last - first) / step > 8 * limits.BRICKS:
                     raise ValueError(f"cannot generate {first} to {last} by {step}")
-                self.define(self.members(row[0], card, sets)[0][0], sets, name, list(range(first, last + 1, step)))
-                continue
-            for cell in filter(None, row):
-                for body, numbers in self.members(cell, card, sets):
-                    self.define(body, sets, name, numbers)
+                start = self.members(str(first), card, keyword)[0]
+                self.define(keyword, name, [start._replace(numbers=list(range(first, last + 1, step)), gaps=True)])
+        else:
+            cells = filter(None, (cell for row in card.rows for cell in row))
+            self.define(keyword, name, (each for cell in cells for each in self.members(cell, card, keyword)))
 
-    def read_surface(self, card: _Card) -> None:
-        name, of_nodes = self.name(card, "name"), card.options.get("type", "").lower() == "node"
+    def read_surface(self, card: Card) -> None:
+        name, kind = self.name(card, "name"), card.options.get("type", "element").lower()
+        found: list[_Members] = []
         for first, side, *_ in ([*row, ""] for row in card.rows):
-            if not of_nodes and not re.fullmatch("[sS][1-6]", side):
-                self.raw.warnings.append(
-                    f"the surface '{self.spelling[name]}' is not read: it must list faces S1 to S6"
-                )
-                return
-            for body, numbers in self.members(first, card, "node_sets" if of_nodes else "element_sets"):
-                items = numbers if of_nodes else [(number, int(side[1]) - 1) for number in numbers]
-                self.define(body, "node_sets" if of_nodes else "surfaces", name, items)
+            if kind == "node":
+                found += self.members(first, card, "nset")
+            elif kind == "element" and re.fullmatch("S([1-6]|POS|NEG)", side.upper()):
+                take = int(side[1]) - 1 if side[1].isdigit() else ELEMENTS
+                found += [each._replace(take=take) for each in self.members(first, card, "elset")]
+            else:
+                self.body.faults["surface", name] = "it must list nodes, or elements with their faces S1 to S6"
+        self.define("surface", name, found)
 
-    def read(self, card: _Card) -> None:
-        keyword, body = card.keyword, self.body
-        if keyword in UNREAD or (keyword in ("node", "element") and {"input", "system"} & card.options.keys()):
+    def read_elements(self, card: Card) -> None:
+        label = self.name(card, "type").upper()
+        kind = type_of(label)
+        least = needed_nodes(label) if kind else 0
+        for row in card.rows:
+            number, nodes = int(row[0]), [int(cell or 0) for cell in row[1:]] if kind else []
+            if label in ("B31", "B31H", "B31R", "B32", "B32H", "B32R", "B33", "B33H") and len(nodes) == least + 1:
+                nodes.pop()  # A beam's last node may give only the direction of its section.
+            if number in self.body.elements or (kind and not least <= len(nodes) <= kind.count):
+                raise ValueError(f"element {number} is defined twice, or has the wrong number of nodes")
+            self.body.elements[number] = (label, nodes + [0] * (kind.count - len(nodes) if kind else 0))
+        if "elset" in card.options:
+            self.define("elset", self.name(card, "elset"), [_Members("", [int(r[0]) for r in card.rows], ELEMENTS)])
+
+    def read(self, card: Card) -> None:
+        keyword, options = card.keyword, card.options
+        if keyword in UNREAD or (
+            keyword in ("node", "element") and ("input" in options or options.get("system", "R").upper() != "R")
+        ):
             if keyword != "system" or card.rows:
                 raise ValueError(f"*{keyword} is not read in this form; export a flat file")
         elif keyword in CONSTRAINTS:
@@ -147,35 +157,30 @@ class _Reader:
                 f"*{keyword} in the mesh file has no effect: parts are joined by shared nodes alone"
             )
         elif keyword == "part":
-            self.body = self.parts[self.name(card, "name")] = _Body()
+            self.body = self.parts[self.name(card, "name")] = _Body(self.name(card, "name"))
         elif keyword == "instance":
             if (part := self.name(card, "part")) not in self.parts:
                 raise ValueError(f"there is no part '{part}'")
-            self.body = self.instances[self.name(card, "name")] = copy.deepcopy(self.parts[part])
-            self.body.placement = [[float(cell or 0) for cell in row] for row in card.rows]
+            if (name := self.name(card, "name")) in self.instances:
+                raise ValueError(f"the instance '{name}' is defined twice")
+            self.body = self.instances[name] = self.parts[part].copy()
+            self.body.placement = [[_real(cell) for cell in row] for row in card.rows]
         elif keyword in ("end part", "end instance"):
             self.body = self.instances[""]
         elif keyword == "node":
-            body.nodes.append(
-                np.array([[float(cell or 0) for cell in (*row, "", "", "")[:4]] for row in card.rows]).reshape(-1, 4)
-            )
-            if "nset" in card.options:
-                body.node_sets[self.name(card, "nset")] += [int(row[0]) for row in card.rows]
+            table = [[_real(cell) for cell in (*row, "", "", "")[:4]] for row in card.rows]
+            self.body.nodes.append(np.array(table).reshape(-1, 4))
+            if "nset" in options:
+                self.define("nset", self.name(card, "nset"), [_Members("", [int(r[0]) for r in card.rows], NODES)])
         elif keyword == "element":
-            kind = self.name(card, "type").upper()
-            for number, *nodes in ([int(cell) for cell in row] for row in card.rows):
-                if number in body.elements or len(nodes) != (_size(kind) or len(nodes)):
-                    raise ValueError(f"element {number} is defined twice, or has the wrong number of nodes")
-                body.elements[number] = (kind, nodes)
-            if "elset" in card.options:
-                body.element_sets[self.name(card, "elset")] += [int(row[0]) for row in card.rows]
+            self.read_elements(card)
         elif keyword in ("nset", "elset"):
             self.read_set(card)
         elif keyword == "surface":
             self.read_surface(card)
 
     def place(self, instance: str, body: _Body) -> None:
-        """Add a body, moved and then turned. Its sets are known with and without "instance." before them."""
+        """Add the nodes and elements of a body, moved and then turned."""
         raw, table = self.raw, np.concatenate([np.zeros((0, 4)), *body.nodes])
         if not np.isfinite(table).all() or np.abs(table).max(initial=0) > 2**53:
             raise ValueError("a node has a number or a coordinate out of all range")
@@ -189,49 +194,91 @@ class _Reader:
                 points = points + row
             else:
                 raise ValueError(f"the position of the instance '{instance}' cannot be read")
-        raw.points = np.r_[raw.points, points]
-
-        def add_to(name: str, nodes: list[list[int]]) -> None:
-            for size in {len(row) for row in nodes}:
-                rows = first + index(np.array([row for row in nodes if len(row) == size], dtype=np.int64))
-                for each in {
-                    self.spelling[name],
-                    f"{self.spelling.get(instance, '')}.{self.spelling[name]}".lstrip("."),
-                }:
-                    raw.groups[each].add(rows)
-
-        usable = {kind: _size(kind) for kind, _ in body.elements.values()}
-        for kind, size in usable.items():
-            rows = [[number, *nodes] for number, (other, nodes) in body.elements.items() if other == kind]
-            if size is None:
-                raw.refused[kind] += [row[0] for row in rows]
+        raw.points, first_cell = np.r_[raw.points, points], raw.count
+        by_type: dict[str, list[list[int]]] = defaultdict(list)
+        for number, (label, nodes) in body.elements.items():
+            by_type[label].append([number, *nodes])
+        for label, rows in by_type.items():
+            block, kind = np.array(rows, dtype=np.int64), type_of(label)
+            if kind is None:
+                raw.add_unusable(label, 3 * is_solid(label), block[:, 0])
                 continue
-            if kind.startswith(("S4", "M3D")):
-                raw.warnings.append(f"the {len(rows)} {kind} elements only mark faces, and have no stiffness")
-            block = np.array(rows, dtype=np.int64)
-            raw.add(first + index(block[:, 1:]), block[:, 0], [self.spelling[instance]] if instance else [])
-        if raw.refused:
-            return
-        for name, numbers in body.node_sets.items():
-            add_to(name, [[number] for number in numbers])
-        try:
-            for name, numbers in body.element_sets.items():
-                add_to(name, [body.elements[number][1] for number in numbers])
-            for name, faces in body.surfaces.items():
-                add_to(name, [[body.elements[number][1][corner] for corner in FACES[side]] for number, side in faces])
-        except (KeyError, IndexError):
-            raise ValueError(f"'{self.spelling[name]}' lists an element or a face that is not defined") from None
+            if kind.shape.dimension == 2 and re.match(r"S\d|STRI|M3D", label):
+                raw.warnings.append(f"the {len(rows)} {label} elements only mark faces, and have no stiffness")
+            given = (block[:, 1:] != 0) | (np.arange(kind.count) < needed_nodes(label))
+            found = np.full(given.shape, -1)
+            found[given] = first + index(block[:, 1:][given])
+            raw.add(label, kind, found, block[:, 0])
+        numbers = np.array([row[0] for rows in by_type.values() for row in rows], dtype=np.int64)
+        self.placed[instance] = _Placed(index, first, NodeIndex(numbers), first_cell)
+
+    def add_set(self, blank: RawSet, home: str, members: list[_Members]) -> None:
+        """Fill and add a set. One that lists what is not defined is refused only if the deck names it."""
+        nodes: list[Ints] = []
+        cells: list[Ints] = []
+        sides: list[Ints] = []
+        fault = blank.fault
+        for instance, listed, take, gaps in members:
+            placed, numbers = self.placed[instance or home], np.array(listed, dtype=np.int64)
+            index = placed.nodes if take == NODES else placed.elements
+            known = index.knows(numbers)
+            if not gaps and not known.all():
+                fault = f"it lists {'node' if take == NODES else 'element'} {numbers[~known][0]}, which is not defined"
+            found = index(numbers[known]) + (placed.first_node if take == NODES else placed.first_cell)
+            if take in (NODES, ELEMENTS):
+                (nodes if take == NODES else cells).append(found)
+                continue
+            for block, rows in self.raw.pieces(found):
+                if block.shape and take == NODES_OF_ELEMENTS:
+                    nodes.append(block.nodes[rows][block.nodes[rows] >= 0])
+                elif block.shape and take < len(block.shape.sides):
+                    sides.append(block.nodes[rows][:, block.shape.sides[take]])
+                else:
+                    fault = f"it lists a face or the nodes of a {block.label} element, which cannot be used"
+        filled = replace(
+            blank, nodes=np.unique(joined(nodes)), cells=np.unique(joined(cells)), sides=sides, fault=fault
+        )
+        if blank.keyword == "elset":
+            self.raw.add_cell_sets(filled)
+        elif (self.raw.dimensions[filled.cells] != 2).any():
+            self.raw.sets.append(replace(filled, kind="faces", fault="SPOS and SNEG are sides of shells only"))
+        else:
+            self.raw.sets.append(replace(filled, kind="nodes" if nodes or blank.keyword == "nset" else "faces"))
+
+    def add_sets(self, bodies: dict[str, _Body]) -> None:
+        ends = [*(placed.first_cell for placed in self.placed.values()), self.raw.count][1:]
+        for (instance, body), end in zip(bodies.items(), ends, strict=True):
+            scope = self.spelling[instance] or ASSEMBLY * (len(bodies) > 1)
+            if instance:
+                cells = np.arange(self.placed[instance].first_cell, end)
+                self.raw.add_cell_sets(RawSet(scope, "volumes", cells, keyword="instance", scope=ASSEMBLY))
+            for (keyword, name), members in body.sets.items():
+                fault = body.faults.get((keyword, name), "")
+                blank = RawSet(
+                    self.spelling[name], "volumes", keyword=keyword, scope=scope, part=body.part, fault=fault
+                )
+                self.add_set(blank, instance, members)
+                # An instance's share of a set of the assembly is "instance.set", unless its part has such a set.
+                for other in dict.fromkeys(each.instance for each in members if each.instance and not instance):
+                    if not any((each, name) in bodies[other].sets for each in ("nset", "elset", "surface")):
+                        share = replace(blank, scope=self.spelling[other], needs_scope=True)
+                        self.add_set(share, other, [each for each in members if each.instance == other])
 
 
-def read_inp(text: str) -> RawMesh:
-    """Sets, surfaces and instances become groups. Materials, steps and loads are not read. Raises `ValueError`."""
+def read_inp(passages: Iterable[Passage]) -> RawMesh:
+    """Sets, surfaces and instances become sets. Materials, steps and loads are not read. Raises `ValueError`."""
     reader = _Reader()
-    for card in _cards(text):
+    for card in cards(passages):
         try:
             reader.read(card)
         except ValueError as error:
-            raise ValueError(f"under line {card.line}, {error}") from None
+            raise ValueError(f"under {card.place}, {error}") from None
     # Some programs write parts but no assembly.
-    for name, body in (reader.instances | (reader.parts if len(reader.instances) == 1 else {})).items():
+    bodies = reader.instances | (reader.parts if len(reader.instances) == 1 else {})
+    for name, body in bodies.items():
         reader.place(name, body)
+    if idle := [name for name in reader.parts if all(body.part != name for body in bodies.values())]:
+        names = ", ".join(reader.spelling[name] for name in idle[:5])
+        reader.raw.warnings.append(f"the mesh file's parts {names} have no instance, and are passed over")
+    reader.add_sets(bodies)
     return reader.raw

@@ -5,15 +5,41 @@ import re
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
-from femcreep.mesh.formats.raw import NodeIndex, RawMesh
+from femcreep.mesh.formats.raw import KINDS, NodeIndex, RawMesh, RawSet, joined
+from femcreep.mesh.shapes import (
+    HEXAHEDRON,
+    LINE,
+    POINT,
+    QUADRILATERAL,
+    TETRAHEDRON,
+    TRIANGLE,
+    WEDGE,
+    cell_type,
+    quadratic,
+)
 
-#: Gmsh's element types: dimension, nodes and name.
-TYPES = {15: (0, 1, "point"), 1: (1, 2, "line"), 3: (2, 4, "quadrangle"), 5: (3, 8, "hexahedron")}
-USABLE = tuple(TYPES)
-TYPES |= {2: (2, 3, "triangle"), 4: (3, 4, "tetrahedron"), 6: (3, 6, "prism"), 7: (3, 5, "pyramid")}
-TYPES |= {8: (1, 3, "line"), 9: (2, 6, "triangle"), 10: (2, 9, "quadrangle"), 16: (2, 8, "quadrangle")}
-TYPES |= {11: (3, 10, "tetrahedron"), 12: (3, 27, "hexahedron"), 17: (3, 20, "hexahedron")}
-TYPES |= {13: (3, 18, "prism"), 18: (3, 15, "prism"), 14: (3, 14, "pyramid"), 19: (3, 13, "pyramid")}
+_WEDGE_EDGES, _HEXAHEDRON_EDGES = "01 02 03 12 14 25 34 35 45", "01 03 04 12 15 23 26 37 45 47 56 67"
+#: Gmsh's element types.
+TYPES = {
+    15: cell_type(POINT),
+    1: cell_type(LINE),
+    8: cell_type(LINE, "01"),
+    2: cell_type(TRIANGLE),
+    9: quadratic(TRIANGLE),
+    3: cell_type(QUADRILATERAL),
+    16: quadratic(QUADRILATERAL),
+    10: quadratic(QUADRILATERAL, "0123"),
+    4: cell_type(TETRAHEDRON),
+    11: cell_type(TETRAHEDRON, "01 12 20 03 23 13"),
+    6: cell_type(WEDGE),
+    18: cell_type(WEDGE, _WEDGE_EDGES),
+    13: cell_type(WEDGE, _WEDGE_EDGES, "0143 0253 1254"),
+    5: cell_type(HEXAHEDRON),
+    17: cell_type(HEXAHEDRON, _HEXAHEDRON_EDGES),
+    12: cell_type(HEXAHEDRON, _HEXAHEDRON_EDGES, "0123 0154 0374 1265 2376 4567 01234567"),
+}
+#: The number of nodes of each type of pyramid.
+PYRAMIDS = {7: 5, 19: 13, 14: 14}
 
 
 class _Section:
@@ -63,37 +89,54 @@ class _Reader:
         names = re.search(rb"\$PhysicalNames(.*?)\$EndPhysicalNames", data, re.DOTALL)
         rows = re.findall(rb'(\d+) +(\d+) +"(.*)"', names[1]) if names else []
         self.names = {(int(dimension), int(tag)): name.decode(errors="replace") for dimension, tag, name in rows}
-        for name in self.names.values():
-            self.raw.groups[name]  # A group without cells must still be known by name.
+        #: The cells of each group, by dimension and name. A group without cells must still be known.
+        self.groups: dict[tuple[int, str], list[Ints]] = {
+            (dimension, name): [] for (dimension, _), name in self.names.items() if dimension < len(KINDS)
+        }
 
     def section(self, name: str) -> _Section:
         return _Section(self.data, name, self.binary)
 
     def add(self, kind: int, rows: Ints, physicals: list[int], index: NodeIndex) -> None:
         """Rows of element number and nodes."""
-        dimension, nodes, name = TYPES[kind]
-        if kind not in USABLE:
-            self.raw.refused[f"{nodes}-node {name}"] += rows[:, 0].tolist()
-            return
-        groups = [self.names.get((dimension, abs(tag)), f"{dimension}d-{abs(tag)}") for tag in physicals if tag]
-        self.raw.add(index(rows[:, 1:]), rows[:, 0], groups)
+        if kind in PYRAMIDS:
+            dimension, cells = 3, self.raw.add_unusable(f"{PYRAMIDS[kind]}-node pyramid", 3, rows[:, 0])
+        else:
+            shape = TYPES[kind].shape
+            dimension, cells = shape.dimension, self.raw.add(shape.plural, TYPES[kind], index(rows[:, 1:]), rows[:, 0])
+        for tag in filter(None, map(abs, physicals)):
+            name = self.names.get((dimension, tag), f"{dimension}d-{tag}")
+            self.groups.setdefault((dimension, name), []).append(cells)
 
     @staticmethod
     def nodes_of(kind: int) -> int:
-        if kind not in TYPES:
-            raise ValueError(f"it has elements of Gmsh type {kind}; only 8-node hexahedra can be used")
-        return TYPES[kind][1]
+        if kind not in TYPES and kind not in PYRAMIDS:
+            raise ValueError(f"it has elements of Gmsh type {kind}; only those of order 1 and 2 can be used")
+        return PYRAMIDS.get(kind) or TYPES[kind].count
 
-    def version_2(self) -> None:
-        section = self.section("Nodes")
+    def _nodes_2(self) -> Floats:
+        """Rows (n, 4) of number, x, y and z."""
+        parametric = b"$ParametricNodes" in self.data
+        section = self.section("ParametricNodes" if parametric else "Nodes")
         count = section.count_line()
-        if self.binary:
+        if parametric:
+            rows = []
+            for _ in range(count):
+                rows.append([*section.take(1, "i4"), *section.take(3, "f8")])
+                dimension = int(section.whole(2, "i4")[0])
+                section.take(dimension if dimension < 3 else 0, "f8")
+            table = np.array(rows, dtype=float).reshape(-1, 4)
+        elif self.binary:
             records = section.take(28 * count, "u1").view([("number", "i4"), ("point", "f8", 3)])
-            numbers, self.raw.points = records["number"].astype(np.int64), records["point"]
+            table = np.c_[records["number"], records["point"]]
         else:
             table = section.take(4 * count).reshape(-1, 4)
-            numbers, self.raw.points = np.nan_to_num(table[:, 0]).clip(-1, 2**53).astype(np.int64), table[:, 1:]
         section.close()
+        return table
+
+    def version_2(self) -> None:
+        table = self._nodes_2()
+        numbers, self.raw.points = np.nan_to_num(table[:, 0]).clip(-1, 2**53).astype(np.int64), table[:, 1:]
         index, section = NodeIndex(numbers), self.section("Elements")
         count = section.count_line()
         stream = section.whole(
@@ -165,4 +208,6 @@ def read_msh(data: bytes) -> RawMesh:
         reader.version_4() if version == "4.1" else reader.version_2()
     except IndexError:
         raise ValueError("a section ends too soon") from None
+    for (dimension, name), cells in reader.groups.items():
+        reader.raw.sets.append(RawSet(name, KINDS[dimension], joined(cells)))
     return reader.raw

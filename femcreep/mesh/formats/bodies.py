@@ -1,0 +1,44 @@
+"""The names of the bodies in a STEP file. Gmsh gives only those of its products."""
+
+import re
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from femcreep.base.arrays import Floats
+
+_RECORD = re.compile(r"#(\d+)\s*=\s*(\w*)\s*\(((?:'[^']*'|[^';])*);")
+#: The records that lead from a body to its vertices.
+_TOPOLOGY = re.compile(r"\w*(SHELL|FACE|FACE_SURFACE|BOUND|LOOP|EDGE|EDGE_CURVE|VERTEX_POINT)")
+#: Millimetres in the units of length that STEP files use.
+UNITS = (1.0, 10.0, 1000.0, 25.4, 304.8)
+
+
+def _vertices(records: dict[str, tuple[str, str]], body: str) -> Floats:
+    """The vertices (n, 3) of a body, in the file's unit and before any placing."""
+    points, seen, waiting = [], set(), [body]
+    while waiting:
+        for number in re.findall(r"#(\d+)", records[waiting.pop()][1].rpartition("'")[2]):
+            kind, values = records.get(number, ("", ""))
+            if kind == "CARTESIAN_POINT":
+                points.append([float(word) for word in re.findall(r"[-+.\dEe]+", values.rpartition("'")[2])])
+            elif number not in seen and _TOPOLOGY.fullmatch(kind):
+                seen.add(number)
+                waiting.append(number)
+    return np.array(points).reshape(-1, 3)
+
+
+def body_names(text: str, solids: list[Floats], tolerance: float) -> list[str]:
+    """The name of each solid, given by its vertices (n, 3) in mm. All are empty unless bodies and solids pair off."""
+    records = {number: (kind, values) for number, kind, values in _RECORD.findall(text)}
+    bodies = [number for number, (kind, _) in records.items() if kind in ("MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS")]
+    names = [match[1] if (match := re.match(r"\s*'([^']*)'", records[body][1])) else "" for body in bodies]
+    if len(bodies) == len(solids) and any(names):
+        vertices, trees = [_vertices(records, body) for body in bodies], [KDTree(points) for points in solids]
+        for unit in UNITS:
+            fits = np.array(
+                [[tree.query(unit * own)[0].max(initial=0) < tolerance for own in vertices] for tree in trees]
+            )
+            if (fits.sum(axis=0) == 1).all() and (fits.sum(axis=1) == 1).all():
+                return [names[body] for body in fits.argmax(axis=1)]
+    return [""] * len(solids)

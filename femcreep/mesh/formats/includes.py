@@ -1,0 +1,99 @@
+"""The files that an Abaqus input file draws in with *INCLUDE or INPUT=."""
+
+import posixpath
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from femcreep.base import limits
+
+#: The path of each included file, by the path of the file that includes it and the name that it has there.
+Includes = Mapping[tuple[str, str], str]
+
+_INPUT = re.compile(
+    r"^[ \t]*\*[ \t]*(?P<keyword>include|node|element|nset|elset|surface)[ \t]*(?:,\s*[^,*\s][^,\n]*)*?"
+    r'(?P<option>,\s*input[ \t]*=[ \t]*(?P<name>"[^"\n]*"|[^,\n]*))[^\n]*',
+    re.IGNORECASE | re.MULTILINE,
+)
+DEEPEST, MOST_PASSAGES = 20, 100_000
+
+
+class Passage(NamedTuple):
+    """Consecutive lines of one file."""
+
+    file: str  #: its name in the file that includes it; empty for the main file
+    line: int  #: the number of the first line
+    text: str
+
+
+def file_bytes(path: Path) -> bytes:
+    """The content of a mesh file, with UTF-16 turned into UTF-8. Raises `ValueError` or `OSError`."""
+    if path.stat().st_size > limits.MESH_BYTES:
+        raise ValueError(f"it is larger than the limit of {limits.MESH_BYTES / 1e6:g} MB")
+    data = path.read_bytes()
+    return data.decode("utf-16").encode() if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
+
+
+def _text(path: str) -> str:
+    return file_bytes(Path(path)).decode("utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _name(match: re.Match[str]) -> str:
+    return match["name"].strip().strip("\"'").replace("\\", "/")
+
+
+def find_includes(name: str, locate: Callable[[str], str]) -> Includes:
+    """All that the deck's file `name` includes. `locate` gives the path for a name relative to the deck.
+
+    Abaqus looks beside the main file, and other programs beside the including one, so both are tried.
+    """
+    includes: dict[tuple[str, str], str] = {}
+
+    def follow(including: str, chain: tuple[str, ...]) -> None:
+        if len(chain) > DEEPEST:
+            raise ValueError(f"its files include each other more than {DEEPEST} deep")
+        for wanted in map(_name, _INPUT.finditer(_text(chain[-1]))):
+            found: dict[Path, tuple[str, str]] = {}
+            for beside in (name, including):
+                spelling = posixpath.join(posixpath.dirname(beside.replace("\\", "/")), wanted)
+                with suppress(ValueError):
+                    path = locate(spelling)
+                    found.setdefault(Path(path).resolve(), (spelling, path))
+            if len(found) != 1:
+                both = " or ".join(f"'{spelling}'" for spelling, _ in found.values())
+                cause = f"which may be {both}; rename one" if found else "but there is no such file"
+                raise ValueError(f"'{including}' includes '{wanted[:200]}', {cause}")
+            ((real, (spelling, path)),) = found.items()
+            if real in (Path(each).resolve() for each in chain):
+                raise ValueError(f"'{including}' includes '{wanted}', and so includes itself")
+            if (chain[-1], wanted) not in includes:
+                includes[chain[-1], wanted] = path
+                follow(spelling, (*chain, path))
+
+    follow(name, (locate(name),))
+    return includes
+
+
+def passages(path: Path, includes: Includes) -> Iterator[Passage]:
+    """The text of a file, with each included file in its place. Raises `ValueError` or `OSError`."""
+    paths = {(Path(including), name): found for (including, name), found in includes.items()}
+
+    def expand(path: str, name: str) -> Iterator[Passage]:
+        text, at, line = _text(path), 0, 1
+        for match in _INPUT.finditer(text):
+            if (Path(path), _name(match)) not in paths:
+                raise ValueError(f"it includes '{_name(match)}', which was not there when the deck was read")
+            card = "" if match["keyword"].lower() == "include" else match[0].replace(match["option"], "")
+            yield Passage(name, line, text[at : match.start()] + card)
+            yield from expand(paths[Path(path), _name(match)], _name(match))
+            at, line = match.end(), line + text.count("\n", at, match.end())
+        yield Passage(name, line, text[at:])
+
+    size = 0
+    for count, passage in enumerate(expand(str(path), "")):
+        size += len(passage.text)
+        if size > limits.MESH_BYTES or count > MOST_PASSAGES:
+            raise ValueError(f"with all that it includes, it is past the limit of {limits.MESH_BYTES / 1e6:g} MB")
+        yield passage

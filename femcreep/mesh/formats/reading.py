@@ -1,0 +1,39 @@
+"""Reads a mesh file in the format that its name gives."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from femcreep.base import limits
+from femcreep.base.errors import InputError
+from femcreep.mesh.formats.includes import Includes, file_bytes, passages
+from femcreep.mesh.formats.raw import RawMesh
+
+STEP = (".step", ".stp")
+
+
+def read_mesh(
+    path: Path,
+    includes: Includes | None = None,
+    size: float | None = None,
+    cuts: Sequence[Sequence[float]] = (),
+    admit: Callable[[float], None] = lambda bricks: None,
+) -> RawMesh:
+    """`includes` serves Abaqus files. `size` (mm), `cuts` and `admit` serve STEP files, as in `read_step`."""
+    from femcreep.mesh.formats import inp, msh, step, vtu
+
+    suffix = path.suffix.lower()
+    if suffix not in (".msh", ".inp", ".vtu", *STEP):
+        raise InputError("must be a .msh, .inp, .vtu, .step or .stp file")
+    try:
+        if path.stat().st_size > limits.MESH_BYTES:
+            raise ValueError(f"it is larger than the limit of {limits.MESH_BYTES / 1e6:g} MB")
+        if suffix in STEP:
+            assert size
+            return step.read_step(path, size, cuts, admit)
+        if suffix == ".vtu":
+            return vtu.read_vtu(path)
+        return msh.read_msh(file_bytes(path)) if suffix == ".msh" else inp.read_inp(passages(path, includes or {}))
+    except InputError:
+        raise
+    except (ValueError, OverflowError, OSError) as error:
+        raise InputError(f"cannot be read: {str(error)[:200]}") from None

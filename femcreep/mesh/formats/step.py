@@ -1,0 +1,134 @@
+"""STEP files, whose solids gmsh fills with quadratic tetrahedra."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femcreep.base.arrays import Ints
+from femcreep.mesh.formats.bodies import body_names
+from femcreep.mesh.formats.msh import TYPES
+from femcreep.mesh.formats.raw import NodeIndex, RawMesh, RawSet, joined
+from femcreep.mesh.mesh import coordinate_tolerance
+from femcreep.mesh.quadrilaterals import ONE_AT_A_TIME, distinct, gmsh_model
+
+#: Tetrahedra round a full circle. Split, they lack 0.6 % of its area.
+CIRCLE_EDGES = 16
+#: Curvature makes no tetrahedron smaller than this share of the size.
+FINEST = 0.1
+#: Gmsh fills a cube of the size with at least this many bricks.
+BRICKS_TO_A_CUBE = 16
+TETRAHEDRON_10 = 11
+
+
+def _import(gmsh: Any, path: Path) -> list[tuple[int, int]]:
+    """The solids, in mm whatever the file's unit."""
+    before = gmsh.option.getString("Geometry.OCCTargetUnit")
+    gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
+    try:
+        gmsh.model.occ.importShapes(str(path), highestDimOnly=False, format="step")
+    finally:
+        gmsh.option.setString("Geometry.OCCTargetUnit", before)
+    gmsh.model.occ.synchronize()
+    return list(gmsh.model.getEntities(3))
+
+
+def _remove_loose(gmsh: Any) -> int:
+    """Remove the surfaces and curves that bound nothing, and count them."""
+    count = 0
+    for dimension in (2, 1):
+        loose = [each for each in gmsh.model.getEntities(dimension) if not len(gmsh.model.getAdjacencies(*each)[0])]
+        gmsh.model.removeEntities(loose, recursive=True)
+        count += len(loose)
+    return count
+
+
+def _names(gmsh: Any, path: Path, solids: list[tuple[int, int]]) -> list[list[str]]:
+    """What each solid is called: as a body, as a product, and by the assemblies that hold it."""
+    ends = (gmsh.model.getBoundary([solid], combined=False, recursive=True) for solid in solids)
+    vertices = [np.reshape([gmsh.model.getValue(0, tag, []) for d, tag in own if d == 0], (-1, 3)) for own in ends]
+    tolerance = coordinate_tolerance(float(np.abs(gmsh.model.getBoundingBox(-1, -1)).max()))
+    bodies = body_names(path.read_text("utf-8", errors="replace"), vertices, tolerance)
+    # Gmsh gives a path such as "Shapes/Bridge/1/Deck". A bare number in it would be taken for that of a solid.
+    paths = [
+        [*gmsh.model.getEntityName(*solid).split("/")[1:], body] for solid, body in zip(solids, bodies, strict=True)
+    ]
+    return [[name for name in map(str.strip, own) if not name.isdecimal()] for own in paths]
+
+
+def _legend(gmsh: Any, solids: list[tuple[int, int]]) -> str:
+    centres = (np.round(gmsh.model.occ.getCenterOfMass(*solid)).astype(int).tolist() for solid in solids[:20])
+    return "; the centres in mm are " + ", ".join(f"solid-{n} {at}" for n, at in enumerate(centres, 1))
+
+
+def _planes(gmsh: Any, solids: list[tuple[int, int]], cuts: Sequence[Sequence[float]]) -> list[tuple[int, int]]:
+    """A surface through all solids at each x, y and z in `cuts`."""
+    occ, planes = gmsh.model.occ, []
+    boxes = np.array([occ.getBoundingBox(*solid) for solid in solids])
+    low, high = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
+    tolerance = coordinate_tolerance(float((high - low).max()))
+    for axis, values in enumerate(cuts):
+        for value in distinct(values, tolerance):
+            if low[axis] + tolerance < value < high[axis] - tolerance:
+                ring = np.roll([[0, 0, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1]], axis, axis=1)
+                corners = np.where(ring, high + 1, low - 1)
+                corners[:, axis] = value
+                points = [occ.addPoint(*corner) for corner in corners]
+                lines = [occ.addLine(points[i - 1], points[i]) for i in range(4)]
+                planes.append((2, occ.addPlaneSurface([occ.addCurveLoop(lines)])))
+    return planes
+
+
+def _mesh(
+    gmsh: Any, path: Path, size: float, cuts: Sequence[Sequence[float]], admit: Callable[[float], None]
+) -> RawMesh:
+    raw, occ, solids = RawMesh(), gmsh.model.occ, _import(gmsh, path)
+    if not solids:
+        raise ValueError("it holds no solid; export bodies, not surfaces")
+    if loose := _remove_loose(gmsh):
+        raw.warnings.append(f"{loose} surfaces and curves of the STEP file bound no solid, and are passed over")
+    names = _names(gmsh, path, solids)
+    raw.legend = _legend(gmsh, solids)
+    admit(BRICKS_TO_A_CUBE * sum(abs(occ.getMass(*solid)) for solid in solids) / size**3)
+    planes = _planes(gmsh, solids, cuts)
+    pieces = occ.fragment(solids, planes)[1][: len(solids)] if len(solids + planes) > 1 else [solids]
+    occ.synchronize()
+    _remove_loose(gmsh)
+    gmsh.model.mesh.generate(3)
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    raw.points, index, cells = coordinates.reshape(-1, 3), NodeIndex(tags.astype(np.int64)), {}
+    for volume in sorted({volume for piece in pieces for volume in piece}):
+        numbers, nodes = (
+            each.astype(np.int64) for each in gmsh.model.mesh.getElementsByType(TETRAHEDRON_10, volume[1])
+        )
+        if not len(numbers):
+            raise ValueError("gmsh leaves a solid of it empty; try a smaller size")
+        cells[volume] = raw.add("tetrahedron", TYPES[TETRAHEDRON_10], index(nodes.reshape(-1, 10)), numbers)
+    if len(cells) < sum(map(len, pieces)):
+        raw.warnings.append("solids of the STEP file overlap, and what they share counts once")
+    members: dict[str, list[Ints]] = defaultdict(list)
+    for number, (piece, own) in enumerate(zip(pieces, names, strict=True), 1):
+        for name in filter(None, (f"solid-{number}", *own)):
+            members[name] += [cells[volume] for volume in piece]
+    raw.sets += [RawSet(name, "volumes", np.unique(joined(found))) for name, found in members.items()]
+    return raw
+
+
+def read_step(path: Path, size: float, cuts: Sequence[Sequence[float]], admit: Callable[[float], None]) -> RawMesh:
+    """Tetrahedra of about `size` in mm, with nodes on the planes at the x, y and z values in `cuts`.
+
+    Solids that touch share their nodes. `admit` may refuse the likely number of bricks. Raises `ValueError`.
+    """
+    with path.open("rb") as file:
+        if b"ISO-10303-21" not in file.read(1000):
+            raise ValueError("it does not start with ISO-10303-21, as a STEP file does")
+    sizes = {"MeshSizeMax": size, "MeshSizeMin": FINEST * size, "MeshSizeFromCurvature": CIRCLE_EDGES}
+    with ONE_AT_A_TIME, gmsh_model(**sizes, ElementOrder=2, MaxNumThreads2D=1, MaxNumThreads3D=1) as gmsh:
+        try:
+            return _mesh(gmsh, path, size, cuts, admit)
+        except Exception as error:
+            if type(error) is not Exception:  # Gmsh raises plain exceptions.
+                raise
+            raise ValueError(f"gmsh says: {error}") from None
