@@ -81,6 +81,13 @@ def test_all_instances_together(tmp_path):
     )
 
 
+def test_a_set_of_a_part_counts_in_instances_side_by_side(tmp_path):
+    beside = "*Instance, name=P-2, part=P\n0, 0, 100\n*End Instance\n"
+    results = solve(prism(assembly(tmp_path, "*Nset, nset=A\n1,2,3,4\n", beside)))
+    assert results.probe("u") == pytest.approx(-0.02)
+    assert "for a support, 'A' is taken as P-1.A, P-2.A" in results.warnings
+
+
 def test_vtu_tags_of_faces_and_volumes_are_apart(tmp_path):
     cells = [("quad", [[0, 1, 2, 3], [8, 9, 10, 11]]), ("hexahedron", [range(8), range(4, 12)])]
     meshio.write(tmp_path / "a.vtu", meshio.Mesh(POINTS, cells, cell_data={"tag": [[1, 2], [1, 1]]}))

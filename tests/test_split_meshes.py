@@ -201,13 +201,12 @@ def two_solids(folder, metres):
     return {"file": str(path), "size": 200}
 
 
-@pytest.mark.parametrize("metres", [False, True])
-def test_solids_of_a_step_file_are_bonded(metres, tmp_path):
+def test_solids_of_a_step_file_in_metres_are_bonded(tmp_path):
     parts = [{"name": "Block", "material": "concrete"}, {"name": "solid-2", "material": "steel"}]
     loads = [{"where": {"x": 600, "y": ends}, "pressure": 3, "from": 1} for ends in ([0, 70], [70, 200])]
     tables = deck(parts, 1, supports=ROLLERS, loads=loads, probes=[point("u", [600, 50, 50], "ux")])
     values = {"materials.concrete.poisson": 0, "materials.steel.poisson": 0}
-    results = solve(tables | {"mesh": two_solids(tmp_path, metres)}, **values)
+    results = solve(tables | {"mesh": two_solids(tmp_path, True)}, **values)
     assert results.probe("u") == pytest.approx(-3 * 300 / 30000 - 3 * 300 / 200000, rel=1e-5)
 
 

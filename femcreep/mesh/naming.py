@@ -6,6 +6,7 @@ import numpy as np
 
 from femcreep.base.errors import InputError, suggest
 from femcreep.mesh.formats.raw import ASSEMBLY, RawMesh, RawSet, joined
+from femcreep.mesh.mesh import coordinate_tolerance
 
 #: What a set is wanted for. A bedding counts as a pressure.
 Use = Literal["part", "weight", "bar", "support", "force", "pressure"]
@@ -74,14 +75,30 @@ def _alike(raw: RawMesh, first: RawSet, second: RawSet) -> bool:
 
 
 def _material(sets: list[RawSet]) -> list[RawSet]:
-    """The cells of a part or a bar: a set in all the instances that have it, or the set that holds all the others."""
+    """The cells of a part, a bar or a weight: a set in all instances, or the set that holds all the others."""
     readings = [[each for each in sets if _is_local(each)], *([each] for each in sets if not _is_local(each))]
     everything = len(np.unique(joined([each.cells for each in sets])))
     return next((r for r in readings if len(np.unique(joined([each.cells for each in r]))) == everything), [])
 
 
+def _lies_in_a_joint(raw: RawMesh, each: RawSet) -> bool:
+    """Whether another instance has a node on every node of the set."""
+    from scipy.spatial import KDTree
+
+    distances = KDTree(raw.points).query(raw.points[raw.corners_of(each)], k=2)[0][:, 1]
+    return bool((distances <= coordinate_tolerance(float(np.ptp(raw.points, axis=0).max()))).all())
+
+
 def _place(raw: RawMesh, sets: list[RawSet], use: Use) -> list[RawSet]:
-    """Where a support or a load acts. Kind and scope must point to the same nodes, whichever is asked first."""
+    """Where a support or a load acts. Kind and scope must point to the same nodes, whichever is asked first.
+
+    A set of one Abaqus part counts in all its instances, unless it then lies in a joint between two.
+    """
+    scopes = list(dict.fromkeys(each.scope for each in sets))
+    if len(scopes) > 1 and all(map(_is_local, sets)) and len({each.part for each in sets}) == 1:
+        found = [_place(raw, [each for each in sets if each.scope == scope], use) for scope in scopes]
+        copies = [each for own in found for each in own]
+        return copies if all(found) and not any(_lies_in_a_joint(raw, each) for each in copies) else []
     best = _by_scope(_by_kind(raw, sets, use))
     if not all(_alike(raw, best[0], each) for each in (*best, *_by_kind(raw, _by_scope(sets), use))):
         return []
@@ -107,7 +124,8 @@ def choose(raw: RawMesh, name: str, use: Use, notes: list[str]) -> list[RawSet]:
         chosen = fit
     else:
         one_name = len({each.name for each in fit}) == 1
-        chosen = [] if not one_name else _material(fit) if use in ("part", "bar") else _place(raw, fit, use)
+        of_cells = use in ("part", "bar", "weight") and any(len(each.cells) for each in fit)
+        chosen = [] if not one_name else _material(_by_kind(raw, fit, use)) if of_cells else _place(raw, fit, use)
         if not chosen:
             options = " or ".join(f"'{_spelling(each, called)}'" for each in fit[:8])
             raise InputError(
@@ -115,7 +133,7 @@ def choose(raw: RawMesh, name: str, use: Use, notes: list[str]) -> list[RawSet]:
                 f"or '{EVERY}:{name}' for all of them together"
             )
         others = [each for each in fit if all(each.scope != one.scope and not _alike(raw, each, one) for one in chosen)]
-        if others or len({each.part for each in chosen}) > 1:
+        if others or len({each.part if of_cells else each.scope for each in chosen}) > 1:
             taken, left = (", ".join(dict.fromkeys(f"{e.scope}.{e.name}" for e in s[:8])) for s in (chosen, others))
             notes.append(f"for a {use}, '{name}' is taken as {taken}" + f", not as {left}" * bool(others))
     if fault := next((each.fault for each in chosen if each.fault), ""):

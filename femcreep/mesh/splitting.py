@@ -145,7 +145,7 @@ class Split:
         return np.r_[lines[found < 0], np.c_[ends[:, 0], middle], np.c_[middle, ends[:, 1]]]
 
     def _across_corners(self, allowed: Flags) -> Ints:
-        """The new nodes on edges that cut across the corner of a face, where a set holds only the two faces beside it."""
+        """The new nodes on edges across the corner of a face, where a set holds only the two faces beside it."""
         tables = list(self.faces.values())
         rims = [t.rim[t.outer] for t in tables]
         corners = [self.points[t.corners[t.outer]] for t in tables]
@@ -156,10 +156,10 @@ class Split:
         order, other = np.argsort(edge, kind="stable"), face.copy()
         pairs = np.flatnonzero(np.diff(edge[order]) == 0)
         other[order[pairs]], other[order[pairs + 1]] = face[order[pairs + 1]], face[order[pairs]]
-        other, own = other[: rims[0].size].reshape(-1, 3), np.arange(len(rims[0]))
-        smooth = np.einsum("fi,fni->fn", normals[own], normals[other]) > CREASE
-        across = smooth & ~held[other] & (rims[0] >= self._given)
-        return rims[0][across & (held[own] & ((held[other] & ~smooth).sum(axis=1) == 2))[:, None]]
+        beside, own = other[: rims[0].size].reshape(-1, 3), np.arange(len(rims[0]))
+        smooth = np.einsum("fi,fni->fn", normals[own], normals[beside]) > CREASE
+        across = smooth & ~held[beside] & (rims[0] >= self._given)
+        return rims[0][across & (held[own] & ((held[beside] & ~smooth).sum(axis=1) == 2))[:, None]]
 
     def fill(self, nodes: Ints) -> Ints:
         """A set of given nodes (n,), with the new nodes of the cells, faces or edges that it stands for.
