@@ -113,7 +113,7 @@ def test_tabulated_shrinkage_of_either_sign(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("row", "cause"), [("28,10,abc", "'abc' is not a number"), ("28,10", "empty"), ("28,,1", "empty")]
+    ("row", "cause"), [("28,10,abc", "'abc' is not a number"), ("28,1O,1", "'1O' is not a number")]
 )
 def test_a_malformed_table_is_refused_with_its_file_and_line(row, cause, command, save, tmp_path):
     (tmp_path / "lab.csv").write_text(f"age,duration,phi\n28,1,0.3\n\n{row}\n28,100,1.5\n")

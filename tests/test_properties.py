@@ -11,12 +11,11 @@ from hypothesis import strategies as st
 from test_imported_meshes import ASSEMBLY
 
 import femcreep
-from femcreep.base.quantities import LENGTH, STRESS, TIME
+from femcreep.base.quantities import LENGTH, STRESS, TIME, TableFile, TableKind
 from femcreep.base.units import SYSTEMS
 from femcreep.deck import units
 from femcreep.deck.lines import key_lines
-from femcreep.deck.tables import read_table
-from femcreep.deck.text import decode
+from femcreep.deck.tables.reading import read_table
 from femcreep.mesh.importing import import_mesh
 from femcreep.runs import sampling
 from femcreep.runs.single import prepare
@@ -126,7 +125,7 @@ def test_the_line_of_every_kind_of_key():
 )
 def test_any_table_is_read_or_refused(data):
     with suppress(femcreep.InputError):
-        rows = read_table(decode(data, "t")[0], "t", (TIME, LENGTH), SYSTEMS["m-kN"])
+        rows = read_table(data, "t", TableFile(file="t"), TableKind((TIME, LENGTH)), SYSTEMS["m-kN"]).rows
         assert rows
         assert all(len(row) == 2 and max(map(abs, row)) <= 1e20 for row in rows)
 
@@ -139,7 +138,8 @@ def test_any_table_is_read_or_refused(data):
 )
 def test_a_table_comes_back_as_it_was_written(rows, marks, title):
     lines = [marks[0].join(f"{value:.8e}".replace(".", marks[1]) for value in row) for row in rows]
-    found = read_table(title + "\n".join([marks[0].join(["day", "uy"]), *lines]), "t", (TIME, LENGTH), SYSTEMS["mm-N"])
+    text, given = title + "\n".join([marks[0].join(["day", "uy"]), *lines]), TableFile(file="t", units=("d", ""))
+    found = read_table(text.encode(), "t", given, TableKind((TIME, LENGTH)), SYSTEMS["mm-N"]).rows
     assert found == [pytest.approx(list(row), rel=1e-7) for row in rows]
 
 

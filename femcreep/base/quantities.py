@@ -1,14 +1,25 @@
 """Numbers with a dimension, and tables of them."""
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date, datetime
 from numbers import Integral, Real
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictBool,
+    StringConstraints,
+    ValidationInfo,
+)
 
 from femcreep.base import limits
-from femcreep.base.spec import Dimension
+from femcreep.base.spec import ANY_CASE, Dimension, Spec
 
 RATIO = Dimension("plain number", "dimensionless")
 PERCENT = Dimension("percentage", "percent")
@@ -29,6 +40,16 @@ DEGREES = Dimension("temperature change", "delta_degC")
 PER_DEGREE = Dimension("strain per degree", "1/delta_degC")
 CONTENT = Dimension("mass per volume", "kg/m**3")
 CURRENT = Dimension("current density", "uA/cm**2")
+#: The columns of tables. Their names say which headings suit them.
+AGE = TIME._replace(name="age")
+HEIGHT = LENGTH._replace(name="height")
+FACTOR = RATIO._replace(name="factor")
+TEMPERATURE_FACTOR = RATIO._replace(name="temperature factor")
+STRAIN = RATIO._replace(name="strain")
+MODULUS = STRESS._replace(name="modulus")
+TOTAL_COMPLIANCE = COMPLIANCE._replace(name="compliance")
+SPECIFIC_CREEP = COMPLIANCE._replace(name="specific creep")
+CREEP_COEFFICIENT = RATIO._replace(name="creep coefficient")
 
 
 def _number(value: Any, dimension: Dimension, info: ValidationInfo) -> float:
@@ -61,28 +82,6 @@ def dimensions_in(*annotations: Any) -> tuple[Dimension, ...]:
         if found := annotation.dimensions if isinstance(annotation, Measured) else dimensions_in(*get_args(annotation)):
             return found
     return ()
-
-
-TableInput = str | list[list[float | str]]
-
-
-def read_rows(rows: Any, columns: tuple[Dimension, ...], info: ValidationInfo) -> list[list[float]]:
-    """Rows of numbers, written in the deck or given as the name of a CSV file."""
-    if isinstance(rows, str) and info.context:
-        return list(info.context.table(rows, columns))
-    if hasattr(rows, "tolist"):
-        rows = rows.tolist()
-    if not (isinstance(rows, list | tuple) and rows):
-        raise ValueError("must be a list of rows, or the name of a CSV file")
-    for number, row in enumerate(rows, 1):
-        if not isinstance(row, list | tuple) or len(row) != len(columns):
-            raise ValueError(f"row {number} must be [{', '.join(column.name for column in columns)}]")
-    return [[_number(value, column, info) for value, column in zip(row, columns, strict=True)] for row in rows]
-
-
-def table_of(*columns: Dimension) -> Measured:
-    """Marks `Rows` as a table with these columns."""
-    return Measured(lambda rows, info: read_rows(rows, columns, info), TableInput, columns)
 
 
 def _whole(value: Any) -> Any:
@@ -119,3 +118,78 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Name = Annotated[str, StringConstraints(min_length=1, max_length=200), AfterValidator(_printable)]
 Point = tuple[Length, Length, Length]
 Rows = tuple[tuple[float, ...], ...]
+
+
+def _date(value: Any) -> Any:
+    with suppress(ValueError):
+        value = (datetime if len(value) > 10 else date).fromisoformat(value) if isinstance(value, str) else value
+    if not isinstance(value, date):
+        raise ValueError("must be a date, such as 2024-03-01 or 2024-03-01T14:30:00")
+    return value
+
+
+def _column(value: Any) -> Any:
+    names = value if isinstance(value, list | tuple) else [value]
+    if not names or not all((type(name) is int and name > 0) or (isinstance(name, str) and name) for name in names):
+        raise ValueError("must be a heading, a letter or a number from 1; or a list of them, for their mean")
+    return tuple(value) if names is value else value
+
+
+def _sheet(value: Any) -> Any:
+    if type(value) not in (int, str):
+        raise ValueError("must be the name of a sheet, or its number from 1")
+    return value
+
+
+Column = Annotated[int | str | tuple[int | str, ...], BeforeValidator(_column)]
+
+
+class TableFile(Spec):
+    """A file of rows, and what it does not make clear by itself."""
+
+    file: str = Field(description="A CSV or .xlsx file")
+    sheet: Annotated[str | int, BeforeValidator(_sheet)] | None = Field(None, description="Its name, or number from 1")
+    columns: Annotated[tuple[Column, ...], Field(min_length=1)] | None = Field(
+        None, description="A heading, letter or number for each; a list in the last place gives their mean"
+    )
+    units: Annotated[tuple[str, ...], Field(min_length=1)] | None = Field(
+        None, description='One for each column, such as "h" or "1e-6"; "" leaves it to the heading'
+    )
+    day_zero: Annotated[datetime | date, PlainValidator(_date, json_schema_input_type=str)] | None = Field(
+        None, description="The date of day 0, for a column of dates"
+    )
+    dates: Annotated[Literal["DMY", "MDY", "YMD"], ANY_CASE] | None = Field(None, description="The order within a date")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
+    rows: tuple[Count, Count] | None = Field(None, description="The first and last line of the data")
+    average: StrictBool = Field(False, description="Take the mean of all rows that have the same time")
+
+
+class TableKind(NamedTuple):
+    """What a key needs of its table."""
+
+    columns: tuple[Dimension, ...]
+    key: str | None = None  #: None for the data of `fit`
+    one_value: bool = False  #: whether a time may have only one value, so that repeated readings are averaged
+
+
+TableInput = str | TableFile | list[list[float | str]]
+
+
+def read_rows(rows: Any, kind: TableKind, info: ValidationInfo) -> list[list[float]]:
+    """Rows of numbers, written in the deck or read from a file."""
+    if isinstance(rows, str | Mapping) and info.context:
+        given = TableFile.model_validate({"file": rows} if isinstance(rows, str) else rows)
+        return list(info.context.table(given, kind._replace(key=kind.key or info.field_name)))
+    if hasattr(rows, "tolist"):
+        rows = rows.tolist()
+    if not (isinstance(rows, list | tuple) and rows):
+        raise ValueError("must be a list of rows, the name of a CSV or .xlsx file, or a table with the key 'file'")
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list | tuple) or len(row) != len(kind.columns):
+            raise ValueError(f"row {number} must be [{', '.join(column.name for column in kind.columns)}]")
+    return [[_number(value, column, info) for value, column in zip(row, kind.columns, strict=True)] for row in rows]
+
+
+def table_of(*columns: Dimension, key: str | None = None, one_value: bool = False) -> Measured:
+    """Marks `Rows` as a table with these columns. `key` is the deck's, where it differs from the field's name."""
+    return Measured(lambda rows, info: read_rows(rows, TableKind(columns, key, one_value), info), TableInput, columns)

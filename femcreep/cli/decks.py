@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from femcreep.cli.tables import show_table
 from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
 
 
@@ -20,6 +21,11 @@ def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = Fa
         unit = SYSTEMS[summary["units"]].length
         table([["part", f"notional size, {unit}"], *([p["name"], float(f"{p['notional_size']:.4g}")] for p in sized)])
     table([[f"day {day:g}", text] for day, text in summary["events"]], left=True)
+    if summary["files"]:
+        say("Files that it reads:")
+        table([[name] for name in summary["files"]])
+    for account in summary["tables"]:
+        show_table(account)
     warn(summary["warnings"])
     say(f"Note: {left_out}." if left_out else f"Wrote {out / 'model.png'}")
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from femcreep.base.errors import InputError
+from femcreep.cli.tables import show_table
 from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
 
 
@@ -39,7 +40,7 @@ def law(
 
     Repeat --material, --law or --age to set curves side by side.
     """
-    from femcreep.deck.concretes import concretes_of, faults_of, with_law
+    from femcreep.deck.concretes import concretes_of, faults_of, table_warnings, with_law
     from femcreep.deck.document import Document
     from femcreep.results.csv_files import write_tables
     from femcreep.results.folder import OutputFolder
@@ -51,7 +52,8 @@ def law(
         [_days(text, "--age", 0.01) for text in age or ["28"]],
         durations_to(_days(duration, "--duration", 0.1)),
     )
-    document, warnings = Document.read(deck, allow_python), []
+    document = Document.read(deck, allow_python)
+    warnings = table_warnings(document)
     curves: dict[tuple[str, float], Table] = {}
     concretes, units = concretes_of(document, material or [])
     for name in concretes:
@@ -74,14 +76,29 @@ def law(
     say(f"Wrote {out}: law.csv, law.png")
 
 
+def _column(text: str) -> int | str | list[int | str]:
+    names: list[int | str] = [int(name) if name.strip().isdecimal() else name.strip() for name in text.split("+")]
+    return names if len(names) > 1 else names[0]
+
+
 def fit(
     deck: DeckPath,
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV file of measurements.", show_default=False)],
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA", help="A CSV or .xlsx file of measurements.", show_default=False)
+    ],
     values: Annotated[
         str, typer.Option(metavar="KIND", help="compliance, specific-creep, coefficient or shrinkage.")
     ] = "compliance",
     material: Annotated[str | None, typer.Option(metavar="NAME", help="Which concrete, if there are several.")] = None,
     vary: Annotated[str, typer.Option(metavar="A,B", help="Only these constants.")] = "",
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    columns: Annotated[str, typer.Option(metavar="A,B,C", help="Headings or numbers; 3+4+5 is a mean.")] = "",
+    units: Annotated[str, typer.Option(metavar="A,B,C", help="One for each column, such as d,h,1e-6/MPa.")] = "",
+    day_zero: Annotated[str | None, typer.Option(metavar="DATE", help="The date of casting, as 2024-03-01.")] = None,
+    dates: Annotated[str | None, typer.Option(metavar="ORDER", help="DMY, MDY or YMD.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark.")] = None,
+    rows: Annotated[str, typer.Option(metavar="FIRST,LAST", help="The lines of the data.")] = "",
+    average: Annotated[bool, typer.Option("--average", help="Take the mean of rows with the same time.")] = False,
     out: Out = Path("out"),
     allow_python: AllowPython = False,
 ) -> None:
@@ -101,7 +118,18 @@ def fit(
         values = pick(values, fitting.VALUES)
     except ValueError as error:
         raise InputError(f"--values: {error}") from None
-    found = fitting.fit(Document.read(deck, allow_python), data, material, values, vary.replace(",", " ").split())
+    settings = {
+        "sheet": sheet,
+        "columns": [_column(text) for text in columns.split(",")] if columns else None,
+        "units": units.split(",") if units else None,
+        "day_zero": day_zero,
+        "dates": dates,
+        "decimal": decimal,
+        "rows": re.split("[,:-]", rows) if rows else None,
+        "average": average,
+    }
+    document = Document.read(deck, allow_python)
+    found = fitting.fit(document, data, material, values, vary.replace(",", " ").split(), settings)
     points = found.points
     residuals = points["measured"] - points["fitted"]
     times = (
@@ -114,12 +142,13 @@ def fit(
             [({}, times | {"measured": points["measured"], "fitted": points["fitted"], "residual": residuals})],
         )
         plot_fit(new / "fit.png", points, found.curve, values.replace("-", " "), found.unit)
-    say(found.block)
-    rows = [
+    show_table(found.account)
+    say(f"\n{found.block}")
+    constants = [
         [e.name, e.value, f"{e.low:.4g} to {e.high:.4g}" if e.fixed else "not fixed", unit]
         for e, unit in found.estimates
     ]
-    table([["constant", "value", "95 % interval", ""], *rows])
+    table([["constant", "value", "95 % interval", ""], *constants])
     root, share = (residuals**2).mean() ** 0.5, ((residuals**2).sum() / (points["measured"] ** 2).sum()) ** 0.5
     say(
         f"Residuals of {len(residuals)} points: root mean square {root:.3g} "

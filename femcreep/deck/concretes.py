@@ -16,6 +16,7 @@ from femcreep.base.spec import pick
 from femcreep.base.units import SYSTEMS, Units
 from femcreep.deck.deck import changed
 from femcreep.deck.document import Document
+from femcreep.deck.sources import Sources
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.laws import CREEP_LAWS, SHRINKAGE_LAWS
 
@@ -31,21 +32,26 @@ class _Supported(_Head):
     supports: tuple[Support, ...] = ()
 
 
-def _read(document: Document, schema: type[Head]) -> Head:
+def _read(document: Document, schema: type[Head]) -> tuple[Head, Sources]:
     unread = set(Model.model_fields) - set(schema.model_fields)
-    return replace(document, data={k: v for k, v in document.data.items() if k not in unread}).validate(schema)[0]
+    return replace(document, data={k: v for k, v in document.data.items() if k not in unread}).validate(schema)
 
 
 def _supports(document: Document) -> tuple[Support, ...]:
     """They can only change a notional size, so faults in them are left for a run to report."""
     with suppress(InputError):
-        return _read(document, _Supported).supports
+        return _read(document, _Supported)[0].supports
     return ()
+
+
+def table_warnings(document: Document) -> list[str]:
+    """What was left out of the materials' tables, or assumed of them."""
+    return _read(document, _Head)[1].warnings
 
 
 def concretes_of(document: Document, names: list[str]) -> tuple[dict[str, Concrete], Units]:
     """The named concretes, or all. Only the materials and parts of the deck are read, and it needs no more."""
-    head = _read(document, _Head)
+    head = _read(document, _Head)[0]
     found = {name: material for name, material in head.materials.items() if isinstance(material, Concrete)}
     with document.located():
         for name in names or ([] if found else ["concrete"]):

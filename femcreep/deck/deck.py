@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 from uuid import uuid4
 
@@ -38,24 +39,34 @@ def resolve(data: Any, path: str) -> tuple[Any, str | int]:
         data = data.setdefault(key, {}) if isinstance(data, dict) else data[key]
 
 
+def _as_text(value: Any) -> str:
+    """What a Python function depends on cannot be known, so it never counts as the same."""
+    return value.isoformat() if isinstance(value, date) else uuid4().hex
+
+
 class Deck:
     """A checked model, from `femcreep.load` or `femcreep.build`. It cannot be changed, only copied with `replace`."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._model, self._files = document.validate(Model)
+        self._model, self._sources = document.validate(Model)
+        self._files = self._sources.files
+        self._warnings = [*document.warnings, *self._sources.warnings]
 
     def __repr__(self) -> str:
         return f"<femcreep.Deck {self._model.title or self._document.name!r}>"
 
     def _fingerprint(self) -> str:
         """A digest of its values and of the files that it names. Comments and layout do not count."""
-        # What a Python function depends on cannot be known, so it never counts as the same.
-        digest = hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True, default=lambda _: uuid4().hex).encode())
+        digest = hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True, default=_as_text).encode())
         for name in sorted(self._files):
             with self._files[name].open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         return digest.hexdigest()
+
+    def _files_read(self) -> dict[str, Any]:
+        """For a run's summary: the name of every file that it reads, and each table as it was understood."""
+        return {"files": list(self._files), "tables": [table.account for table in self._sources.tables]}
 
     def to_dict(self) -> dict[str, Any]:
         """Its tables as they were given, in a copy that `femcreep.build` takes."""

@@ -63,7 +63,7 @@ class Document:
 
             raise InputError(sorted(dict.fromkeys(map(locate, error.problems)), key=lambda p: p.line or 0)) from None
 
-    def validate(self, schema: type[Schema]) -> tuple[Schema, dict[str, Path]]:
+    def validate(self, schema: type[Schema]) -> tuple[Schema, Sources]:
         """The checked tables, and the files that they name."""
         system = "mm-N"
         with suppress(ValueError):  # The schema reports it.
@@ -83,7 +83,7 @@ class Document:
             except RecursionError:
                 problems.add("is nested too deeply to be a deck")
             problems.refuse()
-        return checked, sources.files
+        return checked, sources
 
     def toml(self) -> str:
         """Its text. A deck from Python is written out, with a function given by its name."""

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from femcreep.base import limits
+from femcreep.base.quantities import TableFile, TableKind
 from femcreep.base.spec import Dimension
 from femcreep.base.units import Units
 from femcreep.deck import units
-from femcreep.deck.tables import read_table_file
+from femcreep.deck.tables.reading import Reading, read_table
+from femcreep.deck.text import read_bytes
 
 
 @dataclass
@@ -21,6 +24,11 @@ class Sources:
     replacements: dict[str, Path] = field(default_factory=dict)
     #: Every file that was asked for, by its name in the deck.
     files: dict[str, Path] = field(default_factory=dict)
+    tables: list[Reading] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(warning for table in self.tables for warning in table.warnings))
 
     def number(self, value: float | str, dimension: Dimension) -> float:
         return units.quantity(value, dimension) if isinstance(value, str) else value * self.units.size(dimension)
@@ -35,8 +43,12 @@ class Sources:
             raise ValueError(f"there is no file '{str(paths[0])[:300]}'") from None
         return str(self.files[name])
 
-    def table(self, name: str, columns: tuple[Dimension, ...]) -> list[list[float]]:
-        return read_table_file(self.path(name), columns, self.units)
+    def table(self, given: TableFile, kind: TableKind) -> list[list[float]]:
+        path = self.path(given.file)
+        reading = read_table(read_bytes(Path(path), limits.TABLE_BYTES), path, given, kind, self.units)
+        if reading not in self.tables:
+            self.tables.append(reading)
+        return reading.rows
 
     def function(self, reference: str) -> Callable[..., Any]:
         """The function that "file.py:name" refers to."""

@@ -30,7 +30,9 @@ CYRILLIC = {
     "ГПа": "GPa",
 }
 CYRILLIC |= {"сут": "day", "сутки": "day", "дни": "day", "лет": "year", "год": "year", "ч": "hour"}
-WORDS = CYRILLIC | {"kNm": "kN*m", "Nm": "N*m", "Nmm": "N*mm"}
+WORDS = CYRILLIC | {"kNm": "kN*m", "Nm": "N*m", "Nmm": "N*mm", "MNm": "MN*m", "kNmm": "kN*mm", "kNcm": "kN*cm"}
+#: A ton has 907, 1000 or 1016 kg, by country.
+TON = re.compile(r"(?<!\w)(?:force_)?(?:k|kilo)?tons?(?:f|_force)?(?![^\W\d])", re.IGNORECASE)
 #: In this field, these mean the same in any letter case.
 CASELESS = {
     unit.lower(): unit for unit in ("kN", "kPa", "MPa", "GPa", "mm", "cm", "d", "h", "day", "days", "hours", "years")
@@ -46,7 +48,15 @@ def _registry() -> Any:
 
     registry = pint.UnitRegistry()
     registry.define("microstrain = 1e-6 = µε = ue = µstrain")
-    registry.define("pcf = lbf / ft**3")
+    registry.define("millistrain = 1e-3")
+    registry.define("permille = 1e-3")
+    for name, meaning in {
+        "psf": "lbf / ft**2",
+        "ksf": "kip / ft**2",
+        "pcf": "lbf / ft**3",
+        "kcf": "kip / ft**3",
+    }.items():
+        registry.define(f"{name} = {meaning}")
     return registry
 
 
@@ -59,19 +69,23 @@ def _plain(text: str) -> str:
 def converter(unit: str, dimension: Dimension) -> Callable[[float], float]:
     """From numbers in `unit` to N, mm and days. Raises `ValueError` if it is no unit of this dimension."""
     plain = re.sub(r"[^\W\d]+", lambda word: WORDS.get(word[0]) or CASELESS.get(word[0].lower(), word[0]), _plain(unit))
+    if TON.search(plain):
+        raise ValueError(f"'{unit[:40]}' may be metric, short or long tons; write kN, kip or kg, or tf for 1000 kgf")
+    plain = re.sub(r"(?<=[a-zA-Z])[-.](?=[a-zA-Z])", "*", plain)
     plain = re.sub(r"(?<=[a-zA-Z])(-?\d)(?!\d)", r"^\1", re.sub(r"^/", "1/", plain))
     if factor := EVERYDAY.get(dimension.unit, {}).get(plain):
         return lambda number: number * factor
     if "delta_degC" in dimension.unit:
         plain = re.sub(r"(?:°|\bdeg)([CF])", r"delta_deg\1", plain)
+    registry = _registry()
     try:
-        parsed = _registry().parse_units(plain) if len(plain) < 80 and UNIT.fullmatch(plain) else None
+        parsed = registry.parse_units(plain) if len(plain) < 80 and UNIT.fullmatch(plain) else None
     except Exception:  # pint raises many kinds on text that it cannot parse
         parsed = None
     if parsed is None:
         raise ValueError(f"'{unit[:40]}' is not a unit that femcreep knows")
     try:
-        zero, one = (float(_registry().Quantity(number, parsed).to(dimension.unit).magnitude) for number in (0.0, 1.0))
+        zero, one = (float(registry.Quantity(number, parsed).to(dimension.unit).magnitude) for number in (0.0, 1.0))
     except (TypeError, ArithmeticError, AssertionError, AttributeError):  # the last two for logarithmic units
         example = EXAMPLES.get(dimension.unit, f", such as {dimension.unit.replace('**', '^')}")
         if dimension.unit == "MPa" and re.fullmatch(r"[kM]?N ?/ ?[cm]?m|kip/(ft|in)", plain):

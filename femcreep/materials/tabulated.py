@@ -63,20 +63,23 @@ def _through(durations: Floats, values: Floats) -> Callable[[Real], Real]:
 
 #: The first two columns of a creep table.
 TIMES = (q.TIME._replace(name="age at loading"), q.TIME._replace(name="time under load"))
-Curves = Annotated[q.Rows, q.table_of(*TIMES, q.COMPLIANCE)]
+Compliances = Annotated[q.Rows, q.table_of(*TIMES, q.TOTAL_COMPLIANCE, key="compliance", one_value=True)]
+SpecificCreep = Annotated[q.Rows, q.table_of(*TIMES, q.SPECIFIC_CREEP, key="specific_creep", one_value=True)]
+Coefficients = Annotated[q.Rows, q.table_of(*TIMES, q.CREEP_COEFFICIENT, key="coefficient", one_value=True)]
+Moduli = Annotated[q.Rows, q.table_of(q.AGE, q.MODULUS, key="modulus", one_value=True)]
 
 
 class TabulatedCreep(FittedLaw):
     """Rows of age at loading, days under load and a value. Between ages at loading it is linear in log(age)."""
 
     law: str = "table"
-    total: Curves | None = Field(None, alias="compliance", description="J: all strain per unit stress")
-    specific: Curves | None = Field(None, alias="specific_creep", description="C: creep strain per unit stress")
-    ratio: Annotated[q.Rows, q.table_of(*TIMES, q.RATIO)] | None = Field(
+    total: Compliances | None = Field(None, alias="compliance", description="J: all strain per unit stress")
+    specific: SpecificCreep | None = Field(None, alias="specific_creep", description="C: creep strain per unit stress")
+    ratio: Coefficients | None = Field(
         None, alias="coefficient", description="φ: creep strain over the elastic strain at loading"
     )
     E0: q.Modulus | None = Field(None, description="A constant modulus")
-    moduli: Annotated[q.Rows, q.table_of(q.TIME, q.STRESS)] | None = Field(
+    moduli: Moduli | None = Field(
         None, alias="modulus", description="Rows of age and E. With `compliance`, by default 1/J at no time under load"
     )
 
@@ -174,7 +177,8 @@ class TabulatedCreep(FittedLaw):
         return []
 
 
-Strains = Annotated[q.Rows, q.table_of(q.TIME, q.RATIO)]
+Strains = Annotated[q.Rows, q.table_of(q.AGE, q.STRAIN, key="strain", one_value=True)]
+Shortenings = Annotated[q.Rows, q.table_of(q.AGE, q.STRAIN, one_value=True)]
 
 
 class TabulatedShrinkage(ShrinkageLaw):
@@ -182,7 +186,7 @@ class TabulatedShrinkage(ShrinkageLaw):
 
     law: str = "table"
     signed: Strains | None = Field(None, alias="strain", description="Shrinkage is negative")
-    shortening: Strains | None = Field(None, description="In place of `strain`: shrinkage is positive")
+    shortening: Shortenings | None = Field(None, description="In place of `strain`: shrinkage is positive")
 
     @cached_property
     def _table(self) -> Floats:
@@ -191,7 +195,7 @@ class TabulatedShrinkage(ShrinkageLaw):
         if np.abs(table[:, 1]).max() > LARGEST_STRAIN:
             raise InputError(
                 f"reaches {np.abs(table[:, 1]).max():g}; if these are millionths, head the column [1e-6] in "
-                "a CSV file, or write e-6 after each number",
+                'its file, give units = ["", "1e-6"] beside `file`, or write e-6 after each number',
                 key,
             )
         return table if table[0, 0] == 0 else np.r_[[[0, 0]], table]

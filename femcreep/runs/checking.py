@@ -18,7 +18,9 @@ from femcreep.runs.single import prepare
 def check(deck: Deck, out: Path) -> tuple[dict[str, Any], str | None]:
     """Write model.png. Returns the summary of the run to be, and why there is no picture if there is none."""
     simulation = prepare(deck)
-    summary = record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)}
+    summary = (
+        record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck._files_read()
+    )
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}
     with TemporaryDirectory() as scratch, Pictures() as pictures, OutputFolder(out) as folder, folder.staging() as new:

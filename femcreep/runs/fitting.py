@@ -6,22 +6,30 @@ from typing import Any
 
 import numpy as np
 import tomli_w
+from pydantic import ValidationError
 
+from femcreep.base import limits
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
-from femcreep.base.errors import InputError
+from femcreep.base.errors import InputError, Problem
 from femcreep.base.spec import Dimension
 from femcreep.base.units import Units
-from femcreep.deck.concretes import concretes_of, faults_of
+from femcreep.deck.concretes import concretes_of, faults_of, table_warnings
 from femcreep.deck.document import Document, plain
-from femcreep.deck.tables import read_table_file
-from femcreep.deck.text import refuse
+from femcreep.deck.problems import problems_of
+from femcreep.deck.tables.reading import Reading, read_table
+from femcreep.deck.text import read_bytes, refuse
 from femcreep.materials.calibration import Estimate, calibrate, constants_of, creep_values
 from femcreep.materials.laws import Law
 from femcreep.materials.tabulated import TIMES, creep_curves
 from femcreep.results.reader import Table
 
-VALUES = {"compliance": q.COMPLIANCE, "specific-creep": q.COMPLIANCE, "coefficient": q.RATIO, "shrinkage": q.RATIO}
+VALUES = {
+    "compliance": q.TOTAL_COMPLIANCE,
+    "specific-creep": q.SPECIFIC_CREEP,
+    "coefficient": q.CREEP_COEFFICIENT,
+    "shrinkage": q.STRAIN,
+}
 #: A scatter past this share of the values means that the law or the units do not suit the data.
 POOR = 0.05
 
@@ -36,12 +44,23 @@ class Fit:
     curve: Table  #: series, time and fitted
     unit: str
     warnings: list[str]
+    account: dict[str, Any]  #: how the measurements were understood
 
 
-def _measurements(path: Path, values: str, units: Units) -> Floats:
+def _reading(path: Path, settings: dict[str, Any], values: str, units: Units) -> Reading:
+    try:
+        given = q.TableFile.model_validate({"file": str(path), **settings})
+    except ValidationError as error:
+        raise InputError(
+            Problem(f"--{str(problem.key[0]).replace('_', '-')}: {problem.cause}") for problem in problems_of(error)
+        ) from None
+    kind = q.TableKind((*((q.AGE,) if values == "shrinkage" else TIMES), VALUES[values]))
+    return read_table(read_bytes(path, limits.TABLE_BYTES), str(path), given, kind, units)
+
+
+def _measurements(reading: Reading, path: Path, values: str) -> Floats:
     """Rows of series, time and value."""
-    columns = (*((q.TIME,) if values == "shrinkage" else TIMES), VALUES[values])
-    table = np.array(read_table_file(str(path), columns, units))
+    table = np.array(reading.rows)
     try:
         if values != "shrinkage":
             creep_curves(table)
@@ -59,13 +78,17 @@ def _dimension(law: Law, name: str) -> Dimension:
     return q.dimensions_in(*field.metadata, field.annotation)[0]
 
 
-def fit(document: Document, data: Path, material: str | None, values: str, vary: list[str]) -> Fit:
+def fit(
+    document: Document, data: Path, material: str | None, values: str, vary: list[str], settings: dict[str, Any]
+) -> Fit:
+    """`settings` are keys of a `TableFile`, for `data`."""
     concretes, units = concretes_of(document, [material] if material else [])
     if len(concretes) > 1:
         raise refuse(f"has several concretes; choose one of {', '.join(concretes)} with --material", document.name)
     ((name, concrete),) = concretes.items()
-    series, times, measured = _measurements(data, values, units).T
-    key, warnings = "shrinkage" if values == "shrinkage" else "creep", []
+    reading = _reading(data, settings, values, units)
+    series, times, measured = _measurements(reading, data, values).T
+    key, warnings = "shrinkage" if values == "shrinkage" else "creep", table_warnings(document) + reading.warnings
     law = getattr(concrete, key)
     if key == "shrinkage" and measured.sum() > 0:
         measured = -measured
@@ -123,4 +146,5 @@ def fit(document: Document, data: Path, material: str | None, values: str, vary:
         curve,
         units.label(VALUES[values]),
         warnings,
+        reading.account,
     )

@@ -4,15 +4,17 @@ import math
 import re
 import tomllib
 from collections.abc import Callable
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from femcreep.base import limits
 from femcreep.base.errors import InputError, suggest
+from femcreep.deck.units import NUMBER
 from femcreep.results.scatter import Cases
 
+QUANTITY = re.compile(rf"(?>{NUMBER}) *(?:[^\W\d]|[%‰°/]|1 ?/)[^.]*(?:\.m)?")
 FORMS = {
     "range": "first, last, count",
     "uniform": "low, high",
@@ -56,6 +58,13 @@ def _listed(text: str) -> list[Any]:
         if re.search(r"[\[\]{}\"'()]", text):
             raise ValueError("is neither a list of values nor a distribution") from None
         items = [item.strip() for item in text.split(",")]
+        for bare, following in pairwise(text.split(",")):
+            is_zero = bare.strip() == "0" and following.startswith(" ")
+            if re.fullmatch(NUMBER, bare.strip()) and QUANTITY.fullmatch(following.strip()) and not is_zero:
+                raise ValueError(
+                    f"'{bare.strip()},{following}' may be one value or two; give every value its unit, "
+                    "and use a decimal point, as in 7.5 MPa,10 MPa"
+                ) from None
         return items if len(items) == 1 else [value for item in items for value in _listed(item)]
 
 

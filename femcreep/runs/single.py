@@ -41,7 +41,7 @@ def prepare(deck: Deck) -> Simulation:
     """Everything short of solving. All bad input is refused here."""
     with deck._document.located():
         simulation = Simulation(Structure(deck._model))
-    simulation.structure.site.warnings[:0] = deck._document.warnings
+    simulation.structure.site.warnings[:0] = deck._warnings
     return simulation
 
 
@@ -94,7 +94,7 @@ def _write(deck: Deck, simulation: Simulation, checkpoints: Checkpoints, folder:
         stored = [done for done in stored if simulation.steps[done - 1].end < step.end] + [simulation.done]
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
-    summary = record.summary_of(simulation, stopped) | {"fingerprint": deck._fingerprint()}
+    summary = record.summary_of(simulation, stopped) | {"fingerprint": deck._fingerprint()} | deck._files_read()
     write_results(folder / RESULTS, geometry, checkpoints.frames(stored), tables, deck._document.toml(), summary)
     results = Results(folder)
     csv_files.write_all(results, folder)

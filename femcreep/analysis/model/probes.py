@@ -81,7 +81,7 @@ class Probe(Spec):
     support: q.Name | None = None
     cut: AnyCut | None = Field(None, description="An x, or a plane")
     material: q.Name | None = Field(None, description="Only this material's share of a cut")
-    measured: q.Rows | None = Field(None, description="Rows of [day, value] or a CSV file, drawn over the curve")
+    measured: q.Rows | None = Field(None, description="Rows of [day, value] or a file, drawn over the curve")
 
     @field_validator("measured", mode="before", json_schema_input_type=q.TableInput)
     @classmethod
@@ -91,7 +91,7 @@ class Probe(Spec):
             dimension = known[pick(info.data.get("quantity"), known)].dimension
         except ValueError:
             return None  # The quantity has its own message.
-        return q.read_rows(rows, (q.TIME, dimension), info)
+        return q.read_rows(rows, q.TableKind((q.TIME, q.STRAIN if dimension == q.RATIO else dimension)), info)
 
     @model_validator(mode="after")
     def _is_one_probe(self) -> Self:

@@ -1,0 +1,184 @@
+"""Chooses the column for each role, or refuses where more than one choice is possible."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from femcreep.base.errors import suggest
+from femcreep.base.quantities import TableFile
+from femcreep.base.spec import Dimension
+from femcreep.deck.tables.block import Block
+from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
+from femcreep.deck.tables.unclear import Unclear
+from femcreep.deck.tables.vocabulary import STATISTICS, folded
+
+AGAINST, SILENT, NAMED = 0, 1, 2
+_ACTIONS = {"force", "stress", "displacement", "moment", "strain", "coefficient", "mass"}
+#: By the name of what is needed: the roles that name it, and those that do not speak against it.
+SUITS: dict[str, tuple[set[str], set[str]]] = {
+    "time": (TIMES, set()),
+    "age": (TIMES, set()),
+    "age at loading": ({"at loading", "tau", "age", "time", "date"}, set()),
+    "time under load": ({"duration", "time", "date"}, {"tau"}),
+    "height": ({"height"}, {"depth"}),
+    "factor": ({"factor"}, _ACTIONS),
+    "temperature factor": ({"factor", "temperature"}, {"coefficient"}),
+    "strain": ({"strain"}, set()),
+    "compliance": ({"compliance"}, {"strain"}),
+    "specific creep": ({"specific creep"}, {"compliance", "strain"}),
+    "creep coefficient": ({"coefficient"}, {"factor"}),
+    "modulus": ({"modulus"}, set()),
+    "length": ({"displacement"}, set()),
+    "stress": ({"stress"}, set()),
+    "force": ({"force"}, set()),
+    "moment": ({"moment"}, set()),
+    "current density": ({"current"}, set()),
+}
+
+
+def label(block: Block, column: int) -> str:
+    heading = str(block.headings.get(column, ""))
+    return f"column {column + 1}" + f" '{heading[:60]}'" * bool(heading)
+
+
+def _suits(block: Block, column: int, wanted: Dimension) -> int:
+    heading, (naming, tolerated) = block.headings[column], SUITS[wanted.name]
+    if block.kinds[column] != "number":
+        return NAMED if block.kinds[column] == "date" and wanted.unit == "day" else AGAINST
+    roles = heading.roles
+    if "counter" in roles and (len(roles) > 1 or not all(row.at(column).text.isdigit() for row in block.full)):
+        roles = roles - {"counter"}
+    if roles and not roles & (naming | tolerated):
+        return AGAINST
+    if roles & naming or (heading.symbols & naming and not roles):
+        return NAMED
+    with suppress(ValueError):
+        # Many things are in per cent.
+        if (unit := heading.unit(wanted, 1.0)) and unit.text != "%":
+            return NAMED
+    return SILENT
+
+
+def _is_other(heading: Heading, wanted: Dimension) -> bool:
+    """Whether its unit or its symbol shows that it holds something else."""
+    try:
+        heading.unit(wanted, 1.0)
+    except ValueError as error:
+        return "is not a unit of" in str(error)
+    return bool(heading.symbols & {"temperature"}) and wanted.name != "temperature factor"
+
+
+def _find(block: Block, name: int | str) -> int:
+    """By its number from 1, its heading with or without the unit, or its letter."""
+    spelt = folded(" ".join(str(name).split()))
+    spellings = (
+        lambda heading: [str(heading)],
+        lambda heading: heading.cells,
+        lambda heading: [BRACKETS.sub("", text) for text in (str(heading), *heading.cells)],
+    )
+    for texts in spellings if isinstance(name, str) else ():
+        found = [c for c, heading in block.headings.items() if spelt in (folded(t).strip() for t in texts(heading))]
+        if len(found) > 1:
+            raise Unclear(f"columns {' and '.join(str(c + 1) for c in found)} are all headed '{name}'; give a number")
+        if found:
+            return found[0]
+    if isinstance(name, int):
+        return name - 1
+    if re.fullmatch("[A-Z]", name):
+        return ord(name) - ord("A")
+    raise Unclear(f"has no column '{name}'; {suggest(name, filter(None, map(str, block.headings.values())))}")
+
+
+def _given(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> list[list[int]]:
+    assert given.columns
+    chosen = [[_find(block, name) for name in (each if isinstance(each, tuple) else [each])] for each in given.columns]
+    used = [column for group in chosen for column in group]
+    if any(len(group) > 1 for group in chosen[:-1]):
+        raise Unclear(f"only the last of the columns, the {wanted[-1].name}, can be a mean of several")
+    for column in used:
+        if column not in block.kinds:
+            raise Unclear(f"{label(block, column)} holds no numbers")
+        if used.count(column) > 1:
+            raise Unclear(f"{label(block, column)} is chosen twice")
+    return chosen
+
+
+def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> Unclear:
+    """It proposes the likeliest columns, with a mean where several suit the value."""
+    proposal: list[int | list[int]] = []
+    free = list(block.kinds)
+    for number, found in enumerate(options, 1):
+        found = [column for column in found if column in free] or free[:1]
+        single = [c for c in found if not set(re.findall(r"\w+", folded(str(block.headings[c])))) & STATISTICS]
+        found = (single or found) if number == len(options) else found[:1]
+        proposal.append(found[0] + 1 if len(found) == 1 else [column + 1 for column in found])
+        free = [column for column in free if column not in found]
+    roles = [
+        f"{'the mean of ' * isinstance(p, list)}{p} is the {w.name}" for p, w in zip(proposal, wanted, strict=True)
+    ]
+    line = (block.heads or block.full)[0].line
+    return Unclear(cause, line, f"if column {' and '.join(roles)}", columns=proposal)
+
+
+def _refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
+    """A decimal comma or a thousands mark in a file of commas shows as numbers beyond the headings."""
+    width = max((row.width for row in block.heads), default=0)
+    for row in block.full if width >= len(wanted) and len(block.kinds) > len(wanted) else ():
+        if any(row.at(column).kind == "number" for column in block.kinds if column >= width):
+            cause = f"has {row.values} numbers under {width} headings, as if a comma had split one"
+            columns = [column + 1 for column in block.kinds][: len(wanted)]
+            raise Unclear(cause, row.line, "if it has not", columns=columns)
+
+
+def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple[list[list[int]], list[str]]:
+    """For each role its column, or those to be averaged; and warnings."""
+    if given.columns:
+        return _given(block, given, wanted), []
+    _refuse_shifted_cells(block, wanted)
+    numbers = [column for column, kind in block.kinds.items() if kind == "number"]
+    suits = [{column: _suits(block, column, each) for column in block.kinds} for each in wanted]
+    options = []
+    for each, marks in zip(wanted, suits, strict=True):
+        possible = [c for c, mark in marks.items() if mark and not _is_other(block.headings[c], each)]
+        best = [column for column in possible if marks[column] == NAMED] or possible
+        dated = [c for c in best if block.kinds[c] == "date" or "date" in block.headings[c].roles]
+        options.append((dated if given.day_zero else [c for c in best if c not in dated]) or best)
+    if len(wanted) == 3:
+        if all(row.at(c).is_value for row in block.heads[-1:] for c in numbers[1:]) and block.heads:
+            raise Unclear(
+                "has numbers for headings; give each reading a row of age at loading, time and value",
+                block.heads[-1].line,
+            )
+        options[0] = [c for c in options[0] if block.headings[c].roles & {"at loading", "tau", "age"}] or options[0]
+        options[1] = [c for c in options[1] if "duration" in block.headings[c].roles] or options[1]
+    for number, found in enumerate(options):
+        taken = [other[0] for other in options if len(other) == 1 and other is not found]
+        options[number] = [column for column in found if column not in taken] or found
+
+    if len(numbers) == len(wanted) and not (given.day_zero and "date" in block.kinds.values()):
+        in_order = [marks[column] for marks, column in zip(suits, numbers, strict=True)]
+        elsewhere = any(
+            mark < NAMED and any(marks[other] == NAMED and in_order[n] < NAMED for n, other in enumerate(numbers))
+            for mark, marks in zip(in_order, suits, strict=True)
+        )
+        if all(in_order) and not elsewhere:
+            return [[column] for column in numbers], []
+
+    for each, found in zip(wanted, options, strict=True):
+        if len(found) != 1:
+            listed = ", ".join(label(block, column) for column in (found or list(block.kinds))[:8])
+            cause = f"the {each.name} may be any of {listed}" if found else f"the {each.name} is none of {listed}"
+            raise _refusal(cause, block, wanted, options)
+    chosen = [found[0] for found in options]
+    for number, (each, column) in enumerate(zip(wanted, chosen, strict=True)):
+        # Away from its place, a plain "time" may be an age as well as a time under load.
+        vague = each.name == "time under load" and "duration" not in block.headings[column].roles and column < chosen[0]
+        unnamed = suits[number][column] < NAMED and each is not wanted[-1]
+        if vague or unnamed or chosen.count(column) > 1:
+            raise _refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)
+    rivals = [c for c in numbers if c not in chosen and suits[-1][c] and not _is_other(block.headings[c], wanted[-1])]
+    return options, [
+        f"{label(block, chosen[-1])} is taken as the {wanted[-1].name}, and not {label(block, column)}; "
+        "give the columns to confirm it"
+        for column in rivals[:3]
+    ]
