@@ -49,7 +49,8 @@ def _registry() -> Any:
     registry = pint.UnitRegistry()
     registry.define("microstrain = 1e-6 = µε = ue = µstrain")
     registry.define("millistrain = 1e-3")
-    registry.define("permille = 1e-3")
+    if "permille" not in registry:
+        registry.define("permille = 1e-3 = ‰")
     for name, meaning in {
         "psf": "lbf / ft**2",
         "ksf": "kip / ft**2",

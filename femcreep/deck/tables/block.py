@@ -69,11 +69,13 @@ def _data(rows: list[Row], columns: int) -> list[Row]:
     def is_table(run: list[Row]) -> bool:
         labels = [next(cell for cell in row.cells if cell.text) for row in run]
         words = [cell.text for cell in labels if cell.kind == "text"]
-        return len(run) > 1 and len(set(words)) < len(run)
+        above = [row for row in rows if row.line < run[0].line and not row.values][-1:]
+        headed = any(Heading([cell.text]).roles & TIMES for row in above if row.width > 1 for cell in row.cells)
+        return (len(run) > 1 and len(set(words)) < len(run)) or (headed and len(run) > bool(words))
 
     longest = max(reversed(runs), key=len)
     tables = [run for run in runs if is_table(run)] or [longest]
-    if len(tables) > 1 or len(tables[0]) < len(longest):
+    if len(tables) > 1 or (len(tables[0]) < len(longest) and tables[0][0].line < longest[0].line):
         tables += [longest] * (longest not in tables)
         spans = " and ".join(f"{run[0].line} to {run[-1].line}" for run in tables[:5])
         span = [tables[0][0].line, tables[0][-1].line]
@@ -92,28 +94,36 @@ def _is_data(row: Row, kinds: dict[int, str]) -> bool:
     )
 
 
+def _leads(row: Row, first: int) -> bool:
+    """Whether the row's cell above the first column of values names a time or a height, and nothing else."""
+    lead = Heading([row.at(first).text])
+    roles = lead.roles or lead.symbols
+    return bool(roles) and roles <= {*TIMES, "height"} and not row.at(first).text.endswith(":")
+
+
+def _continues(row: Row, below: list[Row], first: int) -> bool:
+    """Whether a row above some headings is one of them, and no line of a title block."""
+    names = [Heading([cell.text]) for head in below for cell in head.cells if not _is_bare_unit(cell.text)]
+    led = any(_leads(head, first) and not _is_bare_unit(head.at(first).text) for head in below)
+    if not led and not any(name.roles for name in names):
+        # Units or the names of gauges stand below, so the names of the columns are still to come.
+        return _leads(row, first) or not (row.values or row.at(first).text.endswith(":"))
+    if row.values or row.line < below[0].line - 1:
+        return False
+    return not row.at(first).text or (_leads(row, first) and not led)
+
+
 def _heads(above: list[Row], first: int) -> list[Row]:
     """The rows of headings, from the top. `first` is the first column of values."""
     heads: list[Row] = []
     for row in reversed(above[-DEEPEST:]):
-        lead = Heading([row.at(first).text])
-        timed = bool((lead.roles | lead.symbols) & {*TIMES, "height", "counter"})
-        named = any(Heading([cell.text]).roles for head in heads for cell in head.cells if not _is_bare_unit(cell.text))
-        if row.width <= first + 1 and (heads or not _is_bare_unit(row.at(first).text)):
-            if heads:
-                break
-        elif row.values and not timed and not heads and row.at(first).text:
-            continue
-        elif not heads or (
-            not row.at(first).text.endswith(":")
-            and (not row.values or (timed and not named))
-            and (not named or (row.line >= heads[0].line - 1 and (timed or not row.at(first).text)))
-            and (timed or not row.at(first).text or not any(Heading([h.at(first).text]).symbols for h in heads))
-            and ("counter" not in lead.roles or not named)
-        ):
-            heads.insert(0, row)
-        else:
+        is_narrow = row.width <= first + 1
+        if heads and (is_narrow or not _continues(row, heads, first)):
             break
+        is_note = is_narrow and not _is_bare_unit(row.at(first).text)
+        is_labelled = row.values and row.at(first).text and not _leads(row, first)
+        if heads or not (is_note or is_labelled):
+            heads.insert(0, row)
     return heads
 
 

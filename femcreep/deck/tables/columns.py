@@ -3,17 +3,19 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 from femcreep.base.errors import suggest
 from femcreep.base.quantities import TableFile
 from femcreep.base.spec import Dimension
 from femcreep.deck.tables.block import Block
-from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
+from femcreep.deck.tables.headings import BRACKETS, POWER, TIMES, Heading
 from femcreep.deck.tables.unclear import Unclear
 from femcreep.deck.tables.vocabulary import STATISTICS, folded
+from femcreep.deck.units import NUMBER
 
 AGAINST, SILENT, NAMED = 0, 1, 2
-_ACTIONS = {"force", "stress", "displacement", "moment", "strain", "coefficient", "mass"}
+_ACTIONS = {"force", "stress", "displacement", "moment", "strain", "coefficient", "mass", "height", "depth"}
 #: By the name of what is needed: the roles that name it, and those that do not speak against it.
 SUITS: dict[str, tuple[set[str], set[str]]] = {
     "time": (TIMES, set()),
@@ -28,9 +30,9 @@ SUITS: dict[str, tuple[set[str], set[str]]] = {
     "specific creep": ({"specific creep"}, {"compliance", "strain"}),
     "creep coefficient": ({"coefficient"}, {"factor"}),
     "modulus": ({"modulus"}, set()),
-    "length": ({"displacement"}, set()),
-    "stress": ({"stress"}, set()),
-    "force": ({"force"}, set()),
+    "length": ({"displacement"}, {"height"}),
+    "stress": ({"stress"}, {"force"}),
+    "force": ({"force"}, {"stress", "mass"}),
     "moment": ({"moment"}, set()),
     "current density": ({"current"}, set()),
 }
@@ -41,22 +43,40 @@ def label(block: Block, column: int) -> str:
     return f"column {column + 1}" + f" '{heading[:60]}'" * bool(heading)
 
 
+def _may_count(block: Block, column: int, wanted: Dimension) -> bool:
+    """Whether a column such as "Reading" may hold the numbers of specimens or rows."""
+    texts = [row.at(column).text for row in block.full]
+    if not all(map(str.isdecimal, texts)):
+        return False
+    return wanted.unit == "day" or all(abs(later - earlier) <= 1 for earlier, later in pairwise(map(int, texts)))
+
+
+def _wanders(block: Block, column: int) -> bool:
+    """Whether its numbers both rise and fall, as a temperature's do."""
+    cells = [row.at(column).text.replace(",", ".") for row in block.full]
+    numbers = [float(text) for text in cells if re.fullmatch(NUMBER, text)]
+    return sorted(numbers) not in (numbers, numbers[::-1])
+
+
 def _suits(block: Block, column: int, wanted: Dimension) -> int:
     heading, (naming, tolerated) = block.headings[column], SUITS[wanted.name]
     if block.kinds[column] != "number":
         return NAMED if block.kinds[column] == "date" and wanted.unit == "day" else AGAINST
     roles = heading.roles
-    if "counter" in roles and (len(roles) > 1 or not all(row.at(column).text.isdigit() for row in block.full)):
+    if "counter" in roles and (len(roles) > 1 or not _may_count(block, column, wanted)):
         roles = roles - {"counter"}
+    if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):
+        # In a table of creep, J and φ have one meaning each.
+        roles = heading.symbols & {"compliance", "coefficient"}
     if roles and not roles & (naming | tolerated):
         return AGAINST
     if roles & naming or (heading.symbols & naming and not roles):
         return NAMED
     with suppress(ValueError):
-        # Many things are in per cent.
-        if (unit := heading.unit(wanted, 1.0)) and unit.text != "%":
+        # Many things are in per cent or in millionths.
+        if (unit := heading.unit(wanted, 1.0)) and not re.fullmatch(f"%|{POWER}", unit.text):
             return NAMED
-    return SILENT
+    return AGAINST if wanted.name in ("time", "age") and str(heading) and _wanders(block, column) else SILENT
 
 
 def _is_other(heading: Heading, wanted: Dimension) -> bool:
@@ -161,7 +181,8 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
             mark < NAMED and any(marks[other] == NAMED and in_order[n] < NAMED for n, other in enumerate(numbers))
             for mark, marks in zip(in_order, suits, strict=True)
         )
-        if all(in_order) and not elsewhere:
+        first, second = (block.headings[column].roles for column in numbers[:2])
+        if all(in_order) and not elsewhere and ("tau" not in second or first & {"at loading", "age"}):
             return [[column] for column in numbers], []
 
     for each, found in zip(wanted, options, strict=True):
@@ -171,8 +192,9 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
             raise _refusal(cause, block, wanted, options)
     chosen = [found[0] for found in options]
     for number, (each, column) in enumerate(zip(wanted, chosen, strict=True)):
-        # Away from its place, a plain "time" may be an age as well as a time under load.
-        vague = each.name == "time under load" and "duration" not in block.headings[column].roles and column < chosen[0]
+        # Away from its place, a plain "time" or "age" may be the age at the reading.
+        is_plain = not block.headings[column].roles & {"duration", "at loading", "tau"}
+        vague = len(wanted) == 3 and number < 2 and is_plain and chosen[1] < chosen[0]
         unnamed = suits[number][column] < NAMED and each is not wanted[-1]
         if vague or unnamed or chosen.count(column) > 1:
             raise _refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from femcreep.base.quantities import TIME
+from femcreep.base.quantities import LENGTH, TIME
 from femcreep.base.spec import Dimension
 from femcreep.deck import units
 from femcreep.deck.tables import vocabulary as known
@@ -27,7 +27,7 @@ _T = r"(?:t|τ|tau)[0₀'’]?"
 ARGUMENTS = re.compile(rf"{_T}(?: ?[-,;] ?(?:{_T}|t_?[0sc]))?")
 DURATION = re.compile(
     r"\bt ?- ?(?:t ?[0₀'’sc]|τ|tau)|δt|(?:under|after|since|of|sous|unter|nach) (?:load|charge|last|belast)"
-    r"|под нагрузк|drying|trocknung|sechage"
+    r"|под нагрузк|days loaded|drying|trocknung|sechage"
 )
 AT_LOADING = re.compile(
     r"\bt ?[0₀'’]|at load|load(?:ing)? age|age (?:of|when|at first) load|loaded|belastungsalter|загружени"
@@ -107,14 +107,15 @@ class Heading:
 
     def _read_bracket(self, bracket: re.Match[str]) -> str:
         text = next(filter(None, bracket.groups()), "").strip()
-        if text in ("", "-", "1") or ARGUMENTS.fullmatch(text) or (text.isdigit() and not text.startswith("10")):
+        is_argument = ARGUMENTS.fullmatch(text) and bracket[0] != "[t]"
+        if text in ("", "-", "1") or is_argument or (text.isdigit() and not text.startswith("10")):
             return " "
         if MULTIPLIER.search(text) or (re.fullmatch(rf"[\d.,/]+ ?{WORD}?", text) and not re.match(r"1/\D", text)):
             words = re.findall(WORD, text)
             (self.amounts if words and not re.match(r"0?[.,]|1/|10+\D|[x×*]", text) else self.scales).append(text)
         elif _is_unit(text) and not re.search(r"(?<![-^\d])\d+ ", text):
             self.marked.append(text)
-        elif re.search(r"[ ,=]", text) or _is_known(text):
+        elif re.search(r"[ ,=]", text) or (_is_known(text) and text != "t"):
             self._read_words(text, in_brackets=True)
         else:
             self.marked.append(text)
@@ -126,15 +127,21 @@ class Heading:
             return amount[0]
         if re.search(r"(?i)\br\.? ?[hf]\b|humid", amount.string) and word == "%":
             return f"{before or ''} "
+        is_place = joint == "-" or before in ("=", "@") or folded(before or "") in known.PREPOSITIONS
+        is_gauge = folded(before or "") in known.COUNTERS | {"gauge", "gage", "sensor", "lvdt"}
         if re.fullmatch(r"0[.,]0*1", number):
             self.scales.append(f"{number} {word}")
-        elif joint != "-" and before not in ("=", "@") and folded(before or "") not in known.PREPOSITIONS:
+        elif not is_place and len(number) == 1 and (is_gauge or not (_fits(word, LENGTH) or _fits(word, TIME))):
+            self.weak.append(word)
+        elif not is_place:
             self.amounts.append(f"{number} {word}")
         return f"{before or ''} "
 
     def _read_words(self, text: str, in_brackets: bool = False) -> None:
         self.scales += MULTIPLIER.findall(text)
-        text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", AMOUNT.sub(self._drop_amount, text)).strip(" .:")
+        text = re.sub(
+            r"(?<=[a-z]{3})(?=[A-Z])|(?i:\b(?:day|tag|jour) [01]\b)", " ", AMOUNT.sub(self._drop_amount, text)
+        ).strip(" .:")
         text = re.sub(r"(?<=[a-zA-Z])[-.](?=(?:ft|in|m|mm|kips?)\b)", "*", text)
         for match in PHRASE.finditer(text):
             phrase, last = match[0].strip(), match.end() == len(text)
@@ -142,7 +149,7 @@ class Heading:
             if not _is_unit(phrase):
                 # In "t/h" the unit follows the name.
                 name, *rest = re.split(r"[/*](?=\D)", phrase, maxsplit=1)
-                if rest and not _is_known(rest[0]):
+                if rest and not _is_known(rest[0].rstrip("0")):
                     self.marked.append(f"1/{rest[0]}" if "strain" in roles_named(name) and "Pa" in rest[0] else rest[0])
                 elif rest and unit_named(rest[0]):
                     self.weak.append(rest[0])
@@ -166,7 +173,7 @@ class Heading:
         head = head if any(map(roles_named, head)) or any(map(unit_named, head)) else words
         roles = {role for word in head if not unit_named(word) or "strain" in word for role in roles_named(word)}
         broad = {role for word in head for each in roles_named(word, known.BROAD) for role in each.split()}
-        self.roles |= {"scatter"} if "scatter" in roles else roles or broad
+        self.roles |= roles & {"scatter", "function"} or roles or broad
         self.symbols |= {role for role, symbols in known.SYMBOLS.items() if set(head[:1]) & set(symbols.split())}
         if words and all(folded(word) in known.COUNTERS for word in words) and not re.search(r"\d| [A-Z]$", text):
             self.roles.add("counter")
@@ -175,7 +182,8 @@ class Heading:
     def _read_time(self) -> None:
         """Settle which kind of time it is, if it is one."""
         text = folded(_plain(str(self)))
-        timed = self.roles & TIMES or any(_fits(unit, TIME) for unit in self.marked + self.units if _is_unit(unit))
+        names = [unit for unit in self.marked + self.units if _is_unit(unit) and not re.fullmatch(POWER, unit)]
+        timed = self.roles & TIMES or any(_fits(unit, TIME) for unit in names)
         if not (timed or (self.roles <= {"force"} and re.match(r"(?:t|δt|under|τ|tau|loaded)(?![a-z])", text))):
             return
         if re.match(r"(?:τ|tau)\b", text):
@@ -186,7 +194,7 @@ class Heading:
             kind = "at loading"
         else:
             kind = next((role for role in ("age", "date") if role in self.roles), "time")
-        if timed or kind != "time":
+        if timed or kind != "time" or self.roles:
             self.roles = self.roles - TIMES - {"counter", "force"} | {kind}
 
     def unit(self, dimension: Dimension, bare: float) -> Unit | None:
@@ -216,6 +224,8 @@ class Heading:
         return found[0] if found else None
 
     def _refuse_near_units(self, dimension: Dimension, bare: float) -> None:
+        if (letter := known.DOUBTFUL.get(dimension.name)) and _plain(str(self)).endswith(f" {letter}"):
+            raise ValueError(f"'{letter}' may or may not be its unit")
         for amount in self.amounts:
             word = re.findall(WORD, amount)[-1]
             if _fits(word, dimension) and unit_of(word, dimension, bare).convert(1) != bare:

@@ -77,7 +77,9 @@ class Scales:
                         self.warnings.append(f"{cause}; it is read as {default}")
         heading = block.headings[column]
         unknown = heading.unknown if role < len(self.wanted) - 1 or heading.roles else []
-        if unknown and (wanted.unit == "day" or len(unknown[-1]) <= 4):
+        if unknown and (
+            wanted.unit == "day" or len(unknown[-1]) <= 4 or block.heads[-1].at(column).text.endswith(f" {unknown[-1]}")
+        ):
             self.warnings.append(
                 f"'{unknown[-1]}' in {label(block, column)} is not understood, so the unit is taken as {default}; "
                 "give the units to confirm it"

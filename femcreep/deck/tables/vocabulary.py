@@ -45,9 +45,10 @@ ROLES = {
     "current": "current icorr corrosion* *strom* courant corriente corrente ток",
     "temperature": "temp tmp *temperatu* ptemp lämpötila teplota sıcaklık температур* *温度*",
     "humidity": "rh humid* *feucht* umid* humedad wilgotność влажность *湿度*",
-    "mass": "mass masse masa massa gewicht масса",
+    "mass": "mass weight masse masa massa gewicht масса",
+    "function": "sqrt ln lg log",
     "voltage": "batt* volt*",
-    "scatter": "sd std stdev stddev deviation *abweichung cov écart error",
+    "scatter": "sd std stdev stddev dev deviation *abweichung cov écart error",
 }
 #: These count only in a heading that has none of the words above.
 BROAD = {
@@ -72,7 +73,7 @@ SYMBOLS = {
 }
 COUNTERS = _words(
     "no nr n num number nummer numéro id index idx record rec rn row line scan sample specimen reading point step test "
-    "lfd probe probekörper messung prism éprouvette probeta provino номер образец п 序号"
+    "cycle lfd probe probekörper messung prism éprouvette probeta provino номер образец п 序号"
 )
 STATISTICS = _words(
     "mean average avg total totals sum min max minimum maximum median sd std stdev count mittel mittelwert summe "
@@ -88,7 +89,7 @@ ORDINARY = (
         "in en em в the and de du der des del di value values wert valeur valor значение measured gauge gage sensor "
         "channel ch casting cast loading loaded drying curing concrete beton béton бетона start top bottom left right "
         "mid midspan span tip end down up free sealed autogenous basic corrected relative change x z col column data "
-        "smp ts tot real"
+        "smp ts tot real to due dt sh cs cr cc beam slab loss net raw lab air equivalent demoulded demolded"
     )
 )
 GAPS = _words(
@@ -112,6 +113,7 @@ MONTHS = (
 
 _SPELLINGS = {
     "s": "sec secs second seconds sek sekunde sekunden secondes segundos secondi seconden sekunder сек секунды 秒",
+    "ms": "ms msec",
     "min": "min mins minute minutes minuten minutos minuti minuter minuty мин минуты минут 分钟 分",
     "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur uren timmar timer godz godziny hod "
     "hodiny tunti tuntia óra saat ч час часы часов часах 小时",
@@ -126,10 +128,11 @@ _SPELLINGS = {
     "m": "м meter meters metre metres",
     "µm": "µm um мкм micron microns",
     "inch": "inch inches",
+    "thou": "mil mils thou",
     "ft": "ft feet",
     "microstrain": "µε uε µe ue µstrain ustrain µstrains microstrain microstrains µeps microdef µdef mikrodehnung ppm "
     "millionths 微应变",
-    "millistrain": "mε millistrain",
+    "millistrain": "mε millistrain thousandths",
     "percent": "% percent pct prozent pourcent",
     "permille": "‰ permille promille permil",
     "Pa": "pa па",
@@ -143,7 +146,7 @@ _SPELLINGS = {
     "degC": "°c °с ℃ degc celsius",
     "degF": "°f degf",
     "uA": "µa ua",
-} | {name: name for name in ("psi", "ksi", "psf", "ksf", "lbf", "kg", "ton", "tons")}
+} | {name: name for name in ("psi", "ksi", "psf", "ksf", "lbf", "kg", "ton", "tons", "tonne", "tonnes")}
 #: A unit by its folded spelling.
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in _words(words)}
 #: These are units only in this letter case.
@@ -153,6 +156,10 @@ CASED |= {"MN": "MN", "Nm": "N*m", "Nmm": "N*mm", "MNm": "MN*m", "K": "K", "mA":
 WEAK = _words("s с m м a y j in n н k d h min std second mo um ua pa µ tag ore ans mes nap час timer 日 月 年 分")
 #: These must moreover be the last word.
 LAST_ONLY = _words("a y j in с um")
+
+
+#: By the name of what is needed, a last letter that may be a unit of another size.
+DOUBTFUL = {"force": "t", "temperature factor": "F"}
 
 
 def unit_named(word: str) -> str | None:
