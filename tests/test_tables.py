@@ -57,6 +57,7 @@ def workbook(**sheets):
         "t [d],εcs [10⁻⁶]" + MICRO,
         "Age,Strain gauge 1 µε" + MICRO,
         "Size,100,400\nMass,3,4\nLoad,3,4\nSpan,3,4\nAge,Strain" + PLAIN,
+        "TIME (S),STRAIN [MM/M]\n０,0\n864000,-0.1\n1728000,-0.2",
         "age_d,strain_1e-6" + MICRO,
         "age,strain [‰]\n0,0\n10,-0.1\n20,-0.2",
         "age,strain\n0 d,0%\n10 d,-0.01%\n20 d,-0.02 %",
@@ -137,6 +138,20 @@ def test_the_line_in_a_refusal_settles_it(text):
             settings = tomllib.loads(str(error).partition(", write: ")[2])["strain"]
     assert settings
     assert reading.rows == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Age,Oven,Strain\n0,20,\n10,21,", "'Strain' seems to be the strain, but holds no numbers"),
+        ("Age Strain Temp\n0 0 20\n10 21\n20 -2e-4 20", "t:3: lacks a value"),
+        ("Date,Time,Strain\n2024-03-01,0,0\n2024-03-11,240,-1e-4", "the dates beside it span 10"),
+        ("T,Strain\n20,0\n22,-1e-4\n21,-2e-4", "the age is none of"),
+    ],
+)
+def test_another_column_does_not_stand_in(text, words):
+    with pytest.raises(femcreep.InputError, match=words):
+        read(text)
 
 
 def test_dates_that_may_be_read_two_ways():

@@ -135,7 +135,7 @@ def _is_bare_unit(text: str) -> bool:
 def _headings(heads: list[Row], kinds: dict[int, str]) -> dict[int, Heading]:
     """A heading over several columns, as from merged cells, counts for each that has a name of no role below it."""
     found, over = {}, ""
-    for column in range(max(kinds) + 1):
+    for column in range(max([max(kinds) + 1, *(row.width for row in heads)])):
         cells = [str(row.at(column)) for row in heads]
         if len(cells) > 1 and not cells[0] and cells[1] and not _is_bare_unit(cells[1]):
             own, shared = Heading(cells).roles, Heading([over]).roles

@@ -11,6 +11,7 @@ from femcreep.deck.units import NUMBER
 DIGITS = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]{1,40}(?:[eE][-+]?\d+)?", re.ASCII)
 #: A number whose comma or point could as well separate thousands.
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
 
 
 class Cell(NamedTuple):
@@ -26,7 +27,7 @@ class Cell(NamedTuple):
     @property
     def is_damaged(self) -> bool:
         """Whether it is text that starts as a number does."""
-        return self.kind == "text" and bool(re.match(r"[-+.,<>~]*\d", self.text))
+        return self.kind == "text" and bool(re.match(r"[-+.,<>~(]*\d", self.text))
 
     def __str__(self) -> str:
         return f"{self.text} {self.unit}".strip()
@@ -59,7 +60,7 @@ def cell_of(written: str) -> Cell:
     """Without padding, a spreadsheet's guard for text, or spaces between thousands."""
     if re.fullmatch(NUMBER, written[:60], re.ASCII) and len(written) < 60:
         return Cell("number", written)
-    text = re.sub(r"\s+", " ", written[:400].replace("\u200b", "").replace("\ufeff", "")).strip()
+    text = re.sub(r"\s+", " ", written[:400].translate(FULL_WIDTH).replace("\u200b", "").replace("\ufeff", "")).strip()
     text = re.sub(r"""^(?:'|="(?=.*"$))|"$""", "", text)
     if text.lower() in GAPS:
         return Cell("gap", text)

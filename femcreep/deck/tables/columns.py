@@ -150,6 +150,14 @@ def _refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
             raise Unclear(cause, row.line, "if it has not", columns=columns)
 
 
+def _refuse_stand_in(block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> None:
+    """A column that nothing names may not stand in for one that is named but holds no numbers."""
+    named = [column for column, heading in block.headings.items() if heading.roles & SUITS[wanted[-1].name][0]]
+    if named and not set(named) & set(block.kinds) and all(_suits(block, c, wanted[-1]) < NAMED for c in options[-1]):
+        cause = f"{label(block, named[0])} seems to be the {wanted[-1].name}, but holds no numbers"
+        raise _refusal(cause, block, wanted, options)
+
+
 def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple[list[list[int]], list[str]]:
     """For each role its column, or those to be averaged; and warnings."""
     if given.columns:
@@ -174,6 +182,8 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
     for number, found in enumerate(options):
         taken = [other[0] for other in options if len(other) == 1 and other is not found]
         options[number] = [column for column in found if column not in taken] or found
+
+    _refuse_stand_in(block, wanted, options)
 
     if len(numbers) == len(wanted) and not (given.day_zero and "date" in block.kinds.values()):
         in_order = [marks[column] for marks, column in zip(suits, numbers, strict=True)]

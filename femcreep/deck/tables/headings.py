@@ -60,6 +60,8 @@ def _plain(text: str) -> str:
     text = text.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–（）", "-0123456789--()"))
     text = re.sub(r"(?i)\bper ?cent\b", "%", re.sub(r"(?i)\bper mille?\b|o/oo|0/00", "‰", text))
     text = re.sub(r"(?i)\b(micro|µ)[ -](?=strain)", r"\1", re.sub(r"(?i)\bdeg\.? ?(?=[CF]\b)", "°", text))
+    if text.isupper():
+        text = re.sub(r"(?<=/)M\b|(?<=[\[(])[MS](?=[\])])|(?<=[A-Z]{2} )S$", lambda unit: unit[0].lower(), text)
     return re.sub(r"(?i) per | ?/ ?", "/", text).strip()
 
 

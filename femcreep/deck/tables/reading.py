@@ -108,6 +108,8 @@ def _read(data: bytes, file: str, given: TableFile, kind: TableKind, system: Uni
     reasons = [(row, _why_not(row, block, chosen, blanks)) for row in block.rows]
     if not (rows := [row for row, reason in reasons if reason is None]):
         raise Unclear(f"has no row with a number in each of {', '.join(label(block, column) for column in used)}")
+    if grid.delimiter == " " and (short := [row for row in rows if row.width <= max(block.kinds)]):
+        raise Unclear("lacks a value, and spaces cannot show which; write n/a in its place", short[0].line)
     scales = Scales(block, given, wanted, system, given.decimal or decimal_mark(rows, used, grid.delimiter), warnings)
     series = [[scales.read(rows, role, column) for column in group] for role, group in enumerate(chosen)]
     table = [
