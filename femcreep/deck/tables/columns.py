@@ -1,0 +1,216 @@
+"""Chooses the column for each role, or refuses where more than one choice is possible."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from femcreep.base.errors import suggest
+from femcreep.base.quantities import TableFile
+from femcreep.base.spec import Dimension
+from femcreep.deck.tables.block import Block
+from femcreep.deck.tables.headings import BRACKETS, POWER, TIMES, Heading
+from femcreep.deck.tables.unclear import Unclear
+from femcreep.deck.tables.vocabulary import STATISTICS, folded
+from femcreep.deck.units import NUMBER
+
+AGAINST, SILENT, NAMED = 0, 1, 2
+_ACTIONS = {"force", "stress", "displacement", "moment", "strain", "coefficient", "mass", "height", "depth"}
+#: By the name of what is needed: the roles that name it, and those that do not speak against it.
+SUITS: dict[str, tuple[set[str], set[str]]] = {
+    "time": (TIMES, set()),
+    "age": (TIMES, set()),
+    "age at loading": ({"at loading", "tau", "age", "time", "date"}, set()),
+    "time under load": ({"duration", "time", "date"}, {"tau"}),
+    "height": ({"height"}, {"depth"}),
+    "factor": ({"factor"}, _ACTIONS),
+    "temperature factor": ({"factor", "temperature"}, {"coefficient"}),
+    "strain": ({"strain"}, set()),
+    "compliance": ({"compliance"}, {"strain"}),
+    "specific creep": ({"specific creep"}, {"compliance", "strain"}),
+    "creep coefficient": ({"coefficient"}, {"factor"}),
+    "modulus": ({"modulus"}, set()),
+    "length": ({"displacement"}, {"height"}),
+    "stress": ({"stress"}, {"force"}),
+    "force": ({"force"}, {"stress", "mass"}),
+    "moment": ({"moment"}, set()),
+    "current density": ({"current"}, set()),
+}
+
+
+def label(block: Block, column: int) -> str:
+    heading = str(block.headings.get(column, ""))
+    return f"column {column + 1}" + f" '{heading[:60]}'" * bool(heading)
+
+
+def _may_count(block: Block, column: int, wanted: Dimension) -> bool:
+    """Whether a column such as "Reading" may hold the numbers of specimens or rows."""
+    texts = [row.at(column).text for row in block.full]
+    if not all(map(str.isdecimal, texts)):
+        return False
+    return wanted.unit == "day" or all(abs(later - earlier) <= 1 for earlier, later in pairwise(map(int, texts)))
+
+
+def _wanders(block: Block, column: int) -> bool:
+    """Whether its numbers both rise and fall, as a temperature's do."""
+    cells = [row.at(column).text.replace(",", ".") for row in block.full]
+    numbers = [float(text) for text in cells if re.fullmatch(NUMBER, text)]
+    return sorted(numbers) not in (numbers, numbers[::-1])
+
+
+def _suits(block: Block, column: int, wanted: Dimension) -> int:
+    heading, (naming, tolerated) = block.headings[column], SUITS[wanted.name]
+    if block.kinds[column] != "number":
+        return NAMED if block.kinds[column] == "date" and wanted.unit == "day" else AGAINST
+    roles = heading.roles
+    if "counter" in roles and (len(roles) > 1 or not _may_count(block, column, wanted)):
+        roles = roles - {"counter"}
+    if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):
+        # In a table of creep, J and φ have one meaning each.
+        roles = heading.symbols & {"compliance", "coefficient"}
+    if roles and not roles & (naming | tolerated):
+        return AGAINST
+    if roles & naming or (heading.symbols & naming and not roles):
+        return NAMED
+    with suppress(ValueError):
+        # Many things are in per cent or in millionths.
+        if (unit := heading.unit(wanted, 1.0)) and not re.fullmatch(f"%|{POWER}", unit.text):
+            return NAMED
+    return AGAINST if wanted.name in ("time", "age") and str(heading) and _wanders(block, column) else SILENT
+
+
+def _is_other(heading: Heading, wanted: Dimension) -> bool:
+    """Whether its unit or its symbol shows that it holds something else."""
+    try:
+        heading.unit(wanted, 1.0)
+    except ValueError as error:
+        return "is not a unit of" in str(error)
+    return bool(heading.symbols & {"temperature"}) and wanted.name != "temperature factor"
+
+
+def _find(block: Block, name: int | str) -> int:
+    """By its number from 1, its heading with or without the unit, or its letter."""
+    spelt = folded(" ".join(str(name).split()))
+    spellings = (
+        lambda heading: [str(heading)],
+        lambda heading: heading.cells,
+        lambda heading: [BRACKETS.sub("", text) for text in (str(heading), *heading.cells)],
+    )
+    for texts in spellings if isinstance(name, str) else ():
+        found = [c for c, heading in block.headings.items() if spelt in (folded(t).strip() for t in texts(heading))]
+        if len(found) > 1:
+            raise Unclear(f"columns {' and '.join(str(c + 1) for c in found)} are all headed '{name}'; give a number")
+        if found:
+            return found[0]
+    if isinstance(name, int):
+        return name - 1
+    if re.fullmatch("[A-Z]", name):
+        return ord(name) - ord("A")
+    raise Unclear(f"has no column '{name}'; {suggest(name, filter(None, map(str, block.headings.values())))}")
+
+
+def _given(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> list[list[int]]:
+    assert given.columns
+    chosen = [[_find(block, name) for name in (each if isinstance(each, tuple) else [each])] for each in given.columns]
+    used = [column for group in chosen for column in group]
+    if any(len(group) > 1 for group in chosen[:-1]):
+        raise Unclear(f"only the last of the columns, the {wanted[-1].name}, can be a mean of several")
+    for column in used:
+        if column not in block.kinds:
+            raise Unclear(f"{label(block, column)} holds no numbers")
+        if used.count(column) > 1:
+            raise Unclear(f"{label(block, column)} is chosen twice")
+    return chosen
+
+
+def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> Unclear:
+    """It proposes the likeliest columns, with a mean where several suit the value."""
+    proposal: list[int | list[int]] = []
+    free = list(block.kinds)
+    for number, found in enumerate(options, 1):
+        found = [column for column in found if column in free] or free[:1]
+        single = [c for c in found if not set(re.findall(r"\w+", folded(str(block.headings[c])))) & STATISTICS]
+        found = (single or found) if number == len(options) else found[:1]
+        proposal.append(found[0] + 1 if len(found) == 1 else [column + 1 for column in found])
+        free = [column for column in free if column not in found]
+    roles = [
+        f"{'the mean of ' * isinstance(p, list)}{p} is the {w.name}" for p, w in zip(proposal, wanted, strict=True)
+    ]
+    line = (block.heads or block.full)[0].line
+    return Unclear(cause, line, f"if column {' and '.join(roles)}", columns=proposal)
+
+
+def _refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
+    """A decimal comma or a thousands mark in a file of commas shows as numbers beyond the headings."""
+    width = max((row.width for row in block.heads), default=0)
+    for row in block.full if width >= len(wanted) and len(block.kinds) > len(wanted) else ():
+        if any(row.at(column).kind == "number" for column in block.kinds if column >= width):
+            cause = f"has {row.values} numbers under {width} headings, as if a comma had split one"
+            columns = [column + 1 for column in block.kinds][: len(wanted)]
+            raise Unclear(cause, row.line, "if it has not", columns=columns)
+
+
+def _refuse_stand_in(block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> None:
+    """A column that nothing names may not stand in for one that is named but holds no numbers."""
+    named = [column for column, heading in block.headings.items() if heading.roles & SUITS[wanted[-1].name][0]]
+    if named and not set(named) & set(block.kinds) and all(_suits(block, c, wanted[-1]) < NAMED for c in options[-1]):
+        cause = f"{label(block, named[0])} seems to be the {wanted[-1].name}, but holds no numbers"
+        raise _refusal(cause, block, wanted, options)
+
+
+def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple[list[list[int]], list[str]]:
+    """For each role its column, or those to be averaged; and warnings."""
+    if given.columns:
+        return _given(block, given, wanted), []
+    _refuse_shifted_cells(block, wanted)
+    numbers = [column for column, kind in block.kinds.items() if kind == "number"]
+    suits = [{column: _suits(block, column, each) for column in block.kinds} for each in wanted]
+    options = []
+    for each, marks in zip(wanted, suits, strict=True):
+        possible = [c for c, mark in marks.items() if mark and not _is_other(block.headings[c], each)]
+        best = [column for column in possible if marks[column] == NAMED] or possible
+        dated = [c for c in best if block.kinds[c] == "date" or "date" in block.headings[c].roles]
+        options.append((dated if given.day_zero else [c for c in best if c not in dated]) or best)
+    if len(wanted) == 3:
+        if all(row.at(c).is_value for row in block.heads[-1:] for c in numbers[1:]) and block.heads:
+            raise Unclear(
+                "has numbers for headings; give each reading a row of age at loading, time and value",
+                block.heads[-1].line,
+            )
+        options[0] = [c for c in options[0] if block.headings[c].roles & {"at loading", "tau", "age"}] or options[0]
+        options[1] = [c for c in options[1] if "duration" in block.headings[c].roles] or options[1]
+    for number, found in enumerate(options):
+        taken = [other[0] for other in options if len(other) == 1 and other is not found]
+        options[number] = [column for column in found if column not in taken] or found
+
+    _refuse_stand_in(block, wanted, options)
+
+    if len(numbers) == len(wanted) and not (given.day_zero and "date" in block.kinds.values()):
+        in_order = [marks[column] for marks, column in zip(suits, numbers, strict=True)]
+        elsewhere = any(
+            mark < NAMED and any(marks[other] == NAMED and in_order[n] < NAMED for n, other in enumerate(numbers))
+            for mark, marks in zip(in_order, suits, strict=True)
+        )
+        first, second = (block.headings[column].roles for column in numbers[:2])
+        if all(in_order) and not elsewhere and ("tau" not in second or first & {"at loading", "age"}):
+            return [[column] for column in numbers], []
+
+    for each, found in zip(wanted, options, strict=True):
+        if len(found) != 1:
+            listed = ", ".join(label(block, column) for column in (found or list(block.kinds))[:8])
+            cause = f"the {each.name} may be any of {listed}" if found else f"the {each.name} is none of {listed}"
+            raise _refusal(cause, block, wanted, options)
+    chosen = [found[0] for found in options]
+    for number, (each, column) in enumerate(zip(wanted, chosen, strict=True)):
+        # Away from its place, a plain "time" or "age" may be the age at the reading.
+        is_plain = not block.headings[column].roles & {"duration", "at loading", "tau"}
+        vague = len(wanted) == 3 and number < 2 and is_plain and chosen[1] < chosen[0]
+        unnamed = suits[number][column] < NAMED and each is not wanted[-1]
+        if vague or unnamed or chosen.count(column) > 1:
+            raise _refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)
+    rivals = [c for c in numbers if c not in chosen and suits[-1][c] and not _is_other(block.headings[c], wanted[-1])]
+    return options, [
+        f"{label(block, chosen[-1])} is taken as the {wanted[-1].name}, and not {label(block, column)}; "
+        "give the columns to confirm it"
+        for column in rivals[:3]
+    ]
