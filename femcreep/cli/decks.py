@@ -1,5 +1,6 @@
 """Commands that work on a deck without solving it."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -43,14 +44,18 @@ def mesh(
     from femcreep.base.errors import InputError
     from femcreep.base.units import SYSTEMS
     from femcreep.results.export import write_mesh
+    from femcreep.results.folder import OutputFolder
+    from femcreep.runs.single import inputs_of
 
     if out.suffix.lower() in (".msh", ".inp", ".vtk", ".vtkhdf"):
         raise InputError(f"{out}: the mesh is written as VTU; name a .vtu file or a folder")
     loaded = load(deck, allow_python=allow_python)
+    path = out if out.suffix.lower() == ".vtu" else out / "mesh.vtu"
+    output = OutputFolder(path.parent, re.escape(path.name), inputs_of(loaded)).check()
     with loaded._document.located():
         bricks = mesh_of(loaded._model)
-    path = out if out.suffix.lower() == ".vtu" else out / "mesh.vtu"
-    write_mesh(bricks, SYSTEMS[loaded._model.units], path)
+    with output, output.staging() as new:
+        write_mesh(bricks, SYSTEMS[loaded._model.units], new / path.name)
     warn(bricks.warnings)
     say(f"Wrote {path}: {len(bricks.bricks):,} bricks, {len(bricks.points):,} nodes")
 
@@ -60,7 +65,7 @@ def new(
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="By default TEMPLATE.toml.")] = None,
 ) -> None:
     """List the templates, or write one as a commented deck."""
-    from femcreep.base.errors import InputError
+    from femcreep.base.errors import InputError, naming
     from femcreep.deck import templates
 
     if template is None:
@@ -69,11 +74,12 @@ def new(
     name = Path(template).with_suffix(".toml").name if template.strip("./") else template
     files = templates.files_of(template, out / name if out and out.is_dir() else out or Path(name))
     for path, content in files.items():
-        if path.exists() and (not path.is_file() or path.read_bytes() != content):
+        if (path.exists() or path.is_symlink()) and (not path.is_file() or path.read_bytes() != content):
             raise InputError(f"{path}: exists already; choose another place with -o")
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        with naming(path):
+            path.write_bytes(content)
         say(f"Wrote {path}")
 
 

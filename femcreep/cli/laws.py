@@ -53,6 +53,7 @@ def law(
         durations_to(_days(duration, "--duration", 0.1)),
     )
     document = Document.read(deck, allow_python)
+    output = OutputFolder(out, r"law\.(csv|png)", document.inputs()).check()
     warnings = table_warnings(document)
     curves: dict[tuple[str, float], Table] = {}
     concretes, units = concretes_of(document, material or [])
@@ -63,7 +64,7 @@ def law(
             with faults_of(document, name):
                 warnings += concrete.check(min(ages), min(ages) + durations[-1])
                 curves |= {(label, loaded): law_table(concrete, loaded, durations, units) for loaded in ages}
-    with OutputFolder(out) as folder, folder.staging() as new:
+    with output, output.staging() as new:
         write_tables(
             new / "law.csv", (({"law": name, "loaded": loaded}, rows) for (name, loaded), rows in curves.items())
         )
@@ -129,13 +130,14 @@ def fit(
         "average": average,
     }
     document = Document.read(deck, allow_python)
+    output = OutputFolder(out, r"fit\.(toml|csv|png)", [data, *document.inputs()]).check()
     found = fitting.fit(document, data, material, values, vary.replace(",", " ").split(), settings)
     points = found.points
     residuals = points["measured"] - points["fitted"]
     times = (
         {"age": points["time"]} if values == "shrinkage" else {"loaded": points["series"], "duration": points["time"]}
     )
-    with OutputFolder(out) as folder, folder.staging() as new:
+    with output, output.staging() as new:
         (new / "fit.toml").write_text(found.block, "utf-8")
         write_tables(
             new / "fit.csv",

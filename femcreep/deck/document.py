@@ -1,6 +1,7 @@
 """A deck as it was given: reading it, checking it, and the way back from a key to a line."""
 
 import copy
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -84,6 +85,18 @@ class Document:
                 problems.add("is nested too deeply to be a deck")
             problems.refuse()
         return checked, sources
+
+    def inputs(self) -> list[Path]:
+        """Its own file, and every file that some text in it names, whether or not a command goes on to read it."""
+        names, waiting = {Path(self.name).name}, list[Any]([self.data])
+        while waiting:
+            holder = waiting.pop()
+            for value in holder.values() if isinstance(holder, Mapping) else holder:
+                if isinstance(value, str):
+                    names.add(value.replace("\\", "/"))
+                elif isinstance(value, Mapping | list):
+                    waiting.append(value)
+        return [self.folder / name for name in names if os.path.isfile(self.folder / name)]  # noqa: PTH113
 
     def toml(self) -> str:
         """Its text. A deck from Python is written out, with a function given by its name."""

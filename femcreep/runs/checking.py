@@ -12,18 +12,19 @@ from femcreep.results.folder import OutputFolder
 from femcreep.results.pictures import Pictures
 from femcreep.results.reader import RESULTS
 from femcreep.results.vtkhdf import write_results
-from femcreep.runs.single import prepare
+from femcreep.runs.single import inputs_of, prepare
 
 
 def check(deck: Deck, out: Path) -> tuple[dict[str, Any], str | None]:
     """Write model.png. Returns the summary of the run to be, and why there is no picture if there is none."""
+    output = OutputFolder(out, r"model\.png", inputs_of(deck)).check()
     simulation = prepare(deck)
     summary = (
         record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck._files_read()
     )
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}
-    with TemporaryDirectory() as scratch, Pictures() as pictures, OutputFolder(out) as folder, folder.staging() as new:
+    with TemporaryDirectory() as scratch, Pictures() as pictures, output, output.staging() as new:
         write_results(Path(scratch, RESULTS), geometry, [frame], record.sketch_of(simulation.structure), "", summary)
         pictures.order(Path(scratch), fields=False)
         return summary, pictures.collect(new)

@@ -103,7 +103,7 @@ def _write(deck: Deck, simulation: Simulation, checkpoints: Checkpoints, folder:
 
 def inputs_of(deck: Deck) -> list[Path]:
     """The deck's own file and those that it names."""
-    return [deck._document.folder / Path(deck._document.name).name, *deck._files.values()]
+    return [*deck._document.inputs(), *deck._files.values()]
 
 
 def _files_to_write(deck: Deck, report: bool) -> str:

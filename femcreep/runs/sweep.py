@@ -107,15 +107,9 @@ class Sweep:
                 )
 
     def _all_inputs(self) -> list[Path]:
-        """A case may name other files than the deck does, where a listed value is a text."""
-        inputs, seen = list(self._inputs), set[str]()
-        for number, case in enumerate(self.cases):
-            texts = repr([value for value in case.values() if not isinstance(value, int | float)])
-            if texts != "[]" and texts not in seen:
-                seen.add(texts)
-                with suppress(InputError):
-                    inputs += inputs_of(Deck(changed(self._document, self._values(number))))
-        return inputs
+        """A listed value may name a file that the deck itself does not."""
+        listed = {parameter.path: parameter.values or [] for parameter in self._parameters}
+        return self._inputs + replace(self._document, data=listed).inputs()
 
     def run(
         self, jobs: int, scheduler: str | None, progress: Callable[[int, int], None], note: Callable[[str], None]
