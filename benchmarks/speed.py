@@ -20,7 +20,7 @@ import numpy as np
 import tomli_w
 
 import femcreep
-from femcreep.analysis.meshing import mesh_of
+from femcreep.structure.meshing import mesh_of
 
 HERE, WORK = Path(__file__).parent.absolute(), Path(tempfile.mkdtemp())
 FEMCREEP = [sys.executable, "-m", "femcreep"]

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from femcreep.deck.deck import Deck
+from femcreep.deck.deck import Deck, checked
 from femcreep.deck.document import Document, plain
 from femcreep.results.reader import RESULTS, ResultFile, Results
 from femcreep.runs.single import Options, run_into
@@ -30,7 +30,7 @@ def run(model: Deck, out: str | PathLike[str] | None = None, *, report: bool = T
     if not isinstance(model, Deck):
         raise TypeError("run takes the deck that femcreep.load or femcreep.build returns")
     if out is not None:
-        return run_into(model, Path(out), Options(report=report, resume=resume))
+        return run_into(checked(model), Path(out), Options(report=report, resume=resume))
     with TemporaryDirectory() as folder:
-        run_into(model, Path(folder), Options(report=False, checkpoint_every=float("inf"), keep_stopped=False))
+        run_into(checked(model), Path(folder), Options(report=False, checkpoint_every=float("inf"), keep_stopped=False))
         return Results._of(ResultFile(Path(folder, RESULTS).read_bytes()))

@@ -8,9 +8,9 @@ from decks import ALEKSANDROVSKY, deck, gap, point, rectangle, solve
 from scipy.spatial.transform import Rotation
 
 import femcreep
-from femcreep.analysis.meshing import mesh_of
-from femcreep.analysis.simulation import Simulation
-from femcreep.analysis.structure import Structure
+from femcreep.structure.meshing import mesh_of
+from femcreep.runs.simulation import Simulation
+from femcreep.structure.structure import Structure
 from femcreep.mesh.mesh import Group
 
 

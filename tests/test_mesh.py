@@ -6,8 +6,8 @@ import pytest
 from decks import deck, point, rectangle, solve, weight
 
 import femcreep
-from femcreep.analysis.meshing import mesh_of
-from femcreep.analysis.stability import bodies
+from femcreep.structure.meshing import mesh_of
+from femcreep.structure.stability import bodies
 from femcreep.mesh.embed import embed
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import inverted_bricks

@@ -5,7 +5,7 @@ import pytest
 from decks import ALEKSANDROVSKY, ROOT, bearings, deck, point, rectangle, solve
 
 import femcreep
-from femcreep.analysis.structure import Structure
+from femcreep.structure.structure import Structure
 
 SPLINE = {"spline": [[0, 200, -40], [900, 90, 10], [2100, 300, 60], [3000, 220, 0]]}
 PARABOLA = {"parabola": [[0, 200, 0], [1500, 140, 0], [3000, 200, 0]]}

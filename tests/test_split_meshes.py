@@ -8,7 +8,7 @@ import pytest
 from decks import ROOT, deck, point, solve
 
 import femcreep
-from femcreep.analysis.meshing import mesh_of
+from femcreep.structure.meshing import mesh_of
 from femcreep.mesh.quadrilaterals import gmsh_model
 
 SAVE = runpy.run_path(str(ROOT / "meshes/make.py"))["save"]

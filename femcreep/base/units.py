@@ -1,5 +1,6 @@
 """The unit systems of a deck."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from femcreep.base.spec import Dimension
@@ -15,6 +16,11 @@ class Units(NamedTuple):
     def size(self, dimension: Dimension) -> float:
         """One unit of this system, in N, mm and days."""
         return float(self.newtons**dimension.force * self.millimetres**dimension.length)
+
+    def place(self, point: Iterable[float]) -> str:
+        """A point, given in mm, as a message shows it."""
+        shown = (round(float(value), 1) / self.millimetres + 0.0 for value in point)
+        return f"[{', '.join(f'{value:.6g}' for value in shown)}] {self.length}"
 
     def label(self, dimension: Dimension) -> str:
         """The unit as people write it; empty for a plain number."""

@@ -12,11 +12,11 @@ from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
 
 def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = False) -> None:
     """Validate a deck without solving, and draw the model."""
-    from femcreep.api import load
     from femcreep.base.units import SYSTEMS
+    from femcreep.deck.checked import CheckedDeck
     from femcreep.runs.checking import check as run_check
 
-    summary, left_out = run_check(load(deck, allow_python=allow_python), out)
+    summary, left_out = run_check(CheckedDeck.read(deck, allow_python), out)
     say(f"{deck} is valid: {summary['bricks']:,} bricks, {summary['unknowns']:,} unknowns, {summary['steps']} steps")
     if sized := [part for part in summary["parts"] if part["notional_size"]]:
         unit = SYSTEMS[summary["units"]].length
@@ -39,23 +39,22 @@ def mesh(
     allow_python: AllowPython = False,
 ) -> None:
     """Write the mesh alone."""
-    from femcreep.analysis.meshing import mesh_of
-    from femcreep.api import load
     from femcreep.base.errors import InputError
     from femcreep.base.units import SYSTEMS
+    from femcreep.deck.checked import CheckedDeck
     from femcreep.results.export import write_mesh
     from femcreep.results.folder import OutputFolder
-    from femcreep.runs.single import inputs_of
+    from femcreep.structure.meshing import mesh_of
 
     if out.suffix.lower() in (".msh", ".inp", ".vtk", ".vtkhdf"):
         raise InputError(f"{out}: the mesh is written as VTU; name a .vtu file or a folder")
-    loaded = load(deck, allow_python=allow_python)
+    loaded = CheckedDeck.read(deck, allow_python)
     path = out if out.suffix.lower() == ".vtu" else out / "mesh.vtu"
-    output = OutputFolder(path.parent, re.escape(path.name), inputs_of(loaded)).check()
-    with loaded._document.located():
-        bricks = mesh_of(loaded._model)
+    output = OutputFolder(path.parent, re.escape(path.name), loaded.inputs()).check()
+    with loaded.document.located():
+        bricks = mesh_of(loaded.model)
     with output, output.staging() as new:
-        write_mesh(bricks, SYSTEMS[loaded._model.units], new / path.name)
+        write_mesh(bricks, SYSTEMS[loaded.model.units], new / path.name)
     warn(bricks.warnings)
     say(f"Wrote {path}: {len(bricks.bricks):,} bricks, {len(bricks.points):,} nodes")
 

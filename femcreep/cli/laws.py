@@ -42,9 +42,9 @@ def law(
     """
     from femcreep.deck.concretes import concretes_of, faults_of, table_warnings, with_law
     from femcreep.deck.document import Document
+    from femcreep.report.law_plots import plot_laws
     from femcreep.results.csv_files import write_tables
     from femcreep.results.folder import OutputFolder
-    from femcreep.results.law_plots import plot_laws
     from femcreep.results.reader import Table
     from femcreep.runs.law_tables import durations_to, law_table
 
@@ -110,9 +110,9 @@ def fit(
     """
     from femcreep.base.spec import pick
     from femcreep.deck.document import Document
+    from femcreep.report.law_plots import plot_fit
     from femcreep.results.csv_files import write_tables
     from femcreep.results.folder import OutputFolder
-    from femcreep.results.law_plots import plot_fit
     from femcreep.runs import fitting
 
     try:

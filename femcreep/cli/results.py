@@ -35,9 +35,9 @@ def export(source: Source, out: Target = None) -> None:
 
 def report(source: Source, out: Target = None) -> None:
     """Make report.html and the plots again from a result file."""
+    from femcreep.report.page import write_report
+    from femcreep.report.pictures import Pictures
     from femcreep.results.folder import REPORT_FILES, OutputFolder
-    from femcreep.results.pictures import Pictures
-    from femcreep.results.report import write_report
 
     results, out = _opened(source), out or _folder_of(source)
     with OutputFolder(out, REPORT_FILES, [source]) as folder, Pictures() as pictures, folder.staging() as new:

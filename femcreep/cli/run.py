@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from femcreep.cli.terminal import AllowPython, Jobs, Out, complain, progress_bar, say, table, warn
-from femcreep.results.pictures import Pictures
+from femcreep.report.pictures import Pictures
 
 if TYPE_CHECKING:
     from femcreep.results.reader import Results
@@ -84,7 +84,7 @@ def run(
         with ExitStack() as stack:
             # It loads OpenGL on another core while this process loads its own libraries.
             pictures = None if no_report or len(decks) > 1 else stack.enter_context(Pictures())
-            from femcreep.api import load
+            from femcreep.deck.checked import CheckedDeck
             from femcreep.runs.single import Options, run_into
 
             options = Options(report=not no_report, resume=resume, checkpoint_every=checkpoint_every)
@@ -96,7 +96,7 @@ def run(
                 show(done, steps, f"day {day:.6g}" if done < steps else "writing")
 
             options = replace(options, progress=progress, note=partial(say, error=True))
-            results = run_into(load(decks[0], allow_python=allow_python), out, options, pictures)
+            results = run_into(CheckedDeck.read(decks[0], allow_python), out, options, pictures)
     except KeyboardInterrupt:
         if len(decks) > 1:
             left = "Each folder holds its earlier results or its new ones, whole, and --resume goes on with the rest"

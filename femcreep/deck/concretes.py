@@ -7,10 +7,6 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
-from femcreep.analysis.model.actions import Support
-from femcreep.analysis.model.model import Materials, Model
-from femcreep.analysis.model.notional_size import notional_sizes
-from femcreep.analysis.model.parts import Part
 from femcreep.base.errors import InputError, Problems, suggest
 from femcreep.base.spec import pick
 from femcreep.base.units import SYSTEMS, Units
@@ -19,6 +15,10 @@ from femcreep.deck.document import Document
 from femcreep.deck.sources import Sources
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.laws import CREEP_LAWS, SHRINKAGE_LAWS
+from femcreep.model.actions import Support
+from femcreep.model.model import Materials, Model
+from femcreep.model.notional_size import notional_sizes
+from femcreep.model.parts import Part
 
 
 class _Head(Materials):

@@ -1,15 +1,11 @@
-"""A checked deck."""
+"""The public `Deck`, and changing a deck's values by their dotted paths."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from typing import Any
-from uuid import uuid4
 
-from femcreep.analysis.model.model import Model
 from femcreep.base.errors import InputError, suggest
+from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document, plain
 
 
@@ -39,42 +35,27 @@ def resolve(data: Any, path: str) -> tuple[Any, str | int]:
         data = data.setdefault(key, {}) if isinstance(data, dict) else data[key]
 
 
-def _as_text(value: Any) -> str:
-    """What a Python function depends on cannot be known, so it never counts as the same."""
-    return value.isoformat() if isinstance(value, date) else uuid4().hex
-
-
 class Deck:
     """A checked model, from `femcreep.load` or `femcreep.build`. It cannot be changed, only copied with `replace`."""
 
     def __init__(self, document: Document) -> None:
-        self._document = document
-        self._model, self._sources = document.validate(Model)
-        self._files = self._sources.files
-        self._warnings = [*document.warnings, *self._sources.warnings]
+        self._checked = CheckedDeck(document)
 
     def __repr__(self) -> str:
-        return f"<femcreep.Deck {self._model.title or self._document.name!r}>"
-
-    def _fingerprint(self) -> str:
-        """A digest of its values and of the files that it names. Comments and layout do not count."""
-        digest = hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True, default=_as_text).encode())
-        for name in sorted(self._files):
-            with self._files[name].open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-        return digest.hexdigest()
-
-    def _files_read(self) -> dict[str, Any]:
-        """For a run's summary: the name of every file that it reads, and each table as it was understood."""
-        return {"files": list(self._files), "tables": [table.account for table in self._sources.tables]}
+        return f"<femcreep.Deck {self._checked.model.title or self._checked.document.name!r}>"
 
     def to_dict(self) -> dict[str, Any]:
         """Its tables as they were given, in a copy that `femcreep.build` takes."""
-        return dict(plain(self._document.data))
+        return dict(plain(self._checked.document.data))
 
     def replace(self, values: Mapping[str, Any]) -> "Deck":
         """A copy with other values, by dotted path: `{"materials.concrete.creep.E0": "30 GPa"}`. None removes it."""
-        return Deck(changed(self._document, values))
+        return Deck(changed(self._checked.document, values))
+
+
+def checked(deck: Deck) -> CheckedDeck:
+    """What lies behind the public face."""
+    return deck._checked
 
 
 def changed(document: Document, values: Mapping[str, Any]) -> Document:

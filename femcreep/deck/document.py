@@ -13,8 +13,6 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from femcreep.analysis.model.model import DECK_FORMAT
-from femcreep.analysis.model.names import name_problems
 from femcreep.base import limits
 from femcreep.base.errors import InputError, Problem
 from femcreep.base.spec import Spec, pick
@@ -23,6 +21,8 @@ from femcreep.deck.lines import key_lines
 from femcreep.deck.problems import problems_of
 from femcreep.deck.sources import Sources
 from femcreep.deck.text import decode, read_bytes, refuse
+from femcreep.model.model import DECK_FORMAT
+from femcreep.model.names import name_problems
 
 Schema = TypeVar("Schema", bound=Spec)
 

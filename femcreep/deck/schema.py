@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from femcreep.analysis.model.model import Model
 from femcreep.base.spec import KIND, Spec
+from femcreep.model.model import Model
 
 
 def _kinds(spec: type[Spec] = Spec) -> Iterator[type[Spec]]:

@@ -1,1 +1,1 @@
-"""Result files: writing them safely, reading them back, and drawing them. Stored numbers are in the deck's units."""
+"""Result files: writing them safely and reading them back. Stored numbers are in the deck's units."""

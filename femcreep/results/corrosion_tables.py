@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from femcreep.analysis.model.model import Model
 from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
+from femcreep.model.model import Model
 
 COLUMNS = ("time", "depth", "diameter_loss", "E", "fyk", "eps_uk", "ft_fy", "partial_factor")
 #: The corners of the design diagram, after the origin.

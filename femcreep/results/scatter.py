@@ -10,7 +10,6 @@ import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.results.csv_files import write_csv, write_tables
-from femcreep.results.figures import day_axis, labelled, pages, panels, short
 from femcreep.results.reader import Table
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -301,23 +300,3 @@ class Scatter:
             (({"probe": probe["name"]}, band) for probe, band in zip(self.probes, self.bands, strict=True)),
         )
         write_csv(folder / "ranking.csv", ("probe", "parameter", "share_of_variance", "rank_correlation"), self.ranking)
-        for path, page in pages(folder, "bands", list(zip(self.probes, self.bands, strict=True))):
-            with panels(path, len(page)) as axes:
-                for panel, (probe, band) in zip(axes, page, strict=True):
-                    for low, high in ((5, 95), (25, 75)):
-                        panel.fill_between(
-                            band["time"],
-                            band[f"p{low}"],
-                            band[f"p{high}"],
-                            color="C0",
-                            alpha=low / 100 + 0.15,
-                            lw=0,
-                            label=f"{low} to {high} %",
-                        )
-                    panel.plot(band["time"], band["p50"], label="median")
-                    panel.set(
-                        title=f"{short(probe['name'])}, {len(self.solved)} cases",
-                        ylabel=labelled(probe["quantity"], probe["unit"]),
-                    )
-                    day_axis(panel, band["time"][0], band["time"][-1])
-                axes[0].legend()

@@ -8,8 +8,7 @@ from typing import Any
 
 from femcreep.base import VERSION
 from femcreep.base.errors import InputError
-from femcreep.deck.deck import Deck
-from femcreep.deck.document import Document
+from femcreep.deck.checked import CheckedDeck
 from femcreep.results.folder import finish_publishing
 from femcreep.results.ownership import Ownership
 from femcreep.results.reader import Results
@@ -32,12 +31,12 @@ def folders_for(decks: list[Path], out: Path) -> list[Path]:
 
 def _run_one(task: tuple[Path, Path, bool, Options]) -> tuple[str, list[str]]:
     path, folder, allow_python, options = task
-    deck = Deck(Document.read(path, allow_python))
+    deck = CheckedDeck.read(path, allow_python)
     finish_publishing(folder)
     with suppress(InputError):
         summary = Results(folder)._file.summary
         current = (summary["fingerprint"], summary["version"], summary["stopped"]) == (
-            deck._fingerprint(),
+            deck.fingerprint(),
             VERSION,
             None,
         )

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from femcreep.deck.deck import Deck
-from femcreep.results import record
+from femcreep.deck.checked import CheckedDeck
+from femcreep.report.pictures import Pictures
 from femcreep.results.folder import OutputFolder
-from femcreep.results.pictures import Pictures
 from femcreep.results.reader import RESULTS
 from femcreep.results.vtkhdf import write_results
-from femcreep.runs.single import inputs_of, prepare
+from femcreep.runs import record
+from femcreep.runs.single import prepare
 
 
-def check(deck: Deck, out: Path) -> tuple[dict[str, Any], str | None]:
+def check(deck: CheckedDeck, out: Path) -> tuple[dict[str, Any], str | None]:
     """Write model.png. Returns the summary of the run to be, and why there is no picture if there is none."""
-    output = OutputFolder(out, r"model\.png", inputs_of(deck)).check()
+    output = OutputFolder(out, r"model\.png", deck.inputs()).check()
     simulation = prepare(deck)
     summary = (
-        record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck._files_read()
+        record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck.files_read()
     )
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}

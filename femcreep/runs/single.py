@@ -8,17 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
 
-from femcreep.analysis.simulation import Simulation
-from femcreep.analysis.structure import Structure
 from femcreep.base.errors import AnalysisError
-from femcreep.deck.deck import Deck
+from femcreep.deck.checked import CheckedDeck
 from femcreep.linalg.threads import blas_threads
-from femcreep.results import csv_files, record
-from femcreep.results.checkpoint import Checkpoints
+from femcreep.report.pictures import Pictures
+from femcreep.results import csv_files
 from femcreep.results.folder import REPORT_FILES, RUN_FILES, OutputFolder
-from femcreep.results.pictures import Pictures
 from femcreep.results.reader import RESULTS, Results
 from femcreep.results.vtkhdf import write_results
+from femcreep.runs import record
+from femcreep.runs.checkpoint import Checkpoints
+from femcreep.runs.simulation import Simulation
 
 STOPPED = "STOPPED.txt"
 
@@ -37,12 +37,10 @@ class Options:
     note: Callable[[str], None] = _ignore
 
 
-def prepare(deck: Deck) -> Simulation:
+def prepare(deck: CheckedDeck) -> Simulation:
     """Everything short of solving. All bad input is refused here."""
-    with deck._document.located():
-        simulation = Simulation(Structure(deck._model))
-    simulation.structure.site.warnings[:0] = deck._warnings
-    return simulation
+    with deck.document.located():
+        return Simulation(deck.model, deck.warnings)
 
 
 @contextmanager
@@ -68,7 +66,7 @@ def _patient_interrupt() -> Iterator[threading.Event]:
 
 
 def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) -> None:
-    stopwatch, due = simulation.structure.stopwatch, monotonic() + options.checkpoint_every
+    stopwatch, due = simulation.stopwatch, monotonic() + options.checkpoint_every
     with _patient_interrupt() as interrupted:
         while not simulation.finished:
             with stopwatch("steps"):
@@ -85,30 +83,26 @@ def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) ->
                 raise KeyboardInterrupt
 
 
-def _write(deck: Deck, simulation: Simulation, checkpoints: Checkpoints, folder: Path, stopped: str | None) -> Results:
-    stored, step = simulation.stored(), simulation.integrator.step
+def _write(
+    deck: CheckedDeck, simulation: Simulation, checkpoints: Checkpoints, folder: Path, stopped: str | None
+) -> Results:
+    stored, step = simulation.stored(), simulation.steps[simulation.done - 1]
     if stopped:
         # The last state is the interesting one. It replaces any frame of the same day.
-        assert step
         checkpoints.keep_frame(simulation.done, record.frame_of(simulation))
         stored = [done for done in stored if simulation.steps[done - 1].end < step.end] + [simulation.done]
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
-    summary = record.summary_of(simulation, stopped) | {"fingerprint": deck._fingerprint()} | deck._files_read()
-    write_results(folder / RESULTS, geometry, checkpoints.frames(stored), tables, deck._document.toml(), summary)
+    summary = record.summary_of(simulation, stopped) | {"fingerprint": deck.fingerprint()} | deck.files_read()
+    write_results(folder / RESULTS, geometry, checkpoints.frames(stored), tables, deck.document.toml(), summary)
     results = Results(folder)
     csv_files.write_all(results, folder)
     return results
 
 
-def inputs_of(deck: Deck) -> list[Path]:
-    """The deck's own file and those that it names."""
-    return [*deck._document.inputs(), *deck._files.values()]
-
-
-def _files_to_write(deck: Deck, report: bool) -> str:
+def _files_to_write(deck: CheckedDeck, report: bool) -> str:
     """A pattern for their names. If the run stops early, it keeps the earlier results in previous/."""
-    model, tables = deck._model, ["history", "section_forces"]
+    model, tables = deck.model, ["history", "section_forces"]
     tables += ["restoring_forces", "tendon_losses", "tendon_elongations"] * bool(model.tendons)
     tables += ["corrosion"] * any(bar.corrosion for bar in model.bars)
     names = [r"results\.vtkhdf", r"STOPPED\.txt", rf"({'|'.join(tables)})\.csv", f"previous/({RUN_FILES})"]
@@ -116,16 +110,16 @@ def _files_to_write(deck: Deck, report: bool) -> str:
 
 
 @blas_threads(many=False)
-def run_into(deck: Deck, out: Path, options: Options, pictures: Pictures | None = None) -> Results:
+def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures | None = None) -> Results:
     """Run a deck. If the analysis fails part-way, the results so far are written before `AnalysisError` is raised.
 
     A caller that has started the `pictures` early lends them for the report.
     """
-    output = OutputFolder(out, _files_to_write(deck, options.report), inputs_of(deck)).check()
+    output = OutputFolder(out, _files_to_write(deck, options.report), deck.inputs()).check()
     simulation = prepare(deck)
     with ExitStack() as stack:
         stack.enter_context(output)
-        checkpoints, stopped = Checkpoints(output.work, deck._fingerprint()), None
+        checkpoints, stopped = Checkpoints(output.work, deck.fingerprint()), None
         stack.callback(checkpoints.close, finished=False)
         if options.resume:
             options.note(checkpoints.resume(simulation))
@@ -133,17 +127,17 @@ def run_into(deck: Deck, out: Path, options: Options, pictures: Pictures | None 
             options.note(f"Starting anew; --resume would go on after step {checkpoints.saved_steps()}.")
         pictures = (pictures or stack.enter_context(Pictures())) if options.report else None
         try:
-            with deck._document.located():
+            with deck.document.located():
                 _step(simulation, checkpoints, options)
         except AnalysisError as error:
             if not (simulation.done and options.keep_stopped):
                 raise
             stopped = str(error)
-        simulation.integrator.solver.forget()
+        simulation.integrator.solver.subspace.forget()
         with output.staging(RUN_FILES, keep_earlier=stopped is not None and not (out / STOPPED).exists()) as new:
             results = _write(deck, simulation, checkpoints, new, stopped)
             if pictures:
-                from femcreep.results.report import write_report
+                from femcreep.report.page import write_report
 
                 if left_out := write_report(results, new, pictures):
                     options.note(f"Note: {left_out}.")

@@ -13,14 +13,15 @@ import numba
 
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError, explain, naming
-from femcreep.deck.deck import Deck, changed
+from femcreep.deck.checked import CheckedDeck
+from femcreep.deck.deck import changed
 from femcreep.deck.document import Document
 from femcreep.linalg.threads import blas_threads
-from femcreep.results import record, scatter
+from femcreep.results import scatter
 from femcreep.results.folder import OutputFolder, whole_file
-from femcreep.runs import pool
+from femcreep.runs import pool, record
 from femcreep.runs.sampling import Parameter
-from femcreep.runs.single import inputs_of, prepare
+from femcreep.runs.single import prepare
 
 CASE_FORMAT = 1
 SWEEP_FILES = r"(sweep|bands|ranking)\.csv|bands(-\d+)?\.png"
@@ -48,8 +49,8 @@ def solve_case(task: Task) -> dict[str, Any]:
         copies = {name: Path(scratch, f"{number}{Path(name).suffix}") for number, name in enumerate(task.files)}
         for name, path in copies.items():
             path.write_bytes(task.files[name])
-        deck = Deck(replace(task.document, folder=Path(scratch), replacements=copies))
-        with blas_threads(many=False), deck._document.located():
+        deck = CheckedDeck(replace(task.document, folder=Path(scratch), replacements=copies))
+        with blas_threads(many=False), deck.document.located():
             simulation = prepare(deck)
             while not simulation.finished:
                 simulation.advance()
@@ -65,14 +66,15 @@ class Sweep:
         self.outcomes: dict[int, dict[str, Any] | str] = {}
         self.reused = 0
         self._paths: dict[int, Path] = {}
-        self._inputs = inputs_of(deck := Deck(document))
-        if not deck._model.probes:
+        deck = CheckedDeck(document)
+        self._inputs = deck.inputs()
+        if not deck.model.probes:
             with document.located():
                 raise InputError("a sweep needs at least one probe", "probes")
         # A path that is wrong is wrong in every case.
         first = changed(document, self._values(0))
         try:
-            Deck(first)
+            CheckedDeck(first)
         except InputError as error:
             if any(problem.cause.startswith("unknown key") for problem in error.problems):
                 raise
@@ -91,19 +93,19 @@ class Sweep:
     def _missing(self, remote: bool) -> Iterator[tuple[int, Task]]:
         for number in range(len(self.cases)):
             try:
-                deck = Deck(changed(self._document, self._values(number)))
+                deck = CheckedDeck(changed(self._document, self._values(number)))
             except InputError as error:
                 self.outcomes[number] = str(error)
                 continue
-            self._paths[number] = self._out / "cases" / f"{deck._fingerprint()[:24]}.json"
+            self._paths[number] = self._out / "cases" / f"{deck.fingerprint()[:24]}.json"
             if stored := self._stored(self._paths[number]):
                 self.outcomes[number], self.reused = stored, self.reused + 1
             else:
                 # A path of one system cannot be unpickled on another.
-                document = replace(deck._document, folder=None)  # type: ignore[arg-type]
+                document = replace(deck.document, folder=None)  # type: ignore[arg-type]
                 yield (
                     number,
-                    Task(document, {name: path.read_bytes() for name, path in deck._files.items()}, VERSION, remote),
+                    Task(document, {name: path.read_bytes() for name, path in deck.files.items()}, VERSION, remote),
                 )
 
     def _all_inputs(self) -> list[Path]:
@@ -135,4 +137,8 @@ class Sweep:
             found = scatter.Scatter(self.cases, [self.outcomes[number] for number in range(len(self.cases))], units)
             with folder.staging(SWEEP_FILES, keep_earlier=not found.solved) as new:
                 found.write(new)
+                if found.solved:
+                    from femcreep.report.sweep_plots import plot_bands
+
+                    plot_bands(found, new)
         return found

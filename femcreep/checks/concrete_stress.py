@@ -1,0 +1,231 @@
+"""Says where and when the stress in concrete passes what the theory in use allows."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats
+from femcreep.base.errors import AnalysisError
+from femcreep.base.quantities import STRESS
+from femcreep.base.units import rounded
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.elements.tensors import principal_values
+from femcreep.materials.concrete import Concrete
+from femcreep.materials.nonlinear import CREEP_FACTORS
+from femcreep.prestress.anchors import default_side
+from femcreep.response.regions import Region
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+#: Creep is linear up to this share of the mean strength.
+LINEAR_CREEP = 0.4
+#: The largest share of a part that counts as a hot spot.
+LOCAL = 0.05
+
+
+class Limit(NamedTuple):
+    kind: str
+    sign: int  #: 1 for tension, −1 for compression
+    stress: Callable[[float], float]  #: against age, MPa
+    name: str
+    advice: str
+
+
+def _limits(concrete: Concrete) -> list[Limit]:
+    """For a concrete with a strength, the last is the strength itself."""
+    limits = []
+    if not concrete.cracking and (concrete.fcm or concrete.fctm):
+        advice = "It is taken as uncracked, so deflections may be far too small; set cracking = true"
+        limits.append(Limit("tension", 1, concrete.tensile_strength, "its tensile strength", advice))
+    if not concrete.fcm:
+        return limits
+    if factor := CREEP_FACTORS.get(concrete.nonlinear_creep or ""):
+        strength = "fck" if factor.over_fck else "fcm"
+        name = f"the range of the factor '{concrete.nonlinear_creep}', {factor.highest} {strength},"
+        advice = "The factor is only a guide there, and sustained stress past about 0.8 of the strength ends in failure"
+        limits.append(
+            Limit(
+                "high compression",
+                -1,
+                lambda age: factor.highest * concrete.strength(age, factor.over_fck),
+                name,
+                advice,
+            )
+        )
+    else:
+        name, advice = (
+            f"the limit of linear creep, {LINEAR_CREEP} fcm,",
+            "Creep is underestimated there; set nonlinear_creep",
+        )
+        limits.append(Limit("high compression", -1, lambda age: LINEAR_CREEP * concrete.strength(age), name, advice))
+    return [
+        *limits,
+        Limit(
+            "crushing", -1, concrete.strength, "its compressive strength", "It would crush, and the results do not hold"
+        ),
+    ]
+
+
+def _near(points: Floats, spots: Floats, radius: float) -> Flags:
+    """Which points lie within `radius` of any of the spots."""
+    near = np.zeros(len(points), dtype=bool)
+    for first in range(0, len(spots), 64):
+        some = spots[first : first + 64]
+        boxed = np.flatnonzero(
+            ~near & ((points >= some.min(axis=0) - radius) & (points <= some.max(axis=0) + radius)).all(axis=1)
+        )
+        near[boxed] = (((points[boxed, None] - some) ** 2).sum(axis=2) <= radius**2).any(axis=1)
+    return near
+
+
+class ConcreteStressCheck(Check):
+    """One part's nodal stresses against its limits.
+
+    Stress under an anchor, a pad or a load on a line depends on the mesh. Such hot spots are recorded apart.
+    """
+
+    STORED: ClassVar[dict[str, str]] = {"records": "records"}
+    FIRST, DAY, RATIO, STRESS, NODE, VOLUME = range(6)
+
+    def __init__(self, structure: Structure, region: Region) -> None:
+        assert region.part.concrete
+        self._structure, self._region, self._units = structure, region, structure.units
+        self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete)
+        #: (limits, away from hot spots or in them, the six columns above); DAY is that of the highest RATIO.
+        self.records = np.zeros((len(self._limits), 2, 6))
+
+    @cached_property
+    def _volumes(self) -> Floats:
+        bricks = self._region.bricks
+        return np.bincount(bricks.bricks.ravel(), bricks.gauss_volumes.ravel())
+
+    @cached_property
+    def _hot(self) -> Flags:
+        structure, bricks = self._structure, self._region.bricks
+        mesh, size = structure.mesh, self._concrete.notional_size or 0.0
+        near = min(max(size / 2, 1.5 * float(np.median(bricks.gauss_volumes.sum(axis=1))) ** (1 / 3)), size)
+        spots = [(part.bricks.points, near) for part in structure.parts if not part.concrete]
+        for nodes in (
+            *(load.nodes for load in structure.loads if not load.spec.self_weight),
+            *(s.nodes for s in structure.supports),
+        ):
+            points = mesh.points[np.unique(nodes)]
+            if np.linalg.matrix_rank(points - points[0], tol=100 * mesh.tolerance) < 2:
+                spots.append((points, near))
+        for tendon in structure.tendons:
+            spec, line = tendon.spec, tendon.line
+            if spec.pretensioned:
+                spots.append((line.points[np.linalg.norm(tendon.premodel.along, axis=1) > 1e-6 * spec.force], near))
+            else:
+                # An end on a plane of symmetry is no anchor.
+                held = np.concatenate(
+                    [s.nodes[np.abs(s.directions @ line.directions[-1]) > 0.9] for s in structure.supports]
+                )
+                ends = [end for end in (0, -1) if not np.isin(line.nodes[end][line.weights[end] > 0], held).all()]
+                spots.append((line.points[ends], near + 1.5 * max(spec.plate or (default_side(spec.force),))))
+        hot = np.zeros(len(bricks.points), dtype=bool)
+        for points, radius in spots:
+            hot |= _near(bricks.points, points, radius)
+        return hot
+
+    def look(self, state: State) -> None:
+        """Raises `AnalysisError` if a nonlinear region crushes."""
+        region, nonlinear, step = self._region, self._region.nonlinear, state.step
+        if not self._limits or region.part.joined > step.start or not (step.watched or step.stored or nonlinear):
+            return
+        principal, age = principal_values(region.at_nodes("stress")), region.part.material.hardening_age(step.end)
+        for limit, records in zip(self._limits, self.records, strict=True):
+            stress = principal[:, 0] if limit.sign > 0 else -principal[:, 2]
+            ratio = stress / limit.stress(age)
+            for hot, record in enumerate(records if ratio.max() >= 1 else ()):
+                past = (ratio >= 1) & (self._hot == hot)
+                if past.any():
+                    node = (ratio * past).argmax()
+                    record[self.FIRST] = record[self.FIRST] if record[self.RATIO] else step.end
+                    record[self.VOLUME] = max(record[self.VOLUME], self._volumes[past].sum())
+                    if ratio[node] > 1.001 * record[self.RATIO]:
+                        record[self.DAY : self.VOLUME] = step.end, ratio[node], stress[node], node
+        crushed = self.records[-1, 0]
+        if (
+            nonlinear
+            and self._concrete.fcm
+            and crushed[self.VOLUME] >= min(0.01 * self._volumes.sum(), (self._concrete.notional_size or 0) ** 3)
+        ):
+            raise AnalysisError(
+                f"on day {step.end:g} the part '{region.part.name}' reaches its "
+                f"compressive strength {self._extent(crushed)}"
+            )
+
+    def _point(self, record: Floats) -> tuple[float, ...]:
+        return tuple(self._region.bricks.points[int(record[self.NODE])])
+
+    def _extent(self, record: Floats) -> str:
+        units, volume = self._units, record[self.VOLUME]
+        stress = record[self.STRESS] / units.size(STRESS)
+        return (
+            f"over {rounded(volume / units.millimetres**3)} {units.length}³ "
+            f"({100 * volume / self._volumes.sum():.3g} % of it), most on "
+            f"day {record[self.DAY]:g} at {units.place(self._point(record))}: "
+            f"{rounded(stress)} against {rounded(stress / record[self.RATIO])} {units.stress}"
+        )
+
+    def warnings(self) -> list[RunWarning]:
+        name, found, local = self._region.part.name, [], []
+        for limit, (away, hot) in zip(self._limits, self.records, strict=True):
+            # On a coarse mesh the hot spots can be much of the part, and are then no excuse.
+            record = away if away[self.RATIO] else hot
+            if away[self.RATIO] or hot[self.VOLUME] > LOCAL * self._volumes.sum():
+                first = float(record[self.FIRST])
+                text = f"the part '{name}' passes {limit.name} by day {first:g}, {self._extent(record)}. {limit.advice}"
+                found.append(RunWarning(limit.kind, text, name, first, self._point(record)))
+            elif hot[self.RATIO]:
+                local.append((limit.name, hot))
+        if local:
+            where = "next to anchors, pads or concentrated forces, where stress depends on the mesh"
+            passed = "; and ".join(f"{limit} {self._extent(hot)}" for limit, hot in local)
+            text, hot = f"the part '{name}' has high stress only {where}. It passes {passed}", local[0][1]
+            found.append(RunWarning("hot spot", text, name, float(hot[self.FIRST]), self._point(hot)))
+        return [*found, *self._of_cracks(), *self._of_nonlinear_creep()]
+
+    def _of_cracks(self) -> Iterator[RunWarning]:
+        cracks, name = self._region.cracks, self._region.part.name
+        if cracks and (broken := cracks.broken_at()) is not None:
+            text = (
+                f"the part '{name}' has a crack that no steel bridges and that has opened fully, at "
+                f"{self._units.place(broken)}. Only the shear kept on cracks holds it together there, which cannot be "
+                "relied on; check the bars"
+            )
+            yield RunWarning("open crack", text, name, point=tuple(broken))
+        if cracks and cracks.too_coarse:
+            text = (
+                f"the part '{name}' has cracks that no steel bridges in bricks too large for their fracture "
+                "energy, so it is too tough; use a smaller size"
+            )
+            yield RunWarning("coarse for cracking", text, name)
+        if cracks and cracks.one_brick_deep():
+            text = (
+                f"the part '{name}' cracks in bending where it is one brick deep, which is far too soft; "
+                "use four or more"
+            )
+            yield RunWarning("coarse for cracking", text, name)
+
+    def _of_nonlinear_creep(self) -> Iterator[RunWarning]:
+        law, name, capped = self._concrete.nonlinear_creep, self._region.part.name, self._region.capped
+        if not law:
+            return
+        if (factor := CREEP_FACTORS[law]).lowest:
+            text = (
+                f"the factor '{law}' is meant for stress past {factor.lowest} of the "
+                f"strength, and acts at all stresses in the part '{name}'"
+            )
+            yield RunWarning("range of a law", text, name)
+        if capped is not None and capped.any():
+            point = self._region.bricks.gauss_points.reshape(-1, 3)[capped.argmax()]
+            text = (
+                f"in the part '{name}' the factor on creep was capped at {factor.cap} of the strength, at "
+                f"{capped.sum()} Gauss points such as {self._units.place(point)}"
+            )
+            yield RunWarning("capped creep", text, name, point=tuple(point))

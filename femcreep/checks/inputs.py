@@ -1,0 +1,141 @@
+"""Warnings that follow from the structure alone, before any step: input that has no effect, or not the one expected."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from femcreep.base.warnings import RunWarning
+from femcreep.materials.corrosion import BRITTLE
+from femcreep.materials.steel import ASSUMED_FYK
+from femcreep.model.model import Model
+from femcreep.structure import stability
+from femcreep.structure.ageing import AgeingMaterial
+from femcreep.structure.calendar import Calendar
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.structure import Structure
+
+#: Days after casting. A load with no day of its own is probably not meant to wait longer.
+LATE_START = 90
+#: The largest stress at the jack, over fpk.
+JACK_LIMIT = 0.8
+#: Shrinkage smaller than this is not worth a warning.
+NEGLIGIBLE_STRAIN = 10e-6
+#: MPa. The strongest class of EN 1992-1-1 has this mean strength.
+STRONGEST_CLASS = 98.0
+
+
+def _of_calendar(model: Model, calendar: Calendar) -> Iterator[RunWarning]:
+    for event in calendar.too_late:
+        text = f"{event.text} on day {event.day:g}, after the end on day {calendar.end:g}, and has no effect"
+        yield RunWarning("after the end", text, day=event.day)
+    undated = [event for event in calendar.events if len(event.key) == 2]
+    if model.time.start is None and undated and calendar.start - min(part.cast for part in model.parts) > LATE_START:
+        text = f"{undated[0].text} only on day {calendar.start:g}, the first event; give it `from`, or set time.start"
+        yield RunWarning("late start", text, day=calendar.start)
+
+
+def _of_tendons(structure: Structure) -> Iterator[RunWarning]:
+    for tendon in structure.tendons:
+        spec, fpk = tendon.spec, tendon.steel.fpk
+        if fpk and (share := spec.force / spec.area / fpk) > JACK_LIMIT * (1 + 1e-3):
+            limit = f"the limit of {JACK_LIMIT} fpk of EN 1992-1-1, 5.10.2.1"
+            text = f"'{spec.name}' is jacked to {share:.3g} fpk, past {limit}"
+            yield RunWarning("jack", text, spec.name, spec.stress_at)
+        for anchor in tendon.bare_anchors if spec.bonded_from > spec.stress_at else ():
+            text = (
+                f"no anchor plate fits at {structure.units.place(anchor)}, so the dent under the anchor of "
+                f"'{tendon.name}' adds to its loss while it is unbonded"
+            )
+            yield RunWarning("anchor plate", text, tendon.name, spec.stress_at, tuple(anchor))
+
+
+def _of_supports_and_loads(structure: Structure) -> Iterator[RunWarning]:
+    short = [(f"the support '{support.name}'", support.name, support.short_axis) for support in structure.supports]
+    short += [(load.label, load.spec.name or load.label, load.short_axis) for load in structure.loads]
+    for label, name, axis in short:
+        if axis:
+            text = f"the range of {axis} for {label} ends inside a brick, and only whole bricks or faces are taken"
+            yield RunWarning("range", text, name)
+    for support in structure.supports:
+        until, first = support.spec.until, float(support.joined.min())
+        if until is not None and structure.calendar.start < until <= first:
+            text = f"'{support.name}' ends by day {first:g}, when its part joins, so it never holds anything"
+            yield RunWarning("idle support", text, support.name, until)
+
+
+def _of_material(material: AgeingMaterial, end: float) -> Iterator[RunWarning]:
+    part, concrete, loading, origin = material.part, material.concrete, material.loading, material.origin
+    for text in material.remarks:
+        yield RunWarning("range of a law", f"material '{part.material}': {text}", part.material)
+    if not concrete or (earliest := concrete.creep.earliest_origin()) is None:
+        return
+    start = f"the curve of the law '{concrete.creep.law}' starts at the age {origin:g} in the part '{part.name}'"
+    if origin < material.age(loading.load) and loading.load <= end:
+        cause = "restrained shrinkage" if origin < material.age(loading.action) else "a temperature or a settlement"
+        effect = f"because {cause} comes before the first load on day {loading.load:g}"
+    elif max(material.age(loading.local), earliest) < origin:
+        effect = "so the stress from shrinkage next to its supports does not relax until then"
+    else:
+        return
+    yield RunWarning(
+        "first loading", f"{start}, {effect}; give tau1 to start it at another age", part.name, part.cast + origin
+    )
+
+
+def _of_dropped_shrinkage(structure: Structure, part: PlacedPart) -> Iterator[RunWarning]:
+    dropped, later = abs(part.material.shrinkage(part.joined)), part.material.part.joined is not None
+    if dropped < NEGLIGIBLE_STRAIN or part.joined > structure.calendar.end:
+        return
+    bars, staged = structure.bars, structure.staged
+    lines = [*(bars.lines if bars else ()), *(t.line for t in structure.tendons if t.spec.pretensioned)]
+    reinforced = any((structure.mesh.part[line.hosts] == part.number).any() for line in lines)
+    held = (
+        0.0
+        if later or reinforced
+        else stability.shrinkage_restraint(staged, structure.supports, part.joined, staged.bricks_of(None))
+    )
+    if reinforced or held > stability.RESTRAINED:
+        text = (
+            f"the part '{part.name}' shrinks by {dropped * 1e6:.0f}e-6 before day {part.joined:g}, which "
+            f"{'its steel' if reinforced else 'the supports'} would have restrained; that is left out unless you "
+            + ("join it earlier" if later else "set time.start earlier")
+        )
+        yield RunWarning("dropped shrinkage", text, part.name, part.joined)
+
+
+def _of_corrosion(model: Model) -> Iterator[RunWarning]:
+    for bar in model.bars:
+        if bar.corrosion and not model.steel(bar.material).fyk:
+            text = f"the steel '{bar.material}' gives no fyk, so {ASSUMED_FYK:g} MPa is assumed for its corroding bars"
+            yield RunWarning("assumed strength", text, bar.material)
+        if bar.corrosion and (day := bar.corrosion.brittle_day(bar.diameter)) is not None and day <= model.time.end:
+            text = (
+                f"'{bar.name}' has lost {BRITTLE[bar.corrosion.steel]:g} % of its diameter on day {day:.0f} and "
+                "is brittle; later properties are extrapolated"
+            )
+            yield RunWarning("brittle bar", text, bar.name, day)
+
+
+def _of_resistance(structure: Structure) -> Iterator[RunWarning]:
+    for part in structure.parts if any(probe.what.field == "resistance" for probe in structure.model.probes) else ():
+        if part.concrete and (part.concrete.fcm or -np.inf) > STRONGEST_CLASS:
+            name = part.material.part.material
+            text = (
+                f"EN 1992-1-1 ends at fck = 90 MPa, so the resistance of '{name}' takes the limiting strains "
+                "of that class"
+            )
+            yield RunWarning("range of a law", text, name)
+
+
+def input_warnings(structure: Structure) -> Iterator[RunWarning]:
+    model = structure.model
+    yield from _of_corrosion(model)
+    yield from _of_calendar(model, structure.calendar)
+    yield from (RunWarning("mesh", text) for text in structure.mesh.warnings)
+    yield from _of_tendons(structure)
+    yield from _of_supports_and_loads(structure)
+    for part in structure.parts:
+        yield from _of_material(part.material, structure.calendar.end)
+    for part in structure.parts:
+        yield from _of_dropped_shrinkage(structure, part)
+    yield from _of_resistance(structure)

@@ -1,0 +1,36 @@
+"""Says when displacements are no longer small."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.units import Units
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.mesh.mesh import Mesh
+from femcreep.response.state import State
+
+#: A displacement past this share of the size of the model gives a warning.
+LARGE_MOVEMENT = 0.05
+
+
+class MovementCheck(Check):
+    STORED: ClassVar[dict[str, str]] = {"farthest": "_farthest", "day": "_day"}
+
+    def __init__(self, mesh: Mesh, units: Units) -> None:
+        self._count, self._units = mesh.points.size, units
+        self._limit = LARGE_MOVEMENT * float(np.ptp(mesh.points, axis=0).max())
+        #: The largest displacement so far in mm, and the day on which it passed the limit.
+        self._farthest, self._day = 0.0, np.inf
+
+    def look(self, state: State) -> None:
+        self._farthest = max(self._farthest, float(np.abs(state.displacement[: self._count]).max()))
+        if self._farthest > self._limit:
+            self._day = min(self._day, state.step.end)
+
+    def warnings(self) -> list[RunWarning]:
+        if self._farthest <= self._limit:
+            return []
+        moved = f"{self._farthest / self._units.millimetres:.3g} {self._units.length}"
+        text = f"the model moves by {moved}, far more than a theory of small displacements allows"
+        return [RunWarning("large displacement", text, day=self._day if np.isfinite(self._day) else None)]

@@ -1,0 +1,109 @@
+"""Warnings for values that are possible but look like a slip: of units, or a mesh that is far too coarse."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from femcreep.base import quantities as q
+from femcreep.base.spec import Dimension
+from femcreep.base.units import Units
+from femcreep.base.warnings import RunWarning
+from femcreep.materials.steel import Steel
+from femcreep.mesh.mesh import Mesh
+from femcreep.structure.ageing import AgeingMaterial
+from femcreep.structure.structure import Structure
+from femcreep.structure.temperatures import Temperatures
+
+#: The kind of a warning that is likely to be the cause of others.
+SLIP = "slip of units"
+#: A slender member in fewer bricks than this is too stiff by more than about one per cent.
+FEWEST_LAYERS = 8
+#: The share of its range by which the bricks may miss a temperature profile.
+PROFILE_MISS = 0.02
+#: What it is, its value or None, the usual range in N and mm, and its dimension.
+Expectation = tuple[str, float | None, float, float, Dimension]
+
+
+def _of_material(material: AgeingMaterial) -> Iterator[Expectation]:
+    concrete, name = material.concrete, f"'{material.part.material}'"
+    if concrete:
+        age = max(material.age(material.joined), 28)
+        modulus = float(material.chain.modulus(age))
+        yield f"the modulus of {name}", modulus, 3000, 100_000, q.STRESS
+        yield (
+            f"the creep coefficient of {name}",
+            float(material.chain.compliance(age + 1e4, age)) * modulus - 1,
+            -1,
+            20,
+            q.RATIO,
+        )
+        yield f"fcm of {name}", concrete.fcm, 8, 250, q.STRESS
+        yield f"fctm of {name}", concrete.fctm, 0.3, 20, q.STRESS
+        yield f"the humidity of {name}", concrete.humidity, 1.01, 100, q.PERCENT
+        yield f"the notional size of {name}", concrete.notional_size, 5, 20_000, q.LENGTH
+        yield f"the final shrinkage of {name}", abs(material.shrinkage(material.part.cast + 1e4)), 0, 3e-3, q.RATIO
+    yield f"the unit weight of {name}", material.spec.unit_weight or None, 4e-6, 1e-4, q.FORCE_PER_VOLUME
+
+
+def _expectations(structure: Structure) -> Iterator[Expectation]:
+    model = structure.model
+    yield "the size of the model", float(np.ptp(structure.mesh.points, axis=0).max()), 40, 1e6, q.LENGTH
+    for part in structure.parts:
+        yield from _of_material(part.material)
+    for name, steel in model.materials.items():
+        if isinstance(steel, Steel):
+            yield f"E of '{name}'", steel.E, 30_000, 400_000, q.STRESS
+            yield f"fyk of '{name}'", steel.fyk, 150, 3000, q.STRESS
+            yield f"fpk of '{name}'", steel.fpk, 500, 4000, q.STRESS
+            yield f"rho1000 of '{name}'", getattr(steel.relaxation, "rho1000", None) or None, 0.3, 20, q.PERCENT
+    for bar in model.bars:
+        yield f"the diameter of '{bar.name}'", bar.diameter, 2, 100, q.LENGTH
+    for tendon in model.tendons:
+        yield f"the stress at the jack of '{tendon.name}'", tendon.force / tendon.area, 100, 2500, q.STRESS
+        yield f"the draw-in of '{tendon.name}'", tendon.draw_in or None, 0.2, 30, q.LENGTH
+        yield f"the wobble of '{tendon.name}'", tendon.wobble or None, 1e-7, 1e-4, q.PER_LENGTH
+
+
+def _of_coarse_profiles(mesh: Mesh, temperatures: Temperatures, units: Units) -> Iterator[RunWarning]:
+    """Within a brick a temperature is linear in y, and an imported mesh has no nodes where a profile bends."""
+    for number, entry in enumerate(temperatures.entries, 1):
+        if not entry.profile or entry.acts_from == np.inf or not len(bends := entry.kinks()):
+            continue
+        heights = mesh.points[mesh.bricks[temperatures.warms[number - 1, mesh.part]], 1]
+        low, high = np.unique(np.c_[heights.min(axis=1), heights.max(axis=1)], axis=0).T
+        misses = np.zeros(len(bends))
+        for column, y in enumerate(bends):
+            straight = entry.shape(low) + (entry.shape(high) - entry.shape(low)) * (y - low) / (high - low)
+            misses[column] = np.abs(straight - entry.shape(y))[(low < y) & (y < high)].max(initial=0)
+        if (share := misses.max() / np.ptp([factor for _, factor in entry.profile])) > PROFILE_MISS:
+            name = repr(entry.name) if entry.name else str(number)
+            text = (
+                f"the bricks are too tall for the profile of temperature {name}, and miss it by {share:.0%} of its "
+                f"range at y = {bends[misses.argmax()] / units.millimetres:g} {units.length}, so its stresses are off; "
+                "put a layer of nodes there"
+            )
+            yield RunWarning("coarse for a profile", text, entry.name, entry.since)
+
+
+def _of_long_bricks(mesh: Mesh, units: Units) -> Iterator[RunWarning]:
+    """For a mesh that is made from sections, whose bricks run along x."""
+    length, depth, _ = np.ptp(mesh.points, axis=0)
+    longest = np.diff(mesh.points[mesh.bricks[:, [0, 4]], 0]).max()
+    if length >= 5 * depth and longest > 1.001 * min(length / FEWEST_LAYERS, 4 * depth):
+        long = f"{longest / units.millimetres:.4g} {units.length}"
+        yield RunWarning(
+            SLIP, f"bricks {long} long make this member too stiff in bending; lower `size`, and check its unit"
+        )
+
+
+def plausibility_warnings(structure: Structure) -> Iterator[RunWarning]:
+    units = structure.units
+    for what, value, low, high, dimension in _expectations(structure):
+        if value is not None and not low <= value <= high:
+            size, unit = units.size(dimension), units.label(dimension)
+            usual = f"below {low / size:.3g}" if value < low else f"above {high / size:.3g}"
+            given = f"{value / size:.4g} {unit}".strip()
+            yield RunWarning(SLIP, f"{what} is {given}, and {usual} is most unusual; check its unit")
+    yield from _of_coarse_profiles(structure.mesh, structure.temperatures, units)
+    if structure.model.mesh is None:
+        yield from _of_long_bricks(structure.mesh, units)

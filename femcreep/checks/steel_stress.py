@@ -1,0 +1,63 @@
+"""Reports bars and tendons that pass their yield strength. In cracked concrete the stress at a crack counts."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.quantities import STRESS
+from femcreep.base.units import rounded
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.model.parts import Bar
+from femcreep.prestress.tendon import Tendon
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+#: MPa. Stands in for the proof stress of a tendon whose steel gives no strength.
+STRONGEST_STRAND = 2000.0
+
+
+class SteelStressCheck(Check):
+    STORED: ClassVar[dict[str, str]] = {"records": "_records"}
+
+    def __init__(self, structure: Structure) -> None:
+        self._model, self._units = structure.model, structure.units
+        self._bars, self._steel = structure.bars, structure.steel
+        self._entries: list[Bar | Tendon] = [*self._model.bars, *self._model.tendons]
+        #: For each entry: the first day past yield, then the day, stress, strength and point of the worst excess.
+        self._records = np.zeros((len(self._entries), 7))
+
+    def _note(self, entry: int, day: float, stress: Floats, strength: Floats, points: Floats) -> None:
+        worst, record = (np.abs(stress) - strength).argmax(), self._records[entry]
+        if abs(stress[worst]) - strength[worst] > abs(record[2]) - record[3]:
+            record[:] = record[0] if record[2] else day, day, stress[worst], strength[worst], *points[worst]
+
+    def look(self, state: State) -> None:
+        step, bars = state.step, self._bars
+        stresses = state.steel_forces / self._steel.areas + (state.crack_surplus if step.watched or step.stored else 0)
+        if bars:
+            stress, strength = stresses[: len(bars.areas)], bars.strength(step.end)
+            for entry in np.unique(bars.entry[np.abs(stress) > strength]):
+                own = bars.entry == entry
+                self._note(entry, step.end, stress[own], strength[own], bars.middles[own])
+        for tendon, chords in self._steel.of_tendon.items():
+            stress, proof = stresses[chords], tendon.steel.proof_stress or STRONGEST_STRAND
+            if stress.max() > proof:
+                entry = self._entries.index(tendon.spec)
+                self._note(entry, step.end, stress, np.full_like(stress, proof), tendon.line.middles)
+
+    def warnings(self) -> list[RunWarning]:
+        units, size, found = self._units, self._units.size(STRESS), []
+        for entry, (first, day, stress, strength, *point) in zip(self._entries, self._records.tolist(), strict=True):
+            if stress:
+                assumed = (
+                    "" if self._model.steel(entry.material).proof_stress else " (assumed, as its steel gives no fyk)"
+                )
+                text = (
+                    f"'{entry.name}' passes its yield strength by day {first:g}, most on day {day:g} at "
+                    f"{units.place(point)}: {rounded(abs(stress) / size, 4)} against {rounded(strength / size, 4)} "
+                    f"{units.stress}{assumed}. Steel is taken as elastic, so the results do not hold from then"
+                )
+                found.append(RunWarning("yield", text, entry.name, first, tuple(point)))
+        return found

@@ -1,0 +1,1 @@
+"""From a state to numbers: probes, fields, section forces and resistance."""

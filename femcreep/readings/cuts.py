@@ -1,0 +1,146 @@
+"""Where a plane cuts the structure: the true section, clipped to the limits given, and the steel that crosses it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints, unit
+from femcreep.mesh.hexahedron import FACES
+from femcreep.mesh.plane_section import Triangles, section
+from femcreep.model.probes import Cut
+from femcreep.structure.structure import Structure
+
+#: The disc of `within` is taken as a polygon of this many sides, which lies within 0.06 % of its radius.
+DISC_SIDES = 96
+
+
+class Planes:
+    """What all planes with one normal have in common."""
+
+    def __init__(self, structure: Structure, normal: Floats) -> None:
+        self.structure, normal = structure, unit(np.asarray(normal, dtype=float))
+        across = np.eye(3)[2] if abs(normal[2]) < 0.999 else -np.sign(normal[2]) * np.eye(3)[0]
+        across = unit(across - (across @ normal) * normal)
+        #: The rows are the normal, and then up and across in the plane.
+        self.axes = np.array([normal, np.cross(across, normal), across])
+        self.levels = structure.mesh.points @ normal
+        #: The lowest and the highest level (2, n) of each brick, and of the patches of each load and support.
+        self.brick_extent = self._extent(structure.mesh.bricks)
+        self.load_extents = [self._extent(load.nodes) for load in structure.loads]
+        self.support_extents = [self._extent(nodes) for support in structure.supports for nodes in support.patches]
+
+    def _extent(self, nodes: Ints) -> Floats:
+        levels = self.levels[nodes.T]
+        return np.array([levels.min(axis=0), levels.max(axis=0)])
+
+
+class Plane:
+    """A plane through a point, with the limits of a cut. Places in a section count from that point."""
+
+    def __init__(self, planes: Planes, point: Floats, limits: Cut | None = None) -> None:
+        self.planes, self.point, self.axes, self.mesh = planes, point, planes.axes, planes.structure.mesh
+        self.level = float(point @ self.axes[0])
+        #: The bricks that it passes through or touches.
+        self.bricks = self.meets(planes.brick_extent)
+        model = planes.structure.model
+        #: Which parts count.
+        self.parts = np.array([not (limits and limits.part) or part.name in limits.part for part in model.parts])
+        #: Directions, each with the largest coordinate along it that counts.
+        self.bounds: list[tuple[Floats, float]] = []
+        for axis, (low, high) in limits.ranges.items() if limits else ():
+            self.bounds += [(-np.eye(3)[axis], point[axis] - low), (np.eye(3)[axis], high - point[axis])]
+        if limits and limits.within:
+            angles = 2 * np.pi * np.arange(DISC_SIDES) / DISC_SIDES
+            self.bounds += [(side, limits.within) for side in np.c_[np.cos(angles), np.sin(angles)] @ self.axes[1:]]
+        self.limited = bool(self.bounds) or not self.parts.all()
+
+    def meets(self, extent: Floats) -> Ints:
+        tolerance = self.mesh.tolerance
+        return np.flatnonzero((extent[0] <= self.level + tolerance) & (self.level - tolerance <= extent[1]))
+
+    def depths(self, levels: Floats) -> Floats:
+        """How far these levels lie beyond the plane; exactly zero for those on it."""
+        depths = levels - self.level
+        return np.where(np.abs(depths) <= self.mesh.tolerance, 0.0, depths)
+
+    def section(self, standing: Flags, any_face: bool = False) -> "PlaneSection | None":
+        """Its section with the bricks that are `standing`, if it has one within its limits.
+
+        Where the plane lies on faces of bricks, the section is where there is material on both sides of it: the face
+        of a column beside the plane is no part of it. Only where the structure ends is a free face taken, or with
+        `any_face`.
+        """
+        nodes = self.mesh.bricks[self.bricks]
+        depths, stands = self.depths(self.planes.levels[nodes]), standing[self.bricks]
+        on_face = (depths[:, FACES] == 0).all(axis=2)
+        others = self.mesh.neighbours.reshape(-1, 6)[self.bricks, on_face.argmax(axis=1)]
+        free = stands & on_face.any(axis=1) & ~((others >= 0) & standing[others])
+        beyond = depths.max(axis=1) > 0
+        # The forces are taken in the bricks just beyond the plane, unless more free faces lie on that side.
+        first = bool((free & beyond).sum() > (free & ~beyond).sum())
+        for just_before, at_an_end in ((first, False), (not first, False), (False, True), (True, True)):
+            sides = depths >= 0 if just_before else depths > 0
+            cut = sides.any(axis=1) & ~sides.all(axis=1)
+            corners = self.mesh.points[nodes[cut]] - self.point
+            whole = section(corners, depths[cut], sides[cut], self.axes[1:]).of((stands & (at_an_end | ~free))[cut])
+            kept = whole.of(self.parts[self.mesh.part[self.bricks[cut]]]) if self.limited else whole
+            in_its_parts = kept.areas.sum() > self.mesh.tolerance**2
+            for direction, bound in self.bounds:
+                kept = kept.clipped(direction, bound, self.mesh.tolerance)
+            if kept.areas.sum() > self.mesh.tolerance**2:
+                return PlaneSection(self, self.bricks[cut], stands[cut], whole, kept, just_before, at_an_end)
+            if in_its_parts and not any_face:
+                break
+        return None
+
+
+@dataclass(frozen=True)
+class PlaneSection:
+    plane: Plane
+    bricks: Ints  #: all that have corners on both sides, whether they stand or not, (n,)
+    stands: Flags  #: (n,)
+    whole: Triangles  #: the section of those bricks
+    kept: Triangles  #: what lies within the limits
+    just_before: bool  #: whether what lies on the plane counts as beyond it
+    at_an_end: bool  #: whether the section is a free face
+
+    def beyond(self, levels: Floats) -> Flags:
+        depths = self.plane.depths(levels)
+        return np.asarray(depths >= 0 if self.just_before else depths > 0)
+
+    @cached_property
+    def parts(self) -> Ints:
+        """The part of each brick."""
+        return np.asarray(self.plane.mesh.part[self.bricks])
+
+    def centroid(self) -> Floats:
+        """Of the gross concrete within the limits, or of the steel parts if there is none."""
+        parts = self.plane.planes.structure.parts
+        concrete = self.kept.of(np.array([part.concrete is not None for part in parts])[self.parts])
+        return (concrete if concrete.areas.sum() > self.plane.mesh.tolerance**2 else self.kept).centroid()
+
+    @cached_property
+    def steel_beyond(self) -> Flags:
+        """Which points of the bars and tendons lie beyond."""
+        return self.beyond(self.plane.planes.structure.steel.points @ self.plane.axes[0])
+
+    @cached_property
+    def crossings(self) -> tuple[Ints, Floats, Floats]:
+        """The chords of steel that cross the section (n,), where they do so (n, 3), and the share (n,) that counts.
+
+        Steel on a limit counts half, so that neighbouring strips add up, unless the section itself ends there.
+        """
+        plane, steel, tolerance = self.plane, self.plane.planes.structure.steel, self.plane.mesh.tolerance
+        chords = np.flatnonzero(self.steel_beyond[steel.firsts] != self.steel_beyond[steel.firsts + 1])
+        starts, directions = steel.points[steel.firsts[chords]] - plane.point, steel.directions[chords]
+        places = (
+            starts
+            - np.clip(starts @ plane.axes[0] / (directions @ plane.axes[0]), -steel.lengths[chords], 0)[:, None]
+            * directions
+        )
+        shares = 1.0 * plane.parts[plane.mesh.part[steel.hosts[chords]]]
+        for direction, bound in plane.bounds:
+            excess, goes_on = places @ direction - bound, (self.whole.points @ direction).max() > bound + tolerance
+            shares *= np.where(excess > tolerance, 0, np.where((excess >= -tolerance) & goes_on, 0.5, 1))
+        return chords[shares > 0], places[shares > 0], shares[shares > 0]

@@ -1,0 +1,93 @@
+"""Fields at the nodes, for viewing. Each part has its own copy of shared nodes, so stress can jump between parts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from femcreep.base import quantities as q
+from femcreep.base.arrays import Floats
+from femcreep.elements.tensors import TO_TENSOR, principal_values, von_mises
+from femcreep.elements.truss import chain_ends
+from femcreep.mesh.embed import tie
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+DIMENSIONS = {
+    "displacement": q.LENGTH,
+    "stress": q.STRESS,
+    "principal_stress": q.STRESS,
+    "von_mises": q.STRESS,
+    "strain": q.RATIO,
+    "creep_strain": q.RATIO,
+    "crack_strain": q.RATIO,
+    "crack_direction": q.RATIO,
+    "diameter_loss": q.PERCENT,
+    "force": q.FORCE,
+    "steel_stress": q.STRESS,
+    "active": q.RATIO,
+}
+CELL_FIELDS = ("crack_direction", "diameter_loss", "force", "steel_stress", "active")
+#: The values of the cell array `kind`.
+BRICK, BAR, TENDON = range(3)
+
+
+def derived_field(name: str, sample: Callable[[str], Floats]) -> Floats:
+    """A field for the user, from a region's own fields (n, 6). Shear strains are the tensor's components."""
+    if name == "principal_stress":
+        return principal_values(sample("stress"))
+    if name == "von_mises":
+        return von_mises(sample("stress"))
+    if name == "crack_opening":
+        return np.maximum(sample("crack_strain")[:, :3].sum(axis=1), 0)
+    return sample(name) if name == "stress" else sample(name) * TO_TENSOR
+
+
+class FieldMesh:
+    """The bricks of each part, and then the chords of the bars and tendons as lines."""
+
+    def __init__(self, structure: Structure) -> None:
+        parts, bars, self._bars = structure.parts, structure.bars, structure.bars
+        lines = [*(bars.lines if bars else ()), *(tendon.line for tendon in structure.tendons)]
+        blocks = [*(part.bricks.points for part in parts), *(line.points for line in lines)]
+        self._starts = np.cumsum([0, *map(len, blocks)])
+        self.points = np.concatenate(blocks)
+        self.bricks = np.concatenate([p.bricks.bricks + start for p, start in zip(parts, self._starts, strict=False)])
+        chords = [
+            chain_ends(len(line.points)) + start for line, start in zip(lines, self._starts[len(parts) :], strict=False)
+        ]
+        self.lines = np.concatenate([np.zeros((0, 2), int), *chords])
+        self._nodes = np.concatenate([part.bricks.nodes for part in parts])
+        nodes = np.concatenate([np.zeros((0, 8), int), *(line.nodes for line in lines)])
+        self._tie = tie(
+            nodes, np.concatenate([np.zeros((0, 8)), *(line.weights for line in lines)]), len(structure.points)
+        )
+
+        # One row of kind, entry in the deck, first day and steel area for each block of cells.
+        model = structure.model
+        bar_numbers = {bar.name: number for number, bar in enumerate(model.bars)}
+        rows = [(BRICK, number, part.joined, 1.0) for number, part in enumerate(parts)]
+        rows += [(BAR, bar_numbers[bar.name], 0.0, np.pi * bar.diameter**2 / 4) for bar in (bars.specs if bars else ())]
+        rows += [(TENDON, model.tendons.index(t.spec), t.spec.stress_at, t.spec.area) for t in structure.tendons]
+        counts = [*(len(part.members) for part in parts), *map(len, chords)]
+        kind, entry, self._joined, self._areas = np.repeat(rows, counts, axis=0).T
+        self.kind, self.entry = kind.astype(np.uint8), entry.astype(np.int32)
+        if bars:
+            self._joined[self.kind == BAR] = bars.joined
+
+    def fields(self, state: State) -> dict[str, Floats]:
+        """The values in a state, in N and mm. Fields of the bricks are zero on the steel, and the other way round."""
+        moved = state.displacement.reshape(-1, 3)
+        fields = {"displacement": np.r_[moved[self._nodes], self._tie @ moved]}
+        for region, start, end in zip(state.regions, self._starts, self._starts[1:], strict=False):
+            for name in (*region.FIELDS, "principal_stress", "von_mises"):
+                values = derived_field(name, region.at_nodes)
+                fields.setdefault(name, np.zeros((len(self.points), *values.shape[1:])))[start:end] = values
+            for name, values in region.brick_fields().items():
+                own = (self.kind == BRICK) & (self.entry == region.part.number)
+                fields.setdefault(name, np.zeros((len(own), *values.shape[1:])))[own] = values
+        if self._bars and self._bars.corroding:
+            fields["diameter_loss"] = np.zeros(len(self.kind))
+            fields["diameter_loss"][self.kind == BAR] = self._bars.diameter_loss(state.step.end)
+        force = np.r_[np.zeros(len(self.bricks)), state.steel_forces]
+        active = 1.0 * (self._joined <= state.step.start)
+        return fields | {"force": force, "steel_stress": force / self._areas, "active": active}

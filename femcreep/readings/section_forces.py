@@ -1,0 +1,318 @@
+"""N, V and M on a plane section.
+
+What passes through a brick is the sum of its nodal forces beyond the plane, corrected for the forces that are spread
+within it: loads, reactions, the pull of steel, and the stress on its faces. So the whole section balances the loads
+on any mesh. Of a brick that a limit divides, the stress is integrated over the piece that counts.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Flags, Floats, Ints, wrenches
+from femcreep.base.errors import InputError
+from femcreep.base.step import Step
+from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.elements.tensors import as_matrices
+from femcreep.mesh.hexahedron import FACES, corner_areas
+from femcreep.mesh.mesh import incidence
+from femcreep.mesh.plane_section import shares_beyond
+from femcreep.readings.cuts import Plane, Planes, PlaneSection
+from femcreep.response.state import State
+from femcreep.structure.stability import bodies
+from femcreep.structure.structure import Structure
+
+#: The most stations of a diagram, apart from those at loads and supports.
+STATIONS = 41
+#: From a traction at the corners of a face, times their areas, to the consistent nodal forces.
+CONSISTENT = np.array([np.roll([4, 2, 1, 2], corner) for corner in range(4)]) / 9
+
+
+class _Shares:
+    """The pieces of a section over which its forces are shared out: its bricks, or without limits its materials."""
+
+    def __init__(self, section: PlaneSection) -> None:
+        self._section, self._mesh = section, section.plane.mesh
+        model = section.plane.planes.structure.model
+        materials = np.array([list(model.materials).index(part.material) for part in model.parts])[section.parts]
+        areas = section.whole.brick_areas()
+        #: Those of the cut bricks that have an area in the section. What passes through the others goes to the nearest.
+        self.bricks = np.flatnonzero(areas > 1e-9 * areas.max())
+        labels = self.bricks if section.plane.limited else materials[self.bricks]
+        _, examples, self._piece = np.unique(labels, return_index=True, return_inverse=True)
+        #: The material of each piece, and the piece of each cut brick.
+        self.materials, self.of_brick = materials[self.bricks[examples]], np.zeros(len(areas), dtype=int)
+        if len(self.materials) > 1:
+            others = np.setdiff1d(np.arange(len(areas)), self.bricks)
+            self.of_brick[others] = self._nearest(section.whole.corners[others].mean(axis=1))
+            self.of_brick[self.bricks] = self._piece
+
+    def _nearest(self, points: Floats) -> Ints:
+        """The piece nearest to each of some points (n, 3), which count from the plane's own."""
+        middles = self._section.whole.corners[self.bricks].mean(axis=1)
+        return np.asarray(self._piece[((middles**2).sum(axis=1) - 2 * points @ middles.T).argmin(axis=1)])
+
+    def of_cells(self, cells: Any) -> Any:
+        """The matrix (pieces, n) that gives each of n cells, as sparse rows of nodes, to the bricks that hold it."""
+        if len(self.materials) == 1:
+            return np.ones((1, cells.shape[0]))
+        cells, mesh = (cells != 0).astype(float), self._mesh
+        common = (cells @ incidence(mesh.bricks[self._section.bricks[self.bricks]], len(mesh.points)).T).tocoo()
+        most = np.zeros(cells.shape[0])
+        np.maximum.at(most, common.row, common.data)
+        best, lost = common.data == most[common.row], np.flatnonzero(most == 0)
+        nearest = self._nearest(
+            cells[lost] @ mesh.points / cells[lost].sum(axis=1)[:, None] - self._section.plane.point
+        )
+        rows, pieces = np.r_[common.row[best], lost], np.r_[self._piece[common.col[best]], nearest]
+        return sparse.csr_array((1 / np.bincount(rows)[rows], (pieces, rows)), (len(self.materials), cells.shape[0]))
+
+
+class _Spread:
+    """Patches (n, k) at the plane. Of the forces on their corners, it gives what truly lies beyond the plane less what
+    the nodes beyond it carry.
+    """
+
+    def __init__(self, section: PlaneSection, nodes: Ints, pieces: Any) -> None:
+        plane, count = section.plane, nodes.shape[1]
+        levels, self._pieces = plane.planes.levels[nodes], pieces
+        self._points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
+        flat = ~depths.any(axis=1)
+        shares = np.empty((len(nodes), count, count))
+        if not flat.all():
+            shares[~flat] = shares_beyond(depths[~flat])
+        if flat.any():
+            shares[flat] = np.multiply.outer(self._on_the_plane(section, nodes[flat]), np.eye(count))
+        self._shares = shares - section.beyond(levels)[:, :, None] * np.eye(count)
+
+    @staticmethod
+    def _on_the_plane(section: PlaneSection, nodes: Ints) -> Flags:
+        """Whether patches that lie in the plane count as beyond it. A force on the section counts as before it, and
+        one on a face beside the section goes with the brick of that face.
+        """
+        plane, mesh = section.plane, section.plane.mesh
+        if section.at_an_end:
+            return np.full(len(nodes), section.just_before)
+        if np.isin(nodes, mesh.bricks[section.bricks[section.whole.brick_areas() > 0]]).all(axis=1).any():
+            return np.zeros(len(nodes), dtype=bool)
+        before = plane.bricks[plane.depths(plane.planes.brick_extent[0, plane.bricks]) < 0]
+        return np.asarray(~np.isin(nodes, mesh.bricks[before]).all(axis=1))
+
+    def __call__(self, forces: Floats) -> Floats:
+        """From (n, k, 3) to force and moment by piece, (pieces, 6)."""
+        return np.asarray(self._pieces @ wrenches(self._points, self._shares @ forces).sum(axis=1))
+
+
+class _FreeBody:
+    """The forces on one section, in one stage of construction."""
+
+    def __init__(self, section: PlaneSection, carried: Flags) -> None:
+        """`carried` tells the bricks whose weight is on the structure."""
+        self.section, self._shares = section, _Shares(section)
+        plane, mesh = section.plane, section.plane.mesh
+        self._structure = structure = plane.planes.structure
+        self._beyond = section.beyond(plane.planes.levels[mesh.bricks[section.bricks]])
+        carried = carried & ~self._wet_and_apart(carried) if plane.limited else carried
+        self._parts = [
+            (part, own, np.searchsorted(part.members, section.bricks[own]))
+            for part in structure.parts
+            if len(own := np.flatnonzero((section.parts == part.number) & carried[section.bricks]))
+        ]
+        self._loads, self._supports = {}, {}
+        for number, (load, extent) in enumerate(zip(structure.loads, plane.planes.load_extents, strict=True)):
+            which = plane.meets(extent)
+            if len(which := which if load.bricks is None else which[carried[load.bricks[which]]]):
+                self._loads[number] = self._spread(load.nodes[which])(load.forces[which])
+        patches = [nodes for support in structure.supports for nodes in support.patches]
+        for number, (nodes, extent) in enumerate(zip(patches, plane.planes.support_extents, strict=True)):
+            if len(which := plane.meets(extent)):
+                self._supports[number] = which, self._spread(nodes[which])
+        self._find_steel()
+        self._find_faces()
+
+    def _wet_and_apart(self, carried: Flags) -> Flags:
+        """The cut bricks of wet concrete that does not touch the section. What passes through it is in no strip."""
+        section, mesh = self.section, self._structure.mesh
+        cut = np.zeros_like(carried)
+        cut[section.bricks] = carried[section.bricks]
+        if section.stands[cut[section.bricks]].all():
+            return np.zeros_like(carried)
+        labels = bodies(mesh, cut)
+        return np.asarray(cut & ~np.isin(labels, labels[section.bricks[section.stands]]))
+
+    def _spread(self, nodes: Ints) -> _Spread:
+        return _Spread(self.section, nodes, self._shares.of_cells(incidence(nodes, len(self._structure.mesh.points))))
+
+    def _find_steel(self) -> None:
+        """The points of steel whose pull on the concrete reaches nodes on the other side of the plane."""
+        section, steel = self.section, self._structure.steel
+        nodes_beyond, beyond = 1.0 * section.beyond(section.plane.planes.levels), section.steel_beyond
+        reached = steel.reach @ nodes_beyond
+        self._points = np.flatnonzero(np.where(beyond, reached < steel.reach_counts, reached > 0))
+        if len(self._points):
+            tie, origin = steel.tie[self._points], section.plane.point
+            places = np.c_[np.ones(len(self._points)), steel.points[self._points] - origin]
+            lumped = sparse.csr_array((tie.data * nodes_beyond[tie.indices], tie.indices, tie.indptr), tie.shape)
+            total = lumped.sum(axis=1)[:, None]
+            self._levers = (
+                places * beyond[self._points, None] - np.c_[total, lumped @ section.plane.mesh.points - total * origin]
+            )
+            self._steel_pieces, self._steel_pull = self._shares.of_cells(tie), steel.pull_on_concrete[self._points]
+
+    def _find_faces(self) -> None:
+        """The cut faces between two pieces. The stress on them moves force from one to the other."""
+        section, mesh, piece = self.section, self._structure.mesh, self._shares.of_brick
+        self._faces = None
+        if len(self._shares.materials) == 1:
+            return
+        sides, others = self._beyond[:, FACES], mesh.neighbours.reshape(-1, 6)[section.bricks]
+        brick, face = np.nonzero(sides.any(axis=2) & ~sides.all(axis=2) & (others > section.bricks[:, None]))
+        other = np.searchsorted(section.bricks, others[brick, face])
+        kept = (piece[brick] != piece[other]) & section.stands[brick] & section.stands[other]
+        if kept.any():
+            brick, face, other, faces = brick[kept], face[kept], other[kept], np.arange(kept.sum())
+            nodes = mesh.bricks[section.bricks[brick, None], FACES[face]]
+            theirs = (mesh.bricks[section.bricks[other]][:, None, :] == nodes[:, :, None]).argmax(axis=2)
+            moved = sparse.csr_array(
+                (np.repeat([1.0, -1.0], len(faces)), (piece[np.r_[brick, other]], np.r_[faces, faces])),
+                (len(self._shares.materials), len(faces)),
+            )
+            corners = np.array([8 * brick[:, None] + FACES[face], 8 * other[:, None] + theirs])
+            self._faces = corners, corner_areas(mesh.points[nodes]), _Spread(section, nodes, moved)
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        """∫ N (1, x, y, z) dA (pieces, 8, 4) over each brick's whole section, and over what lies within the limits."""
+        return self.section.whole.moments()[self._shares.bricks], self.section.kept.moments()[self._shares.bricks]
+
+    def _within_limits(self, through: Floats, stress: Floats) -> Floats:
+        """The stress on what is kept of each brick, and a like share of what the stress fails to explain."""
+        traction = stress[self._shares.bricks] @ self.section.plane.axes[0]
+        whole, kept = (
+            np.c_[(m[..., :1] * traction).sum(axis=1), np.cross(m[..., 1:], traction).sum(axis=1)]
+            for m in self._moments
+        )
+        full, piece = (moments.sum(axis=1) for moments in self._moments)
+        rest, share = through - whole, piece[:, :1] / full[:, :1]
+        moved = np.cross(piece[:, 1:] - share * full[:, 1:], rest[:, :3]) / full[:, :1]
+        return np.asarray(kept + share * rest + np.pad(moved, ((0, 0), (3, 0))))
+
+    def spread_forces(self, state: State) -> Iterator[Floats]:
+        """The corrections (pieces, 6) for loads and reactions."""
+        yield from (state.load_factors[number] * missing for number, missing in self._loads.items())
+        yield from (spread(state.spread_reactions[n][which]) for n, (which, spread) in self._supports.items())
+
+    def forces(self, state: State) -> Floats:
+        """The force and moment about the plane's point that pass through each material, (materials, 6)."""
+        section, shares, steel = self.section, self._shares, self._structure.steel
+        nodal, stress = np.zeros((len(section.bricks), 8, 3)), np.zeros((len(section.bricks), 8, 6))
+        for part, own, which in self._parts:
+            if part.joined <= state.step.start:
+                stress[own] = state.regions[part.number].field("stress", which)
+            elif state.wet_sag is not None:
+                stress[own] = part.bricks.strain(state.wet_sag[part.block.dofs], which) @ part.bricks.hooke
+            nodal[own] = part.bricks.corner_forces(stress[own], which)
+        through = sum(self.spread_forces(state), np.zeros((len(shares.materials), 6)))
+        np.add.at(
+            through, shares.of_brick, wrenches(section.whole.corners, nodal * self._beyond[..., None]).sum(axis=1)
+        )
+        if len(self._points):
+            pulls = self._steel_pull @ state.chord_pulls[:, :3]
+            through += self._steel_pieces @ np.c_[self._levers[:, :1] * pulls, np.cross(self._levers[:, 1:], pulls)]
+        if self._faces or section.plane.limited:
+            at_corners = as_matrices((EXTRAPOLATION @ stress).reshape(-1, 6))
+            if self._faces:
+                corners, areas, spread = self._faces
+                through += spread(CONSISTENT @ np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas))
+            if section.plane.limited:
+                through = self._within_limits(through, at_corners.reshape(-1, 8, 3, 3))
+        total = np.zeros((len(self._structure.model.materials), 6))
+        np.add.at(total, shares.materials, through)
+        chords, _, counted = section.crossings
+        if len(chords):
+            ends, pulls = steel.firsts[chords] + 1, state.chord_pulls[chords]
+            held = wrenches(steel.points[ends] - section.plane.point, pulls[:, :3]) + pulls * np.repeat([0, 1], 3)
+            signed = np.where(section.steel_beyond[ends], counted, -counted)
+            np.add.at(total, steel.materials[chords], signed[:, None] * held)
+        return total
+
+
+class CutSection:
+    """A cut through all stages. Moments are about the centroid of its gross concrete, later parts included."""
+
+    def __init__(self, plane: Plane) -> None:
+        everything = np.ones(len(plane.mesh.bricks), dtype=bool)
+        self.plane, self._carrying = plane, plane.section(everything)
+        # Limits that hold only a free face beside the section leave nothing that carries force.
+        final = self._carrying or plane.section(everything, any_face=True)
+        if final is None:
+            raise InputError("does not pass through the structure" + " within its limits" * plane.limited, "cut")
+        #: Its section when everything stands.
+        self.final = final
+        self._centroid, self._stage = self.final.centroid(), b""
+        self._body: _FreeBody | None = None
+        #: Several probes may read one cut in a step.
+        self._last: tuple[Step, Floats] | None = None
+
+    def _free_body(self, state: State) -> _FreeBody | None:
+        standing, hanging = state.standing[self.plane.bricks], state.hanging[self.plane.bricks]
+        if (stage := standing.tobytes() + hanging.tobytes()) != self._stage:
+            section = (
+                self._carrying if standing.all() else self.plane.section(state.standing) if standing.any() else None
+            )
+            self._stage, self._body = stage, _FreeBody(section, state.standing | state.hanging) if section else None
+        return self._body
+
+    def section(self, state: State) -> PlaneSection | None:
+        """Its section with what stands now."""
+        body = self._free_body(state)
+        return body.section if body else None
+
+    def forces(self, state: State) -> Floats:
+        """N, V, Vz, T, My and M by material, (materials, 6), in N and N·mm. M sags, and V = dM/dx."""
+        if self._last is None or self._last[0] != state.step:
+            self._last = state.step, self._forces(state)
+        return self._last[1]
+
+    def _forces(self, state: State) -> Floats:
+        if (body := self._free_body(state)) is None:
+            return np.zeros((len(self.plane.planes.structure.model.materials), 6))
+        total, axes = body.forces(state), self.plane.axes
+        force, moment = total[:, :3], total[:, 3:] - np.cross(self._centroid, total[:, :3])
+        return np.c_[force @ axes.T * [1, -1, -1], moment @ axes.T] + 0.0
+
+    def misfit(self, state: State) -> Floats:
+        """What a cut without limits carries, less the loads and reactions beyond it: force and moment (6,)."""
+        if (body := self._free_body(state)) is None:
+            return np.zeros(6)
+        beyond = body.section.beyond(self.plane.planes.levels)
+        external = (state.nodal_loads + state.nodal_reactions)[beyond]
+        statics = wrenches(self.plane.mesh.points[beyond] - self.plane.point, external).sum(axis=0)
+        return np.asarray(
+            body.forces(state).sum(axis=0) - statics - sum(f.sum(axis=0) for f in body.spread_forces(state))
+        )
+
+
+def cuts_across(structure: Structure, axis: int, stations: list[float]) -> dict[float, CutSection]:
+    """Cuts without limits, by their coordinate along an axis. Stations in a gap between parts are left out."""
+    planes, cuts = Planes(structure, np.eye(3)[axis]), {}
+    middle = (structure.mesh.points.min(axis=0) + structure.mesh.points.max(axis=0)) / 2
+    for station in stations:
+        try:
+            cuts[station] = CutSection(Plane(planes, np.where(np.arange(3) == axis, station, middle)))
+        except InputError:
+            continue
+    return cuts
+
+
+def diagram_cuts(structure: Structure) -> dict[float, CutSection]:
+    """Cuts along x, by their x: evenly spaced ones, and one on each side of every load's and support's ends."""
+    x, tolerance = structure.mesh.points[:, 0], structure.mesh.tolerance
+    stations = set(np.linspace(x.min(), x.max(), STATIONS))
+    for nodes in (*(load.nodes for load in structure.loads), *(support.nodes for support in structure.supports)):
+        for end in (x[nodes].min(), x[nodes].max()):
+            stations |= {end, max(end - 3 * tolerance, x.min())}
+    return cuts_across(structure, 0, sorted(map(float, stations)))

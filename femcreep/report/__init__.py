@@ -1,0 +1,1 @@
+"""Plots, pictures and the page, all drawn from stored results."""

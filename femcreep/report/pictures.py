@@ -1,0 +1,64 @@
+"""Starts the 3D pictures in a process of their own, and says why if they cannot be made."""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+NO_OPENGL = (
+    "the 3D pictures were left out, because no OpenGL could be started (on Debian or Ubuntu, install libosmesa6)"
+)
+SECONDS = 600
+
+
+class Pictures:
+    """Use it in a `with`. The process loads its libraries at once, while the caller does other work."""
+
+    def __init__(self) -> None:
+        self._scratch = TemporaryDirectory()
+        # -P keeps the working folder, which may hold anybody's Python files, off the path.
+        start = "import gc, sys; gc.disable(); sys.path.append(sys.argv[1])"
+        start += "; from femcreep.report.scenes import serve; serve()"
+        command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=self._scratch.name
+        )
+
+    def __enter__(self) -> "Pictures":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        for stream in (self._process.stdin, self._process.stderr):
+            with suppress(OSError):
+                stream.close()  # type: ignore[union-attr]
+        self._scratch.cleanup()
+
+    def order(self, source: Path, fields: bool = True) -> None:
+        """Start drawing a result file."""
+        assert self._process.stdin
+        try:
+            self._process.stdin.write(json.dumps([str(source.absolute()), self._scratch.name, fields]).encode() + b"\n")
+            self._process.stdin.flush()
+        except OSError:
+            pass  # It has died, which `collect` reports.
+
+    def collect(self, folder: Path) -> str | None:
+        """Wait for the pictures and put them in `folder`. Returns why there are none, if so."""
+        try:
+            errors = self._process.communicate(timeout=SECONDS)[1].decode(errors="replace")
+        except subprocess.TimeoutExpired:
+            return f"the 3D pictures were left out, because they took more than {SECONDS} seconds"
+        if self._process.returncode:
+            return (
+                f"the 3D pictures were left out: {errors.strip().splitlines()[-1]}"
+                if "Traceback" in errors
+                else NO_OPENGL
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        for picture in Path(self._scratch.name).glob("*.png"):
+            (folder / picture.name).write_bytes(picture.read_bytes())
+        return None

@@ -1,0 +1,177 @@
+"""Where cracks form in a region, and what stress they carry.
+
+A crack that bonded steel bridges stands for a pattern of cracks with concrete between them. Its mean stress drops
+at once to the tension stiffening, whatever the brick's size. Any other crack is a single one. It softens
+exponentially, over a strain that spends the fracture energy within one brick (Bažant and Oh 1983).
+"""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.elements.inelastic import PointCracks
+from femcreep.elements.tensors import TO_TENSOR, as_matrices, dyads, principal_values
+from femcreep.mesh.hexahedron import FACES
+from femcreep.mesh.mesh import Mesh
+from femcreep.response.bridging import Bridging
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.steel import SteelChords
+
+#: The opposite faces of a brick.
+OPPOSITE = ((0, 1), (2, 4), (3, 5))
+
+
+class CrackState(Checkpointed):
+    """The arrays of `PointCracks`, with the strength at cracking and the day on which each crack `formed`."""
+
+    STORED: ClassVar[dict[str, str]] = {
+        "count": "count",
+        "axes": "axes",
+        "formed": "formed",
+        "strength": "strength",
+        "brittleness": "brittleness",
+        "widest": "widest",
+    }
+
+    def __init__(self, points: int) -> None:
+        self.count, self.axes = np.zeros(points, dtype=np.int64), np.zeros((points, 3, 3))
+        self.formed, self.strength, self.brittleness, self.widest = (np.zeros((points, 3)) for _ in range(4))
+
+    def copy(self) -> "CrackState":
+        other = CrackState(0)
+        other.restore(self.arrays())
+        return other
+
+
+class Cracks(Checkpointed):
+    """`trial` gathers the cracks of a step, and becomes `settled` only when the step converges."""
+
+    STORED: ClassVar[dict[str, str]] = {"points": "settled", "too_coarse": "too_coarse"}
+
+    def __init__(self, part: PlacedPart, mesh: Mesh, steel: SteelChords) -> None:
+        self._material, self._bricks, self._steel, self._bridging = part.material, part.bricks, steel, Bridging(steel)
+        bricks = part.bricks
+        own = mesh.part == part.number
+        self._on_surface = np.isin(mesh.bricks[own], mesh.faces[mesh.surface(own)]).ravel()
+        self._outer_faces = mesh.neighbours.reshape(-1, 6)[own] < 0
+        #: The chords that lie in this region, and their bricks.
+        self._chords = np.flatnonzero(own[steel.hosts])
+        self._hosts = (own.cumsum() - 1)[steel.hosts[self._chords]]
+        assert part.concrete
+        self._concrete, self.spec = part.concrete, part.concrete.cracking
+        #: Whether some brick was too large to spend as little as the fracture energy.
+        self.too_coarse = False
+        self.settled = self.trial = CrackState(8 * len(bricks.bricks))
+        if self.spec:
+            #: About the force that cracks one brick, N.
+            self.force = self._concrete.tensile_strength(28) * float(np.median(8 * bricks.gauss_volumes)) ** (2 / 3)
+
+    def begin(self, day: float) -> None:
+        """Start again from the settled cracks, for a step that ends on `day`."""
+        #: The point at which the first new crack of the step formed.
+        self.origin: int | None = None
+        self._day, self.trial = day, self.settled.copy() if self.spec else self.settled
+        self._publish()
+
+    def _publish(self) -> None:
+        trial, strength = self.trial, self.trial.strength
+        if self.spec:
+            strength = strength * np.where(
+                trial.brittleness == 0, self.spec.stiffening(np.maximum(self._day - trial.formed, 0)), 1
+            )
+        #: Whether each brick has a single crack. Its incompatible modes would let that narrow to half the brick.
+        self.softening = trial.brittleness[:, 0].reshape(-1, 8).any(axis=1)
+        self.points = PointCracks(trial.count, trial.axes, strength, trial.brittleness, trial.widest)
+
+    def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:
+        """The largest stress across any plane that can still crack at these points, and the axes with that crack."""
+        count, axes, tensors = self.trial.count[points], self.trial.axes[points], as_matrices(stress)
+        axes[count == 0] = np.eye(3)
+        largest = np.empty(len(points))
+        for done in range(3):
+            these = count == done
+            free = axes[these, done:]
+            values, vectors = np.linalg.eigh(free @ tensors[these] @ free.transpose(0, 2, 1))
+            largest[these], axes[these, done:] = values[:, -1], vectors[:, :, ::-1].transpose(0, 2, 1) @ free
+        return largest, axes
+
+    def _pulled(self, stress: Floats) -> Flags:
+        """Which chords are bonded and not in a zone of compression."""
+        usable, along = self._steel.bonded_from <= self._day, dyads(self._steel.directions[self._chords]) / TO_TENSOR
+        usable[self._chords] &= np.einsum("ngc,nc->ng", stress[self._hosts], along).max(axis=1) > 0
+        return usable
+
+    def spread(self, stress: Floats) -> int:
+        """Crack every point whose `stress` (bricks, 8, 6) is past the tensile strength. Returns how many."""
+        if not self.spec:
+            return 0
+        trial, age = self.trial, self._material.hardening_age(self._day)
+        strength, inside = self._concrete.tensile_strength(age), stress.reshape(-1, 6)
+        # A Gauss point lies below the surface, where bending stress is lower by an amount that depends on the mesh.
+        whole = np.repeat(~trial.count.reshape(-1, 8).any(axis=1), 8)
+        outside = np.where((whole & self._on_surface)[:, None], (EXTRAPOLATION @ stress).reshape(-1, 6), inside)
+        on_surface = principal_values(outside)[:, 0]
+        points = np.flatnonzero((trial.count < 3) & (np.maximum(principal_values(inside)[:, 0], on_surface) > strength))
+        if not len(points):
+            return 0
+        across, axes = self._next_axes(points, inside[points])
+        slot = trial.count[points]
+        normals = axes[np.arange(len(points)), slot]
+        corners = self._bricks.points[self._bricks.bricks[points // 8]]
+        widths = np.ptp(np.einsum("nai,ni->na", corners, normals), axis=1)
+        bridged = self._bridging.bridges(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
+        new = (across > strength) | (bridged & (slot == 0))
+        points, slot, widths, bridged = points[new], slot[new], widths[new], bridged[new]
+
+        # Softening as steep as the modulus would snap back within the point.
+        steepest = 0.75 * self._material.chain.modulus(age) / strength
+        brittleness = strength * widths / self.spec.energy(self._concrete.fcm or 0)
+        self.too_coarse |= bool((brittleness[~bridged] > steepest).any())
+        brittleness = np.minimum(brittleness, steepest)
+        trial.axes[points], trial.count[points] = axes[new], slot + 1
+        trial.formed[points, slot], trial.strength[points, slot] = self._day, strength
+        trial.brittleness[points, slot] = brittleness * ~bridged
+        if self.origin is None and len(points):
+            self.origin = int(points[across[new].argmax()])
+        self._publish()
+        return len(points)
+
+    def commit(self, opening: Floats) -> None:
+        np.maximum(self.trial.widest, opening, out=self.trial.widest)
+        self.settled = self.trial
+
+    def steel_surplus(self, stress: Floats, opening: Floats) -> Floats:
+        """Each chord's stress at a crack less its mean, MPa. `opening` is that of each crack, (points, 3)."""
+        surplus, state = np.zeros(len(self._steel.hosts)), self.settled
+        bridged = (opening > 0) & (state.brittleness == 0)
+        cracked = bridged.reshape(-1, 24).sum(axis=1) > 0
+        chords = self._chords[cracked[self._hosts]]
+        if self.spec and len(chords := chords[self._steel.bonded_from[chords] <= self._day]):
+            normals = dyads(state.axes)
+            across = np.einsum("nci,ni->nc", normals / TO_TENSOR, stress.reshape(-1, 6)) * bridged
+            tension = (
+                np.einsum("n,nc,nci->ni", self._bricks.gauss_volumes.ravel(), across, normals)
+                .reshape(-1, 8, 6)
+                .sum(axis=1)
+            )
+            surplus[chords] = self._bridging.surplus(
+                chords, self._bricks.gauss_points[cracked].mean(axis=1), tension[cracked], self.spec.reach
+            )
+        return surplus
+
+    def broken_at(self) -> Floats | None:
+        """The point where a crack that no steel bridges has opened most, if one has lost 99 % of its strength."""
+        spent = (self.settled.brittleness * self.settled.widest).max(axis=1)
+        return self._bricks.gauss_points.reshape(-1, 3)[spent.argmax()] if spent.max() > np.log(100) else None
+
+    def one_brick_deep(self) -> bool:
+        """Whether some brick spans the whole thickness, and has cracked on one side only."""
+        sides = (self.settled.count.reshape(-1, 8) > 0)[:, FACES].sum(axis=2)
+        through = [
+            self._outer_faces[:, a] & self._outer_faces[:, b] & (abs(sides[:, a] - sides[:, b]) == 4)
+            for a, b in OPPOSITE
+        ]
+        return bool(np.any(through))

@@ -1,0 +1,131 @@
+"""How a part answers a step. Each file here holds one kind of region, and is found without being listed anywhere."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.kinds import kinds_of
+from femcreep.base.step import Step
+from femcreep.mesh.mesh import Mesh
+from femcreep.response.cracks import Cracks
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.steel import SteelChords
+
+Which = Ints | slice
+ALL = slice(None)
+
+
+class Region(Checkpointed):
+    """The stress and the creep history of one part. Its stiffness in a step is `modulus` times its part's `block`."""
+
+    #: A part gets the kind of lowest rank that `suits` it.
+    RANK: ClassVar[int] = 0
+    FIELDS: tuple[str, ...] = ("stress", "strain", "creep_strain")
+    #: Its cracks, and the Gauss points at which the factor on creep has reached its cap, if it can have either.
+    cracks: Cracks | None = None
+    capped: Flags | None = None
+
+    @classmethod
+    def suits(cls, part: PlacedPart) -> bool:
+        return False
+
+    def __init__(self, part: PlacedPart, mesh: Mesh, steel: SteelChords) -> None:
+        self.part, self.bricks = part, part.bricks
+        self._smoothed: dict[str, Floats] = {}
+
+    @property
+    def nonlinear(self) -> "NonlinearRegion | None":
+        """Itself, if its forces must be found by iteration."""
+        return None
+
+    @property
+    def modulus(self) -> float:
+        """The incremental modulus of the step that was begun, MPa."""
+        return self.factors.step_modulus
+
+    def begin(self, step: Step, warming: Floats) -> None:
+        """Prepare a step in which the temperatures rise by `warming`. It may be prepared again until `commit`."""
+        self._smoothed = {}
+        self.factors = self.part.material.step(step.start, step.end)
+        #: The growth of each shape of free strain.
+        self.swelling = self.part.swelling(step.start, step.end, warming)
+
+    def force_at_rest(self) -> Floats:
+        """The internal force (3 × nodes,) at the end of the step if no node moved and the material stayed linear."""
+        raise NotImplementedError
+
+    def commit(self, movement: Floats, product: Floats) -> None:
+        """End the step with its nodes' `movement` (3 × nodes,), whose product with the part's `block` is given."""
+        raise NotImplementedError
+
+    def field(self, name: str, which: Which = ALL) -> Floats:
+        """One of `FIELDS` at the Gauss points of some of its bricks, (n, 8, 6)."""
+        raise NotImplementedError
+
+    def at_nodes(self, name: str) -> Floats:
+        """A field smoothed to the nodes, (nodes, 6). It is computed once in a step."""
+        if name not in self._smoothed:
+            self._smoothed[name] = self.bricks.at_nodes(self.field(name))
+        return self._smoothed[name]
+
+    def brick_fields(self) -> dict[str, Floats]:
+        """Any fields that have one value to a brick, each (bricks, ...)."""
+        return {}
+
+    def add_steel_surplus(self, surplus: Floats) -> None:
+        """Add to each chord of steel (chords,) how much its stress at a crack here exceeds its mean, MPa."""
+
+
+class NonlinearRegion(Region):
+    """A region whose forces are not linear in a step. It may have `modes`: unknowns of its own, apart from the nodes'.
+
+    `respond` tries a movement and may be called often. `commit` keeps the last one tried.
+    """
+
+    modes: int
+
+    @property
+    def nonlinear(self) -> "NonlinearRegion":
+        return self
+
+    def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
+        """The internal forces on the nodes and on the modes, if these moved so in the step."""
+        raise NotImplementedError
+
+    def relax_modes(self, forces: Floats) -> Floats:
+        """The modes' linear response to forces on them."""
+        return np.zeros_like(forces)
+
+    def linear_modes(self) -> Floats:
+        """The amplitudes of the modes if the material stayed linear."""
+        return np.zeros(self.modes)
+
+    def spread_damage(self) -> int:
+        """Let the last movement tried do its damage, such as new cracks. Returns at how many points it did."""
+        return 0
+
+    @property
+    def was_damaged(self) -> bool:
+        """Whether earlier steps have damaged it, so that the linear solution is a poor start."""
+        return False
+
+    @property
+    def damaging_force(self) -> float | None:
+        """Once it is damaged: about the force that damages one more brick, N."""
+        return None
+
+    @property
+    def widest_opening(self) -> float:
+        """The largest strain of a crack in the last movement tried."""
+        return 0.0
+
+    def worst_point(self) -> Floats:
+        """Where it seems to fail, if no equilibrium is found."""
+        return np.asarray(self.bricks.points.mean(axis=0))
+
+
+def region_for(part: PlacedPart, mesh: Mesh, steel: SteelChords) -> Region:
+    kind: type[Region] = next(kind for kind in kinds_of(Region) if kind.suits(part))
+    return kind(part, mesh, steel)

@@ -1,0 +1,159 @@
+"""A region that may crack or creep nonlinearly, with its history at the Gauss points."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats
+from femcreep.base.step import Step
+from femcreep.elements import inelastic
+from femcreep.elements.tensors import SWELLING, TO_TENSOR, dyads
+from femcreep.materials.nonlinear import CREEP_FACTORS
+from femcreep.mesh.mesh import Mesh
+from femcreep.response.cracks import Cracks
+from femcreep.response.kelvin_chain import KelvinHistory
+from femcreep.response.regions import ALL, NonlinearRegion, Which
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.steel import SteelChords
+
+
+class GaussRegion(NonlinearRegion):
+    """Inelastic strain loads the incompatible modes, so each brick has nine unknowns of its own."""
+
+    RANK = 50
+    STORED: ClassVar[dict[str, str]] = {
+        "chain": "history",
+        "cracks": "cracks",
+        "stress": "stress",
+        "strain": "strain",
+        "creep_strain": "creep_strain",
+        "crack_strain": "crack_strain",
+        "opening": "opening",
+        "capped": "capped",
+    }
+    cracks: Cracks
+    capped: Flags
+
+    @classmethod
+    def suits(cls, part: PlacedPart) -> bool:
+        """Only a concrete that asks for cracking or nonlinear creep pays for state at the Gauss points."""
+        return bool(part.concrete and part.concrete.nonlinear)
+
+    def __init__(self, part: PlacedPart, mesh: Mesh, steel: SteelChords) -> None:
+        super().__init__(part, mesh, steel)
+        assert part.concrete
+        self._concrete, shape = part.concrete, (len(self.part.members), 8, 6)
+        self.stress, self.strain, self.creep_strain, self.crack_strain = (np.zeros(shape) for _ in range(4))
+        #: The opening strain of each crack, (points, 3), and where the cap on the creep factor has acted, (points,).
+        self.opening, self.capped = np.zeros((8 * shape[0], 3)), np.zeros(8 * shape[0], dtype=bool)
+        self.history = KelvinHistory(part.material.units, self.stress.size)
+        self.cracks = Cracks(part, mesh, steel)
+        self._factor = CREEP_FACTORS.get(self._concrete.nonlinear_creep or "")
+        self._table = self._factor.table() if self._factor else np.ones(2)
+        self._flexibility = np.linalg.inv(self.bricks.hooke)
+        self.modes = 9 * shape[0]
+        if self._concrete.cracking:
+            self.FIELDS = (*self.FIELDS, "crack_strain")
+
+    def begin(self, step: Step, warming: Floats) -> None:
+        super().begin(step, warming)
+        factors, hooke, spacing = self.factors, self.bricks.hooke, 1.0
+        self._creep = self.history.creep(factors, self.stress.ravel()).reshape(-1, 6)
+        free = sum(amount * shape for amount, shape in zip(self.swelling, self.part.shapes, strict=True))
+        self._offset = self.crack_strain - np.multiply.outer(free, SWELLING)
+        if self._factor:
+            strength = self._concrete.strength(
+                self.part.material.hardening_age((step.start + step.end) / 2), self._factor.over_fck
+            )
+            spacing = strength * self._factor.cap / (len(self._table) - 1)
+        creep = 0.0 if step.instant else 1 / factors.step_modulus - 1 / factors.modulus
+        retention = self._concrete.cracking.shear_retention if self._concrete.cracking else 1.0
+        self._law = inelastic.PointLaw(
+            1 / factors.modulus, creep, hooke[0, 1], hooke[3, 3], retention, self._table, spacing
+        )
+        self.cracks.begin(step.end)
+        self._at_rest: Floats | None = None
+
+    def _linear_stress_at_rest(self) -> Floats:
+        if self._at_rest is None:
+            drive = self._offset.reshape(-1, 6) @ self.bricks.hooke - self._creep
+            self._at_rest = self.stress + self.factors.step_modulus * drive.reshape(self.stress.shape)
+        return self._at_rest
+
+    def force_at_rest(self) -> Floats:
+        return self.bricks.forces(self._linear_stress_at_rest())
+
+    def linear_modes(self) -> Floats:
+        return self.relax_modes(-self.bricks.mode_forces(self._linear_stress_at_rest()))
+
+    def relax_modes(self, forces: Floats) -> Floats:
+        return self.bricks.mode_response(forces) / self.factors.step_modulus
+
+    def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
+        self._strain = self.bricks.strain(movement)
+        active = np.repeat(~self.cracks.softening, 9)
+        self._strain += self.bricks.mode_strain(modes * active)
+        self.trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
+        self._applied = np.empty(len(self.opening))
+        old, drive, stress = (
+            array.reshape(-1, 6) for array in (self.stress, self._strain + self._offset, self.trial_stress)
+        )
+        inelastic.update(old, drive, self._creep, self._law, self.cracks.points, stress, self._opening, self._applied)
+        return self.bricks.forces(self.trial_stress), self.bricks.mode_forces(self.trial_stress) * active
+
+    def spread_damage(self) -> int:
+        return self.cracks.spread(self.trial_stress)
+
+    @property
+    def was_damaged(self) -> bool:
+        return bool(self.cracks.settled.count.any())
+
+    @property
+    def damaging_force(self) -> float | None:
+        return self.cracks.force if self.cracks.trial.count.any() else None
+
+    @property
+    def widest_opening(self) -> float:
+        return float(self._opening.max())
+
+    def worst_point(self) -> Floats:
+        """Where new cracks began in the step; or else where the last movement tried strained the concrete most."""
+        strained = np.nan_to_num(np.abs(self._strain).max(axis=2)).argmax()
+        return np.asarray(
+            self.bricks.gauss_points.reshape(-1, 3)[strained if self.cracks.origin is None else self.cracks.origin]
+        )
+
+    def commit(self, movement: Floats, product: Floats) -> None:
+        rise, law = (self.trial_stress - self.stress).reshape(-1, 6), self._law
+        creep = (self._applied[:, None] * (self._creep + law.creep * rise) @ self._flexibility).reshape(
+            self.stress.shape
+        )
+        elastic = (law.elastic * rise @ self._flexibility).reshape(self.stress.shape)
+        cracked = self.cracks.trial.count.reshape(-1, 8, 1) > 0
+        self.crack_strain = (self._strain + self._offset - creep - elastic) * cracked
+        self.creep_strain += creep
+        self.strain += self._strain
+        self.stress, self.opening = self.trial_stress, self._opening
+        self.capped |= (self._applied >= self._table[-1] - 1e-9) & (self._factor is not None)
+        self.history.advance(self.factors, rise.ravel())
+        self.cracks.commit(self._opening)
+
+    def field(self, name: str, which: Which = ALL) -> Floats:
+        """`crack_strain` is that of the openings alone, without the slip along cracks."""
+        if name != "crack_strain":
+            return np.asarray(getattr(self, name)[which])
+        normals, opening = self.cracks.settled.axes.reshape(-1, 8, 3, 3)[which], self.opening.reshape(-1, 8, 3)[which]
+        return np.asarray(np.einsum("ngc,ngci->ngi", opening, dyads(normals)) / TO_TENSOR)
+
+    def brick_fields(self) -> dict[str, Floats]:
+        """The normal of each brick's widest crack, as long as that crack's opening strain."""
+        if not self._concrete.cracking:
+            return {}
+        opening, rows = self.opening.reshape(-1, 24), np.arange(len(self.part.members))
+        widest = opening.argmax(axis=1)
+        normals = self.cracks.settled.axes.reshape(-1, 24, 3)[rows, widest]
+        return {"crack_direction": normals * opening[rows, widest, None]}
+
+    def add_steel_surplus(self, surplus: Floats) -> None:
+        if self.opening.any():
+            surplus += self.cracks.steel_surplus(self.stress, self.opening)

@@ -1,0 +1,70 @@
+"""All that changes in a structure during a run: its regions, its springs, its displacement and its reactions."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Floats
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.step import Step
+from femcreep.response.regions import region_for
+from femcreep.response.springs import Springs, springs_in
+from femcreep.structure.structure import Structure
+
+
+class StructureResponse(Checkpointed):
+    """The springs of all sets are numbered in one row."""
+
+    STORED: ClassVar[dict[str, str]] = {
+        "parts": "regions",
+        "springs": "springs",
+        "displacement": "displacement",
+        "held_forces": "held_forces",
+    }
+
+    def __init__(self, structure: Structure) -> None:
+        size, self._supports = structure.points.size, structure.supports
+        self.regions = [region_for(part, structure.mesh, structure.steel) for part in structure.parts]
+        self.springs = springs_in(structure)
+        rows = [springs.rows.tocsr() for springs in self.springs.values()]
+        widened = (sparse.csr_array((r.data, r.indices, r.indptr), (r.shape[0], size)) for r in rows)
+        #: From the unknowns to the stretch of every spring.
+        self.rows = sparse.vstack([sparse.csr_array((0, size)), *widened]).tocsr()
+        self.rows.eliminate_zeros()
+        self._ranges = [slice(*ends) for ends in pairwise(np.cumsum([0, *(each.shape[0] for each in rows)]))]
+        self.displacement = np.zeros(size)
+        #: The reaction at each unknown, divided by the number of rigid supports that hold it, N.
+        self.held_forces = np.zeros(size)
+
+    def each_set(self, values: Floats) -> Iterator[tuple[Springs, Floats]]:
+        """Each set of springs with its share of the `values` of all, as a view."""
+        return zip(self.springs.values(), (values[own] for own in self._ranges), strict=True)
+
+    def begin_springs(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+        """The stiffness of every spring in a step, and its force at the end if nothing moved."""
+        pairs = [springs.begin(step, warming) for springs in self.springs.values()]
+        stiffness, at_rest = (np.concatenate([np.zeros(0), *(pair[i] for pair in pairs)]) for i in range(2))
+        return stiffness, at_rest
+
+    def support_forces(self, day: float) -> list[Floats]:
+        """For each support, the force of each of its rows on the structure, N."""
+        elastic = {
+            number: forces for springs in self.springs.values() for number, forces in springs.reactions().items()
+        }
+        return [
+            elastic[number] if number in elastic else self.held_forces[support.fixed] * support.holding(day)
+            for number, support in enumerate(self._supports)
+        ]
+
+    def internal_forces(self) -> tuple[Floats, float]:
+        """What the present stresses put on each unknown, and the size of the forces that add up to that, N."""
+        total = self.rows.T @ np.concatenate([np.zeros(0), *(springs.force for springs in self.springs.values())])
+        size = float(np.linalg.norm(total))
+        for region in self.regions:
+            stress = region.field("stress")
+            total[region.part.block.dofs] += region.bricks.forces(stress)
+            size = max(size, float(np.linalg.norm(region.bricks.corner_forces(stress))))
+        return total, size

@@ -1,0 +1,58 @@
+"""Bars, tendons and elastic supports are all sets of springs. Each file here holds one kind, and is found without being
+listed anywhere.
+"""
+
+from typing import ClassVar
+
+from femcreep.base.arrays import Floats, Sparse
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.kinds import kinds_of
+from femcreep.base.step import Step
+from femcreep.structure.structure import Structure
+
+
+class Springs(Checkpointed):
+    """Springs whose stretch is `rows` times the unknowns, and whose internal force is rowsᵀ `force`."""
+
+    #: The kinds are assembled in the order of their ranks.
+    RANK: ClassVar[int] = 100
+    STORED: ClassVar[dict[str, str]] = {"force": "force"}
+    rows: Sparse  #: (springs, unknowns); columns past the last one that it uses may be missing
+    force: Floats  #: N, (springs,)
+
+    @classmethod
+    def in_structure(cls, structure: Structure) -> dict[str, "Springs"]:
+        """Every set of this kind, by its name in a checkpoint."""
+        return {}
+
+    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+        """Each spring's stiffness in the step, and its force at the end if nothing moved. Commits nothing."""
+        raise NotImplementedError
+
+    def commit(self, step: Step, stretch: Floats) -> None:
+        raise NotImplementedError
+
+    def stage(self, day: float) -> bytes:
+        """When this changes, the matrix must be factorised again. Lesser changes are left to the solver."""
+        return b""
+
+    def anticipate(self, stiffness: Floats, day: float) -> None:
+        """Change its `stiffness` in place to what it will soon be, so that one factor serves for longer."""
+
+    def own_load(self, day: float) -> float:
+        """The size of a force that it brings by itself, such as prestress, N."""
+        return 0.0
+
+    def fill_steel(self, forces: Floats) -> None:
+        """Write the axial force of its chords, if it has any, into the list of all chords (chords,)."""
+
+    def fill_pulls(self, pulls: Floats) -> None:
+        """The same for the force and moment (chords, 6) that hold the far end of each chord."""
+
+    def reactions(self) -> dict[int, Floats]:
+        """If it is a support: by that support's number, the force of each row on the structure."""
+        return {}
+
+
+def springs_in(structure: Structure) -> dict[str, Springs]:
+    return {name: springs for kind in kinds_of(Springs) for name, springs in kind.in_structure(structure).items()}

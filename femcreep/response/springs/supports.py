@@ -1,0 +1,41 @@
+"""Elastic supports. Their springs are unstressed in the position that they find."""
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.step import Step
+from femcreep.elements.truss import spring_rows
+from femcreep.response.springs import Springs
+from femcreep.structure.structure import Structure
+from femcreep.structure.supports import ElasticSupport
+
+
+class SupportSprings(Springs):
+    RANK = 30
+
+    @classmethod
+    def in_structure(cls, structure: Structure) -> dict[str, Springs]:
+        return {
+            f"supports.{number}": cls(support, number, len(structure.mesh.points))
+            for number, support in enumerate(structure.supports)
+            if isinstance(support, ElasticSupport)
+        }
+
+    def __init__(self, support: ElasticSupport, number: int, nodes: int) -> None:
+        self._support, self._number, self.force = support, number, np.zeros(len(support.stiffness))
+        self.rows = spring_rows(support.nodes, support.directions, nodes)
+
+    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+        holding = self._support.holding(step.start)
+        self._stiffness = self._support.stiffness * holding
+        self._at_rest = self.force * holding - self._stiffness * self._support.settlement(step)
+        return self._stiffness, self._at_rest
+
+    def commit(self, step: Step, stretch: Floats) -> None:
+        self.force = self._at_rest + self._stiffness * stretch
+
+    def stage(self, day: float) -> bytes:
+        return self._support.holding(day).tobytes()
+
+    def reactions(self) -> dict[int, Floats]:
+        return {self._number: -self.force}

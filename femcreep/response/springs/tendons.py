@@ -1,0 +1,91 @@
+"""One tendon or strand through its life: stressed, perhaps unbonded for a time, then bonded."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.step import Step
+from femcreep.response.springs import Springs
+from femcreep.structure.structure import Structure
+from femcreep.structure.tendons import CREEP, ELASTIC, RELAXATION, PlacedTendon
+
+
+class TendonSprings(Springs):
+    """The concrete feels rowsᵀ force and nothing else, so the force reported is the force applied."""
+
+    RANK = 20
+    STORED: ClassVar[dict[str, str]] = {"force": "force", "losses": "losses", "shortening": "shortening"}
+
+    @classmethod
+    def in_structure(cls, structure: Structure) -> dict[str, Springs]:
+        chords, end = structure.steel.of_tendon, structure.calendar.end
+        return {f"tendons.{n}": cls(tendon, chords[tendon], end) for n, tendon in enumerate(structure.tendons)}
+
+    def __init__(self, tendon: PlacedTendon, chords: slice, end: float) -> None:
+        """`chords` is its place among all steel, and `end` the last day of the run."""
+        self.tendon, self._spec, self.rows, self._chords, self._end = tendon, tendon.spec, tendon.rows, chords, end
+        self.force = np.zeros(len(tendon.bond) + 1)
+        #: N, (LOSSES, chords). They add up to the deck's force less the present one.
+        self.losses = np.zeros_like(tendon.immediate_losses)
+        #: Of the concrete along the tendon while it is jacked, mm.
+        self.shortening = 0.0
+
+    @property
+    def tension(self) -> Floats:
+        """In each chord, N."""
+        return self.force[:-1]
+
+    def _phase(self, step: Step) -> str:
+        spec = self._spec
+        now, stressing = (step.start, step.turn if step.instant else np.inf), (spec.stress_at, spec.sequence)
+        if now <= stressing:
+            return "slack" if now < stressing else "stressing"
+        grouted = spec.bonded_from < step.start or (spec.bonded_from == step.start and not step.instant)
+        return "bonded" if grouted or spec.pretensioned else "unbonded"
+
+    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+        tendon, spec = self.tendon, self._spec
+        phase, expansion = self._phase(step), tendon.expansion @ warming
+        self._stiffness, self._base = np.zeros_like(self.force), self.force.copy()
+        self._relaxed = np.zeros_like(self.tension)
+        if phase in ("bonded", "unbonded") and not spec.constant_force:
+            area, since = spec.area, step.start - spec.tensioned
+            self._relaxed = area * tendon.steel.relaxes(
+                self.tension / area, self.losses[RELAXATION] / area, since, step.end - step.start
+            )
+            if phase == "unbonded":
+                self._relaxed[:] = np.average(self._relaxed, weights=tendon.line.lengths)
+        if phase == "stressing":
+            self._base[:-1] = tendon.initial_force
+        if phase == "bonded" or (phase == "stressing" and spec.pretensioned):
+            self._stiffness[:-1] = tendon.bonded_stiffness
+        elif phase == "unbonded":
+            self._stiffness[-1] = tendon.sliding_stiffness
+        self._base[:-1] -= self._relaxed
+        self._free = np.r_[expansion, expansion.sum()]
+        return self._stiffness, self._base - self._stiffness * self._free
+
+    def commit(self, step: Step, stretch: Floats) -> None:
+        if self._phase(step) == "stressing":
+            self.losses += self.tendon.immediate_losses
+            self.shortening = 0.0 if self._spec.pretensioned else -float(stretch[:-1].sum())
+        gained = self._stiffness * (stretch - self._free)
+        gain = gained[:-1] + gained[-1]
+        self.force = np.r_[self._base[:-1] + gain, 0]
+        self.losses[ELASTIC if step.instant else CREEP] -= gain
+        self.losses[RELAXATION] += self._relaxed
+
+    def anticipate(self, stiffness: Floats, day: float) -> None:
+        """It enters the factor as bonded, so that grouting needs no second one."""
+        if self.tendon.joined <= day and self._spec.bonded_from < self._end:
+            stiffness[:-1] = self.tendon.bonded_stiffness
+
+    def own_load(self, day: float) -> float:
+        return self._spec.force if self._spec.stress_at <= day else 0.0
+
+    def fill_steel(self, forces: Floats) -> None:
+        forces[self._chords] = self.tension
+
+    def fill_pulls(self, pulls: Floats) -> None:
+        pulls[self._chords, :3] = self.tension[:, None] * self.tendon.line.directions

@@ -1,0 +1,98 @@
+"""The structure at the end of a step, as readings and checks see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats
+from femcreep.base.step import Step
+from femcreep.response.regions import Region
+from femcreep.response.response import StructureResponse
+from femcreep.structure.structure import Structure
+
+
+@dataclass(frozen=True)
+class State:
+    """It holds only until the next step begins. Each quantity is worked out when it is first asked for."""
+
+    _structure: Structure
+    _response: StructureResponse
+    step: Step
+    load_factors: Floats  #: (loads,)
+    hanging: Flags  #: the wet bricks that hang on the structure, (bricks,)
+    wet_sag: Floats | None  #: their displacement under their weight if their modulus were one, (unknowns,)
+    allowed_residual: float  #: N
+
+    @property
+    def displacement(self) -> Floats:
+        """mm, (unknowns,)."""
+        return self._response.displacement
+
+    @property
+    def regions(self) -> list[Region]:
+        """One for each part, to read its fields from."""
+        return self._response.regions
+
+    @cached_property
+    def standing(self) -> Flags:
+        """The bricks that have joined."""
+        return self._structure.staged.brick_joined <= self.step.start
+
+    @cached_property
+    def support_forces(self) -> list[Floats]:
+        """For each support, the force of each of its rows on the structure, N."""
+        return self._response.support_forces(self.step.start)
+
+    @cached_property
+    def reactions(self) -> list[Floats]:
+        """Force and moment (6,) of each support on the structure, N and N·mm."""
+        return [s.resultant(forces) for s, forces in zip(self._structure.supports, self.support_forces, strict=True)]
+
+    @cached_property
+    def spread_reactions(self) -> list[Floats]:
+        """The forces (n, k, 3) on the corners of each group in `PlacedSupport.patches`, support by support."""
+        pairs = zip(self._structure.supports, self.support_forces, strict=True)
+        return [group for support, forces in pairs for group in support.spread(forces, self.step.start)]
+
+    @cached_property
+    def steel_forces(self) -> Floats:
+        """The axial force in each chord of the bars and tendons, N. In cracked concrete it is a mean."""
+        forces = np.zeros(len(self._structure.steel.hosts))
+        for springs in self._response.springs.values():
+            springs.fill_steel(forces)
+        return forces
+
+    @cached_property
+    def crack_surplus(self) -> Floats:
+        """By how much the stress at a crack exceeds the mean in each chord, MPa."""
+        surplus = np.zeros(len(self._structure.steel.hosts))
+        for region in self.regions:
+            region.add_steel_surplus(surplus)
+        return surplus
+
+    @cached_property
+    def chord_pulls(self) -> Floats:
+        """The force and moment (chords, 6) that hold the far end of each chord."""
+        pulls = np.zeros((len(self._structure.steel.hosts), 6))
+        for springs in self._response.springs.values():
+            springs.fill_pulls(pulls)
+        return pulls
+
+    @cached_property
+    def nodal_loads(self) -> Floats:
+        """All loads at their true places, those on wet concrete too, (nodes, 3)."""
+        total = np.zeros(self._structure.mesh.points.size)
+        for load, factor in zip(self._structure.loads, self.load_factors, strict=True):
+            if factor:
+                vector = load.vector if load.wet_until <= self.step.start else load.vector_on(self.hanging)
+                total[: len(vector)] += factor * vector
+        return total.reshape(-1, 3)
+
+    @cached_property
+    def nodal_reactions(self) -> Floats:
+        """(nodes, 3)."""
+        total = np.zeros_like(self._structure.mesh.points)
+        for support, forces in zip(self._structure.supports, self.support_forces, strict=True):
+            np.add.at(total, support.nodes, forces[:, None] * support.directions)
+        return total

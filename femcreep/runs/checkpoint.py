@@ -1,0 +1,127 @@
+"""The frames of a run in progress, and the state from which it can be taken up again."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from femcreep.base import VERSION
+from femcreep.base.errors import InputError, Problem
+from femcreep.base.warnings import RunWarning
+from femcreep.results.folder import whole_file
+from femcreep.runs import checkpoint_1
+from femcreep.runs.simulation import Simulation
+
+#: Raise it, and migrate in `resume`, whenever a name in docs/checkpoints.md goes or changes its meaning.
+CHECKPOINT_FORMAT = 2
+CHECKPOINT = "checkpoint.npz"
+
+
+def _mesh_digest(simulation: Simulation) -> str:
+    """A digest of the mesh, which another version of gmsh might make differently."""
+    return hashlib.sha256(simulation.structure.mesh.bricks.astype("<i8").tobytes()).hexdigest()
+
+
+class Checkpoints:
+    """Each deck has its own folder in `work`, so a run of another deck spoils nothing until it finishes."""
+
+    def __init__(self, work: Path, fingerprint: str) -> None:
+        self._work, self._folder = work, work / f"run-{fingerprint[:16]}"
+        self._folder.mkdir(parents=True, exist_ok=True)
+        #: Of the femcreep that began the run.
+        self._version = VERSION
+
+    def _frame_path(self, done: int) -> Path:
+        return self._folder / f"frame-{done:06d}.npz"
+
+    def _refuse(self, cause: str) -> InputError:
+        return InputError(
+            [Problem(f"cannot resume: {cause}. Run without --resume to start again", file=str(self._work.parent))]
+        )
+
+    def keep_frame(self, done: int, frame: dict[str, Any]) -> None:
+        """Store the frame after `done` steps."""
+        with whole_file(self._frame_path(done), durable=False) as path:
+            np.savez(path, **frame)
+
+    def frames(self, done: list[int]) -> Iterator[dict[str, Any]]:
+        for count in done:
+            with np.load(self._frame_path(count)) as frame:
+                yield dict(frame)
+
+    def saved_steps(self) -> int:
+        """How far the stored checkpoint reaches; 0 if there is none that can be read."""
+        try:
+            with np.load(self._folder / CHECKPOINT) as arrays:
+                return int(arrays["done"])
+        except (OSError, ValueError, KeyError, EOFError, BadZipFile):
+            return 0
+
+    def save(self, simulation: Simulation) -> None:
+        if simulation.done > self.saved_steps():
+            with whole_file(self._folder / CHECKPOINT) as path:
+                np.savez(
+                    path,
+                    format=CHECKPOINT_FORMAT,
+                    version=self._version,
+                    mesh=_mesh_digest(simulation),
+                    **simulation.arrays(),
+                )
+
+    def _restore_format_1(self, simulation: Simulation, old: Any) -> bool:
+        """It has no digest of the mesh alone, so the mesh counts as the same if its stresses are in balance there."""
+        frames, fresh = {}, simulation.arrays()
+        for path in self._folder.glob("frame-*.npz"):
+            with np.load(path) as frame:
+                frames[int(path.stem[6:])] = "femcreep/sections/times" in frame
+        if (arrays := checkpoint_1.upgrade(old, fresh, simulation.steps, frames)) is not None:
+            simulation.restore(arrays)
+            last = simulation.steps[simulation.done - 1]
+            if last.start >= simulation.structure.calendar.start and simulation.integrator.out_of_balance(last) < 0.01:
+                return True
+            simulation.restore(fresh)
+        (self._folder / CHECKPOINT).unlink()
+        return False
+
+    def resume(self, simulation: Simulation) -> str:
+        """Bring the simulation to the checkpoint, if there is one. Returns a note for the user."""
+        if not (self._folder / CHECKPOINT).exists():
+            if any(self._work.glob(f"run-*/{CHECKPOINT}")):
+                raise self._refuse("the deck, or a file that it names, has changed since the checkpoint")
+            return "There is no checkpoint; starting anew."
+        try:
+            with np.load(self._folder / CHECKPOINT) as stored:
+                arrays = dict(stored)
+            if arrays["format"] > CHECKPOINT_FORMAT:
+                raise self._refuse(f"the checkpoint has format {arrays['format']}, from a newer femcreep")
+            if arrays["format"] == 1:
+                if not self._restore_format_1(simulation, arrays):
+                    return "This version corrects the mesh or the forces that the checkpoint holds; starting anew."
+            elif arrays["mesh"] != _mesh_digest(simulation):
+                raise self._refuse("the deck now gives another mesh")
+            else:
+                simulation.restore(arrays)
+            for _ in self.frames(simulation.stored()):
+                pass
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, EOFError, BadZipFile):
+            raise self._refuse("the checkpoint is damaged") from None
+        self._version = str(arrays.get("version", "0.1.0"))
+        if self._version != VERSION:
+            text = (
+                f"this run was begun by femcreep {self._version}, and its early steps lack any later correction; "
+                "run it again without --resume to be sure"
+            )
+            simulation.early_warnings.append(RunWarning("older checkpoint", text))
+        return f"Resuming after step {simulation.done}."
+
+    def close(self, finished: bool) -> None:
+        """Drop all checkpoints after a finished run, and otherwise frames that no checkpoint can use."""
+        for folder in self._work.glob("run-*"):
+            if finished or not (folder / CHECKPOINT).exists():
+                shutil.rmtree(folder, ignore_errors=True)

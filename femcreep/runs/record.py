@@ -1,0 +1,169 @@
+"""What a result file holds, taken from a simulation and put into the deck's units."""
+
+from typing import Any
+
+import numpy as np
+
+from femcreep.base import VERSION
+from femcreep.base.arrays import Floats
+from femcreep.base.units import Units
+from femcreep.base.warnings import RunWarning
+from femcreep.readings.fields import CELL_FIELDS, DIMENSIONS
+from femcreep.response.springs.tendons import TendonSprings
+from femcreep.results.corrosion_tables import corrosion_of
+from femcreep.results.inputs import inputs_of
+from femcreep.runs.simulation import Simulation
+from femcreep.structure.structure import Structure
+from femcreep.structure.tendons import LOSSES
+
+Arrays = dict[str, Any]
+HEXAHEDRON, LINE = 12, 3
+
+
+def _tendon_springs(simulation: Simulation) -> list[TendonSprings]:
+    return [springs for springs in simulation.response.springs.values() if isinstance(springs, TendonSprings)]
+
+
+def geometry_of(simulation: Simulation) -> Arrays:
+    """The mesh as VTK wants it, and the cell arrays that never change."""
+    mesh, units = simulation.field_mesh, simulation.structure.units
+    sizes = np.repeat([8, 2], [len(mesh.bricks), len(mesh.lines)])
+    return {
+        "Points": mesh.points / units.millimetres,
+        "Connectivity": np.r_[mesh.bricks.ravel(), mesh.lines.ravel()].astype(np.int64),
+        "Offsets": np.r_[0, sizes.cumsum()].astype(np.int64),
+        "Types": np.where(sizes == 8, HEXAHEDRON, LINE).astype(np.uint8),
+        "CellData/kind": mesh.kind,
+        "CellData/entry": mesh.entry,
+    }
+
+
+def frame_of(simulation: Simulation) -> Arrays:
+    """All that is stored at one time, by its path in the result file."""
+    state, units = simulation.state(), simulation.structure.units
+    step, frame = state.step, {"VTKHDF/Steps/Values": np.array([state.step.end])}
+    for name, values in simulation.field_mesh.fields(state).items():
+        group = "CellData" if name in CELL_FIELDS else "PointData"
+        frame[f"VTKHDF/{group}/{name}"] = (values / units.size(DIMENSIONS[name])).astype(np.float32)
+    if tendons := _tendon_springs(simulation):
+        table = np.concatenate([np.r_[tendon.tension[None], tendon.losses].T for tendon in tendons])
+        frame["femcreep/tendons/forces"] = table[None] / units.newtons
+    if step.reported:
+        frame["femcreep/sections/times"] = np.array([step.end])
+        sizes = units.newtons * np.repeat([1, units.millimetres], 3)
+        frame["femcreep/sections/forces"] = (
+            np.array([[cut.forces(state) for cut in simulation.diagram.values()]]) / sizes
+        )
+    return frame
+
+
+def sketch_of(structure: Structure) -> Arrays:
+    """Held points, and arrows for the loads other than self-weight."""
+    points, size = structure.mesh.points, structure.units.millimetres
+    held = np.unique(np.concatenate([np.zeros(0, int), *(support.nodes for support in structure.supports)]))
+    arrows: list[Floats] = [np.zeros((0, 6))]
+    for load in structure.loads:
+        if not load.spec.self_weight:
+            chosen = np.unique(np.linspace(0, len(load.nodes) - 1, 40).astype(int))
+            arrows.append(np.c_[points[load.nodes[chosen]].mean(axis=1) / size, load.forces[chosen].sum(axis=1)])
+    return {"sketch/supports": points[held] / size, "sketch/loads": np.concatenate(arrows)}
+
+
+def history_of(simulation: Simulation) -> Floats:
+    """The day and each probe at every step."""
+    structure = simulation.structure
+    return simulation.history / [
+        1,
+        *(structure.units.size(probe.what.dimension) for probe in structure.model.probes),
+    ]
+
+
+def tables_of(simulation: Simulation) -> Arrays:
+    """The arrays under /femcreep that do not grow with the frames."""
+    structure, units = simulation.structure, simulation.structure.units
+    tables = {"history": history_of(simulation), "sections/x": np.array([*simulation.diagram]) / units.millimetres}
+    if structure.tendons:
+        chords = [np.c_[tendon.line.distances, tendon.line.middles] for tendon in structure.tendons]
+        nodes = []
+        for tendon in structure.tendons:
+            line, premodel = tendon.line, tendon.premodel
+            tributary = np.convolve(line.lengths, [0.5, 0.5])
+            lengths = np.c_[np.r_[0, line.lengths.cumsum()], line.points, tributary] / units.millimetres
+            nodes.append(np.c_[lengths, premodel.restoring / units.newtons, premodel.along / units.newtons])
+        tables |= {"tendons/chords": np.concatenate(chords) / units.millimetres, "tendons/nodes": np.concatenate(nodes)}
+    return tables | sketch_of(structure)
+
+
+def _probes(structure: Structure) -> list[dict[str, Any]]:
+    units = structure.units
+    return [
+        {
+            "name": probe.name,
+            "quantity": probe.quantity,
+            "unit": units.label(probe.what.dimension),
+            "measured": [(day, value / units.size(probe.what.dimension)) for day, value in probe.measured or ()],
+        }
+        for probe in structure.model.probes
+    ]
+
+
+def _tendons(simulation: Simulation) -> list[dict[str, Any]]:
+    structure, units = simulation.structure, simulation.structure.units
+    return [
+        {
+            "name": tendon.name,
+            "entry": tendon.spec.name,
+            "method": tendon.spec.method,
+            "stressed": tendon.spec.stress_at,
+            "force": tendon.spec.force / units.newtons,
+            "chords": len(tendon.bond),
+            "anchors": (tendon.premodel.anchors / units.newtons).tolist(),
+            "elongation": (tendon.elongation / units.millimetres).tolist(),
+            "shortening": springs.shortening / units.millimetres,
+        }
+        for tendon, springs in zip(structure.tendons, _tendon_springs(simulation), strict=True)
+    ]
+
+
+def _details(warning: RunWarning, units: Units) -> dict[str, Any]:
+    point = [float(value) / units.millimetres for value in warning.point] if warning.point else None
+    return {"kind": warning.kind, "place": warning.place, "day": warning.day, "point": point}
+
+
+def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
+    """Names, warnings and checks, to be stored as JSON."""
+    structure, integrator = simulation.structure, simulation.integrator
+    model, units, warnings = structure.model, structure.units, simulation.warnings()
+    parts, reported = [], [step.end for step in simulation.steps[: simulation.done] if step.reported]
+    for part in structure.parts:
+        concrete = part.concrete
+        size = concrete.notional_size / units.millimetres if concrete and concrete.notional_size else None
+        parts.append({"name": part.name, "material": part.material.part.material, "notional_size": size})
+    return {
+        "version": VERSION,
+        "title": model.title,
+        "units": model.units,
+        "stopped": stopped,
+        "warnings": [warning.text for warning in warnings],
+        "warning_details": [_details(warning, units) for warning in warnings],
+        "events": [(event.day, event.text) for event in structure.calendar.events],
+        "reported": reported,
+        "inputs": list(inputs_of(model, units)),
+        "materials": list(model.materials),
+        "parts": parts,
+        "bars": [bar.name for bar in model.bars],
+        "tendons": _tendons(simulation),
+        "losses": LOSSES,
+        "corrosion": corrosion_of(model, units, reported, float(simulation.history[-1, 0])),
+        "probes": _probes(structure),
+        "bricks": len(structure.mesh.bricks),
+        "unknowns": structure.points.size,
+        "steps": simulation.done,
+        "solver": (integrator.solver.factoriser.choices or ["none needed"])[-1],
+        "factorisations": integrator.solver.subspace.effort.factorisations,
+        "substitutions": integrator.solver.subspace.effort.substitutions,
+        "residual": integrator.tolerance.worst,
+        "imbalance": float(simulation.balance.misses[0, 0]),
+        "section_misfit": float(simulation.balance.misses[1, 0]),
+        "seconds": simulation.stopwatch.seconds,
+    }

@@ -1,0 +1,135 @@
+"""A run from end to end: the structure, its steps in order, and what is read and checked after each."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.errors import AnalysisError
+from femcreep.base.step import Step
+from femcreep.base.stopwatch import Stopwatch
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.checks.balance import BalanceCheck
+from femcreep.checks.concrete_stress import ConcreteStressCheck
+from femcreep.checks.inputs import input_warnings
+from femcreep.checks.movement import MovementCheck
+from femcreep.checks.plausibility import SLIP, plausibility_warnings
+from femcreep.checks.steel_stress import SteelStressCheck
+from femcreep.mesh.mesh import Mesh
+from femcreep.model.model import Model
+from femcreep.readings.fields import FieldMesh
+from femcreep.readings.probes import place_probes
+from femcreep.readings.section_forces import CutSection, diagram_cuts
+from femcreep.response.response import StructureResponse
+from femcreep.response.state import State
+from femcreep.stepping.integrator import Integrator
+from femcreep.stepping.steps import plan_steps
+from femcreep.structure.placing import place
+from femcreep.structure.supports import refuse_contradictions
+
+#: The columns of the list of steps in a checkpoint, each with the attribute of a `Step` that it holds.
+STEP_COLUMNS = ("start", "end", "turn", "opens", "closes", "reported", "watched", "stored")
+
+
+def steps_as_array(steps: list[Step]) -> Floats:
+    return np.array([[getattr(step, column) for column in STEP_COLUMNS] for step in steps], dtype=float)
+
+
+def _steps_from_array(rows: Floats) -> list[Step]:
+    typed: list[list[Any]] = [[start, end, int(turn), *map(bool, flags)] for start, end, turn, *flags in rows.tolist()]
+    return [Step(**dict(zip(STEP_COLUMNS, row, strict=True))) for row in typed]
+
+
+class Simulation(Checkpointed):
+    """Making one refuses all bad input, and solves nothing."""
+
+    STORED: ClassVar[dict[str, str]] = {
+        "done": "done",
+        "history": "_table",
+        "history_rows": "_rows",
+        "response": "response",
+        "integrator": "integrator",
+        "checks": "_checks",
+    }
+
+    def __init__(self, model: Model, warnings: Iterable[RunWarning] = (), mesh: Mesh | None = None) -> None:
+        """`warnings` are those from reading the deck. A `mesh` takes the place of the model's own."""
+        self.stopwatch = Stopwatch()
+        self.structure = structure = place(model, self.stopwatch, mesh)
+        calendar = structure.calendar
+        self.steps = plan_steps(model, calendar, [part.material for part in structure.parts])
+        refuse_contradictions(structure.supports, self.steps)
+        with self.stopwatch("assemble"):
+            self.response = StructureResponse(structure)
+        self.integrator = Integrator(structure, self.response, self.stopwatch)
+        self._readings, self.balance = place_probes(structure), BalanceCheck(structure)
+        self._checks: dict[str, Check] = {"balance": self.balance, "steel": SteelStressCheck(structure)}
+        for region in self.response.regions:
+            if region.part.concrete:
+                self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
+        self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
+        #: Those that need no step.
+        self.early_warnings = [*warnings, *input_warnings(structure), *plausibility_warnings(structure)]
+        before = [*calendar.early_days, calendar.start]
+        self._table = np.zeros((len(before) + len(self.steps), 1 + len(self._readings)))
+        self._table[: len(before), 0] = before
+        #: How many steps are done, and how many rows of the history are filled.
+        self.done, self._rows = 0, len(before)
+
+    @property
+    def history(self) -> Floats:
+        """A row for each step: the day, then each probe in N and mm."""
+        return self._table[: self._rows]
+
+    @property
+    def finished(self) -> bool:
+        return self.done == len(self.steps)
+
+    @cached_property
+    def field_mesh(self) -> FieldMesh:
+        return FieldMesh(self.structure)
+
+    @cached_property
+    def diagram(self) -> dict[float, CutSection]:
+        return diagram_cuts(self.structure)
+
+    def state(self) -> State:
+        """The state after the last step that is done."""
+        return self.integrator.state_after(self.steps[self.done - 1])
+
+    def advance(self) -> Step:
+        """Do the next step."""
+        step = self.steps[self.done]
+        try:
+            self.integrator.advance(step)
+        except AnalysisError as error:
+            raise AnalysisError(f"on day {step.end:g} {error}") from None
+        self.done += 1
+        state = self.state()
+        if step.closes:
+            self._table[self._rows] = [step.end, *(read(state) for read in self._readings)]
+            self._rows += 1
+        for check in self._checks.values():
+            check.look(state)
+        return step
+
+    def warnings(self) -> list[RunWarning]:
+        """Each once. A slip of units is the cause of other warnings, so it comes first."""
+        found = [*(warning for check in self._checks.values() for warning in check.warnings()), *self.early_warnings]
+        once = {warning.text: warning for warning in found}
+        return sorted(once.values(), key=lambda warning: warning.kind != SLIP)
+
+    def stored(self) -> list[int]:
+        """After how many steps each frame so far was stored."""
+        return [number for number, step in enumerate(self.steps[: self.done], 1) if step.stored]
+
+    def arrays(self, prefix: str = "") -> dict[str, Any]:
+        return super().arrays(prefix) | {"steps": steps_as_array(self.steps)}
+
+    def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
+        super().restore(arrays, prefix)
+        self.steps = _steps_from_array(arrays["steps"])

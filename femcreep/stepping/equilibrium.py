@@ -1,0 +1,112 @@
+"""Equilibrium in a step when some regions are nonlinear."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.linalg.quasi_newton import QuasiNewton
+from femcreep.linalg.subspace import SubspaceSolver
+from femcreep.linalg.system import System
+from femcreep.response.regions import NonlinearRegion, Region
+from femcreep.stepping.tolerance import Tolerance
+
+#: Iterations allowed between two spreads of the cracks.
+ITERATIONS = 400
+#: With cracks, the residual need be no smaller than this share of the load, and of the force that cracks one brick.
+CRACKED_TOLERANCE = 1e-3
+#: The share of the largest force so far below which iteration cannot be sure to get, without cracks and with them.
+ROUNDING, CRACKED_ROUNDING = 1e-10, 1e-7
+#: Cracks spread from a state whose residual has fallen to this share of what the last spread left.
+SPREAD_AT = 0.03
+#: A crack strain past this means collapse.
+COLLAPSE = 0.05
+
+
+class NoEquilibrium(Exception):
+    """The iteration failed. Nothing was committed."""
+
+    def __init__(self, regions: list[NonlinearRegion]) -> None:
+        #: The one whose cracks opened most.
+        self.region = max(regions, key=lambda region: region.widest_opening)
+
+
+class Equilibrium:
+    """The unknowns are the system's and then each nonlinear region's modes.
+
+    Within a step cracks are only ever added, all at once wherever the strength is passed. Between two such
+    spreads the problem is convex but for softening, and the crack pattern does not hang on the order of iteration.
+    """
+
+    def __init__(self, system: System, regions: list[Region], solver: SubspaceSolver, unbalanced: Floats) -> None:
+        """`unbalanced` is the load less the force at rest of everything but the nonlinear regions."""
+        self.system, self._unbalanced, self._size = system, unbalanced, len(unbalanced)
+        self._precondition = partial(solver.precondition, system)
+        self.regions = [region.nonlinear for region in regions if region.nonlinear]
+        linear = [number for number, region in enumerate(regions) if not region.nonlinear]
+        self._linear = replace(
+            system, blocks=[system.blocks[number] for number in linear], scales=system.scales[linear]
+        )
+        ends = self._size + np.cumsum([0, *(region.modes for region in self.regions)])
+        self._modes = [slice(start, end) for start, end in pairwise(ends)]
+        self._free = np.r_[system.free, np.ones(ends[-1] - self._size, dtype=bool)]
+        self._withheld = np.zeros(ends[-1])
+        #: At the last movement tried, reactions included.
+        self.residual = unbalanced
+
+    def _force(self, x: Floats) -> Floats:
+        force = np.empty_like(x)
+        force[: self._size] = self._unbalanced - self._linear.respond(x[: self._size]).total
+        for region, modes in zip(self.regions, self._modes, strict=True):
+            on_nodes, on_modes = region.respond(x[region.part.block.dofs], x[modes])
+            force[region.part.block.dofs] -= on_nodes
+            force[modes] = -on_modes
+        self.residual = force[: self._size]
+        return force * self._free - self._withheld
+
+    def _inverse(self, force: Floats) -> Floats:
+        modes = [region.relax_modes(force[modes]) for region, modes in zip(self.regions, self._modes, strict=True)]
+        return np.concatenate([self._precondition(force[: self._size]), *modes])
+
+    def _converge(self, search: QuasiNewton, tolerance: Tolerance, level: float) -> None:
+        while True:
+            cracking = [min(force, level) for region in self.regions if (force := region.damaging_force) is not None]
+            tolerance.allowed = final = max(
+                tolerance.allowed,
+                (CRACKED_ROUNDING if cracking else ROUNDING) * tolerance.peak,
+                CRACKED_TOLERANCE * min(cracking, default=0),
+                self.system.rounding(search.x[: self._size]),
+            )
+            limit, loose = search.iterations + ITERATIONS, SPREAD_AT * float(np.linalg.norm(search.force))
+            while not (size := np.linalg.norm(search.force)) <= max(final, loose):
+                if (
+                    search.iterations == limit
+                    or not np.isfinite(size)
+                    or max(r.widest_opening for r in self.regions) > COLLAPSE
+                ):
+                    raise NoEquilibrium(self.regions)
+                search.iterate()
+            if sum(region.spread_damage() for region in self.regions):
+                search.refresh()
+            elif size <= final:
+                return
+
+    def solve(self, start: Floats, trend: Floats | None, tolerance: Tolerance, event: bool, cuts: int = 1) -> Floats:
+        """The unknowns, from a `start` that moves the supports rightly, first searching along `trend`.
+
+        With `cuts`, the force that is out of balance at the start is released in that many parts.
+        """
+        # An event is resolved however small it is. Between events, the load is the largest so far.
+        level = tolerance.allowed / tolerance.share if event else tolerance.peak
+        search = QuasiNewton(self._force, self._inverse, start)
+        if trend is not None:
+            search.search(trend * self._free)
+        whole = search.force
+        for cut in range(1, cuts + 1):
+            if cuts > 1:
+                self._withheld = whole * (1 - cut / cuts)
+                search.refresh()
+            self._converge(search, tolerance, level)
+        return search.x

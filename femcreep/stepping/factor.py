@@ -1,0 +1,48 @@
+"""When the matrix of a run is factorised, and with which stiffness of its springs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from femcreep.base.stopwatch import Stopwatch
+from femcreep.linalg.factorise import Factoriser
+from femcreep.linalg.subspace import Inverse, SubspaceSolver
+from femcreep.linalg.system import System
+from femcreep.response.response import StructureResponse
+
+#: The factor is renewed when a part's modulus has drifted by this ratio.
+DRIFT = 30.0
+
+
+class StageSolver:
+    """Keeps one factor, and one subspace, for each stage of construction. Without `reuse`, for each step."""
+
+    def __init__(
+        self, response: StructureResponse, factoriser: Factoriser, nodes: int, reuse: bool, stopwatch: Stopwatch
+    ) -> None:
+        self._response, self.factoriser, self._reuse, self._stopwatch = response, factoriser, reuse, stopwatch
+        # With the translations in the subspace, loads and reactions balance to rounding at any tolerance.
+        translations = np.zeros((3, len(response.displacement)))
+        translations[:, : 3 * nodes] = np.tile(np.eye(3), nodes)
+        self.subspace = SubspaceSolver(self._factorise, translations)
+        self._stage: tuple[bytes, ...] = ()
+        self._factored, self._day = np.zeros(0), -np.inf
+
+    def _factorise(self, system: System) -> Inverse:
+        self._factored = system.scales
+        if self._reuse:
+            system = replace(system, row_scales=system.row_scales.copy())
+            for springs, stiffness in self._response.each_set(system.row_scales):
+                springs.anticipate(stiffness, self._day)
+        with self._stopwatch("factorise"):
+            return self.factoriser(system)
+
+    def enter(self, system: System, day: float) -> None:
+        """Get ready to solve the system of a step that starts on `day`."""
+        self._day, response = day, self._response
+        standing = bytes(region.part.joined <= day for region in response.regions)
+        stage = (system.free.tobytes(), standing, *(springs.stage(day) for springs in response.springs.values()))
+        same = stage == self._stage and self._reuse
+        if not same or np.abs(np.log(system.scales / self._factored)).max(initial=0) > np.log(DRIFT):
+            self._stage, self._factored = stage, system.scales
+            self.subspace.forget()

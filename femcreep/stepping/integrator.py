@@ -1,0 +1,183 @@
+"""Advances a structure by one step. It knows no kind of part, spring or law."""
+
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.errors import AnalysisError
+from femcreep.base.step import Step
+from femcreep.base.stopwatch import Stopwatch
+from femcreep.linalg.factorise import Factoriser
+from femcreep.linalg.system import Response, System
+from femcreep.response.response import StructureResponse
+from femcreep.response.state import State
+from femcreep.stepping.equilibrium import Equilibrium, NoEquilibrium
+from femcreep.stepping.factor import StageSolver
+from femcreep.stepping.formwork import Formwork
+from femcreep.stepping.load_vector import LoadVector, StepLoads
+from femcreep.stepping.tolerance import Tolerance
+from femcreep.structure.structure import Structure
+
+#: How often a step may be halved.
+MOST_CUTS = 5
+
+
+class _Equations(NamedTuple):
+    """Those of one step."""
+
+    step: Step
+    system: System
+    loads: StepLoads
+    imposed: Floats  #: how far rigid supports move each unknown
+    at_rest: Floats  #: the force in each spring if nothing moved
+    from_springs: Floats  #: the same on the unknowns
+
+
+class Integrator(Checkpointed):
+    STORED: ClassVar[dict[str, str]] = {"tolerance": "tolerance", "trend": "_trend"}
+
+    def __init__(self, structure: Structure, response: StructureResponse, stopwatch: Stopwatch) -> None:
+        self._structure, self._response, settings = structure, response, structure.model.solver
+
+        def factoriser() -> Factoriser:
+            return Factoriser(structure.points, structure.rigid_motions, settings.method, structure.spare_memory)
+
+        self.solver = StageSolver(response, factoriser(), len(structure.mesh.points), settings.reuse, stopwatch)
+        self.tolerance = Tolerance(settings.tolerance)
+        self._formwork = Formwork(structure.mesh, [p.block for p in structure.parts], structure.points.size, factoriser)
+        self._loads = LoadVector(structure.loads, structure.calendar.joined, self._formwork)
+        #: The unknowns of the last step, where it was nonlinear.
+        self._trend = np.zeros(0)
+        self._system: System | None = None
+
+    def advance(self, step: Step, cuts: int = 0) -> None:
+        """If iteration fails, a stretch of time is halved and an event is applied in more parts."""
+        try:
+            self._attempt(step, 4**cuts if step.instant else 1)
+        except NoEquilibrium as failure:
+            if cuts == (MOST_CUTS // 2 if step.instant else MOST_CUTS):
+                place = self._structure.units.place(failure.region.worst_point())
+                raise AnalysisError(
+                    "no equilibrium was found, even in smaller steps; the part "
+                    f"'{failure.region.part.name}' seems to fail at {place}"
+                ) from None
+            middle = (step.start + step.end) / 2
+            for piece in [step] if step.instant else [Step(step.start, middle), replace(step, start=middle)]:
+                self.advance(piece, cuts + 1)
+
+    def state_after(self, step: Step) -> State:
+        """The state that `step`, the last one completed, has left."""
+        loads, allowed = self._loads.at(step), self.tolerance.allowed
+        if self._system and (step.watched or step.stored):
+            allowed = max(allowed, self._system.noise(self._response.displacement))
+        return State(self._structure, self._response, step, loads.factors, loads.hanging, loads.wet_sag, allowed)
+
+    def out_of_balance(self, step: Step) -> float:
+        """The residual of the present stresses after a step, over the forces that they put on the nodes."""
+        internal, size = self._response.internal_forces()
+        residual = (self._loads.at(step).total - internal) * self._constraints(step)[0]
+        return float(np.linalg.norm(residual)) / max(size, 1e-3)
+
+    def _constraints(self, step: Step) -> tuple[Flags, Floats, Floats]:
+        """Which unknowns are free, how many supports hold each, and how far those move them."""
+        holders, imposed = (np.zeros_like(self._response.displacement) for _ in range(2))
+        for support in self._structure.supports:
+            held, movement = support.constraints(step)
+            holders[held] += 1
+            imposed[held] = movement
+        return self._structure.unknowns_present(step.start) & (holders == 0), holders, imposed
+
+    def _attempt(self, step: Step, parts: int) -> None:
+        response, joined, warming = (
+            self._response,
+            self._structure.calendar.joined,
+            self._structure.temperatures.rise(step),
+        )
+        free, holders, imposed = self._constraints(step)
+        regions = [region for region in response.regions if region.part.joined <= step.start]
+        stiffness, at_rest = response.begin_springs(step, warming)
+        loads, from_springs = self._loads.at(step), response.rows.T @ at_rest
+        unbalanced = loads.total - from_springs
+        for region in regions:
+            region.begin(step, warming)
+            if not region.nonlinear:
+                unbalanced[region.part.block.dofs] -= region.force_at_rest()
+        moduli = np.array([region.modulus for region in regions])
+        system = System([region.part.block for region in regions], moduli, response.rows, stiffness, free)
+        self.solver.enter(system, step.start)
+        equations = _Equations(step, system, loads, imposed, at_rest, from_springs)
+        if any(region.nonlinear for region in regions):
+            equilibrium = Equilibrium(system, regions, self.solver.subspace, unbalanced)
+            solution, residual = self._iterate(equations, equilibrium, parts), equilibrium.residual
+        else:
+            solution = self._solve(equations, unbalanced)
+            residual = unbalanced - solution.total
+
+        if step.opens and (joined == step.start).any() and response.displacement.any():
+            wet = self._formwork.holding(joined < step.start, joined == step.start, holders > 0)
+            response.displacement = wet.following(response.displacement)
+        for region, product in zip(regions, solution.products, strict=True):
+            region.commit(solution.vector[region.part.block.dofs], product)
+        for springs, stretch in response.each_set(solution.rows):
+            springs.commit(step, stretch)
+        response.displacement += solution.vector
+        response.held_forces = -residual * (holders > 0) / np.maximum(holders, 1)
+        self.tolerance.commit(float(np.linalg.norm(residual * free)))
+        self._system = system
+
+    def _judge(self, equations: _Equations, acting: float, brought: float) -> float:
+        """The residual that the step may leave, N."""
+        step = equations.step
+        sizes = [*equations.loads.sizes, *(springs.own_load(step.start) for springs in self._response.springs.values())]
+        return self.tolerance.judge(acting, brought, min(filter(None, sizes), default=np.inf), step.instant)
+
+    def _judge_in_advance(self, equations: _Equations, unbalanced: Floats) -> float:
+        acting = _largest(equations.loads.total, equations.from_springs, self._response.held_forces)
+        return self._judge(equations, acting, _largest(unbalanced * equations.system.free))
+
+    def _settles(self, step: Step) -> bool:
+        return any(support.settles(step) for support in self._structure.supports)
+
+    def _solve(self, equations: _Equations, unbalanced: Floats) -> Response:
+        system, start, subspace = equations.system, equations.imposed, self.solver.subspace
+        if not self._settles(equations.step):
+            return subspace.solve(system, unbalanced, start, self._judge_in_advance(equations, unbalanced))
+        # The forces that a settlement causes are known only from a solution, so it is refined until they stand.
+        brought = _largest((unbalanced - system.respond(start).total) * system.free)
+        tried = self.tolerance.share * brought
+        while True:
+            solution = subspace.solve(system, unbalanced, start, tried)
+            from_springs = system.rows.T @ (equations.at_rest + system.row_scales * solution.rows)
+            acting = _largest(equations.loads.total, from_springs, (unbalanced - solution.total) * ~system.free)
+            acting = max(acting, system.rounding(solution.vector) / self.tolerance.share)
+            if (allowed := self._judge(equations, acting, min(brought, acting))) >= tried / 2:
+                return solution
+            start, tried = solution.vector, allowed
+
+    def _iterate(self, equations: _Equations, equilibrium: Equilibrium, parts: int) -> Response:
+        """Start from the linear solution while nothing is damaged. After that, go on as in the step before."""
+        regions, step, trend = equilibrium.regions, equations.step, None
+        unbalanced = equilibrium.residual.copy()
+        for region in regions:
+            unbalanced[region.part.block.dofs] -= region.force_at_rest()
+        if parts == 1 and not any(region.was_damaged for region in regions):
+            start = np.concatenate([self._solve(equations, unbalanced).vector, *(r.linear_modes() for r in regions)])
+        else:
+            moved = np.zeros_like(unbalanced)
+            if self._settles(step):
+                moved = self._solve(equations, unbalanced).vector
+            else:
+                self._judge_in_advance(equations, unbalanced)
+            start = np.r_[moved, np.zeros(sum(region.modes for region in regions))]
+            trend = self._trend if not step.instant and len(self._trend) == len(start) else None
+        found = equilibrium.solve(start, trend, self.tolerance, step.instant, parts)
+        self._trend = np.zeros(0) if step.instant else found
+        return equations.system.respond(found[: len(unbalanced)])
+
+
+def _largest(*forces: Floats) -> float:
+    """The largest of the Euclidean norms."""
+    return max(float(np.linalg.norm(each)) for each in forces)

@@ -1,0 +1,85 @@
+"""The steps of a run: one or more at each event, and between events steps that grow with the logarithm of time."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from femcreep.base import limits
+from femcreep.base.errors import InputError
+from femcreep.base.step import Step
+from femcreep.model.model import Model
+from femcreep.structure.ageing import AgeingMaterial
+from femcreep.structure.calendar import Calendar, gaps_around, shrinkage_kinks
+
+#: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the
+#: longer are the first steps.
+HEAD_START = 0.02
+#: Corrosion is slow, so its first steps can be long.
+CORROSION_HEAD_START = 100.0
+
+
+def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
+    """Days on which the rate of something jumps, each with the time over which it next changes."""
+    yield from shrinkage_kinks(model.parts, [material.spec for material in materials], end)
+    for _, _, action in model.actions():
+        yield from gaps_around(day for day, _ in action.history or ())
+    for bar in model.bars:
+        if bar.corrosion:
+            days = [bar.corrosion.start, *(day for day, _ in bar.corrosion.history or ())]
+            yield from ((day, 2 * CORROSION_HEAD_START) for day in days)
+
+
+def _head_starts(calendar: Calendar, kinks: Iterable[tuple[float, float]]) -> dict[float, float]:
+    """Days from which steps grow anew. The response to a kink is smooth, so it needs less refining than an event."""
+    starts: dict[float, float] = {}
+    for day, gap in kinks:
+        if calendar.start < day < calendar.end:
+            starts[day] = min(starts.get(day, np.inf), max(gap / 2, HEAD_START))
+    return starts | dict.fromkeys(calendar.days, HEAD_START)
+
+
+def _refuse_count(steps: int) -> None:
+    if steps > limits.STEPS:
+        raise InputError(
+            f"would take more than the limit of {limits.STEPS:,} steps; lower the accuracy or thin the tables", "time"
+        )
+
+
+def plan_steps(model: Model, calendar: Calendar, materials: Sequence[AgeingMaterial]) -> list[Step]:
+    """All steps. One in which some part's irreversible creep would grow too much is divided."""
+    starts, density = _head_starts(calendar, _kinks(model, materials, calendar.end)), model.time.accuracy
+    reported = {calendar.end, *(day for day in model.time.report if day >= calendar.start)}
+    turns = defaultdict(set)
+    for tendon in model.tendons:
+        turns[tendon.stress_at].add(tendon.sequence)
+    steps: list[Step] = []
+    origin, events = -np.inf, set(calendar.days)
+    for day, following in pairwise([*sorted(reported | starts.keys()), None]):
+        assert day is not None
+        if day in events:
+            order = sorted(turns[day]) or [1]
+            for turn in order:
+                last = turn == order[-1]
+                steps.append(Step(day, day, turn, turn == order[0], last, last, True, last))
+        if following is None:
+            break
+        origin = max(origin, day - starts.get(day, np.inf))
+        count = max(1, int(np.ceil(density * np.log10((following - origin) / (day - origin)) - 1e-6)))
+        _refuse_count(len(steps) + count)
+        times = [day, *(origin + np.geomspace(day - origin, following - origin, count + 1)[1:-1]), following]
+        for start, end in pairwise(times):
+            flow = max((material.flow(start, end) for material in materials if material.joined <= start), default=0.0)
+            pieces = max(1, int(np.ceil(flow * density / 2)))
+            _refuse_count(len(steps) + pieces)
+            steps += [Step(float(a), float(b)) for a, b in pairwise(np.linspace(start, end, pieces + 1)) if b > a]
+        steps[-1] = replace(steps[-1], watched=True)
+        if following in reported and following not in events:
+            steps[-1] = replace(steps[-1], reported=True, stored=True)
+    frames = min(model.time.frames, len(steps))
+    for number in np.linspace(0, len(steps) - 1, frames + 2)[1:-1].round().astype(int):
+        if not steps[number].instant and steps[number].end not in events:
+            steps[number] = replace(steps[number], stored=True)
+    return steps

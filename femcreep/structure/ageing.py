@@ -1,0 +1,102 @@
+"""A part's material on that part's own clock."""
+
+import numpy as np
+
+from femcreep.base.errors import Problems
+from femcreep.materials.chain import Chain, StepFactors
+from femcreep.materials.concrete import YOUNGEST, Concrete
+from femcreep.materials.steel import Steel
+from femcreep.mesh.hexahedron import corner_areas
+from femcreep.mesh.mesh import Mesh
+from femcreep.model.model import Model
+from femcreep.model.notional_size import notional_sizes
+from femcreep.model.parts import Part
+from femcreep.structure.first_loading import FirstLoading
+
+#: Days. Until then unloaded concrete counts as having the strength of this age.
+SETTING = 1.0
+
+
+def _imported_size(mesh: Mesh, number: int) -> float:
+    """Twice the part's volume over its whole surface, mm."""
+    bricks = mesh.part == number
+    areas = corner_areas(mesh.points[mesh.faces[mesh.surface(bricks)]])
+    return float(2 * mesh.corner_volumes[bricks].sum() / np.linalg.norm(areas, axis=2).sum())
+
+
+def materials_of(model: Model, mesh: Mesh) -> list[Concrete | Steel]:
+    """Each part's material, with the notional size filled in."""
+    sizes, materials = notional_sizes(model.parts, model.supports), []
+    for number, part in enumerate(model.parts):
+        material = model.materials[part.material]
+        if isinstance(material, Concrete) and material.notional_size is None:
+            size = sizes.get(part.name) or _imported_size(mesh, number)
+            material = material.model_copy(update={"notional_size": size})
+        materials.append(material)
+    return materials
+
+
+class AgeingMaterial:
+    """Its methods take days of the model's calendar, and turn them into the part's ages."""
+
+    def __init__(self, part: Part, spec: Concrete | Steel, joined: float, loading: FirstLoading, end: float) -> None:
+        self.part, self.spec, self.joined, self.loading = part, spec, joined, loading
+        self.concrete = spec if isinstance(spec, Concrete) else None
+        #: What its laws say of their range, and the age at which it is first stressed.
+        self.remarks, self.origin = list[str](), 0.0
+        if not isinstance(spec, Concrete):
+            modulus = spec.E
+            self.chain = Chain(lambda age: modulus)
+            return
+        # Where the user can set the start of the curve, only a real load must not come before it.
+        day = loading.load if loading.load <= end and hasattr(spec.creep, "tau1") else loading.action
+        first, problems = self.age(day if day <= end else joined), Problems()
+        with problems.under("materials", part.material):
+            self.origin = self._first_stressed(spec, first, end)
+            self.remarks = spec.check(first, max(first, self.age(end)))
+            self.chain = spec.creep.chain(spec, self.origin)
+        problems.refuse()
+
+    def _first_stressed(self, concrete: Concrete, first: float, end: float) -> float:
+        """An age. Restraint that is only local counts if nothing else stresses the part before the `end`."""
+        loading = self.loading
+        if (earliest := concrete.creep.earliest_origin()) is None:
+            return min(first, self.age(loading.shrinkage))
+        shrinks = loading.shrinkage if min(loading.action, loading.shrinkage) <= end else loading.local
+        return min(self.age(min(loading.action, end)), max(self.age(shrinks), earliest))
+
+    def age(self, day: float) -> float:
+        return max(day - self.part.cast, YOUNGEST)
+
+    def hardening_age(self, day: float) -> float:
+        """The age for strength. Concrete that has not yet set neither cracks nor crushes from its own shrinkage."""
+        return self.age(day) if day >= self.loading.action else max(self.age(day), SETTING)
+
+    def step(self, start: float, end: float) -> StepFactors:
+        return self.chain.step(self.age(start), self.age(end))
+
+    @property
+    def units(self) -> int:
+        """How many Kelvin units its chain has."""
+        return len(self.step(self.joined, self.joined).gain)
+
+    def flow(self, start: float, end: float) -> float:
+        """The irreversible creep between two days, over the elastic strain."""
+        flow = self.chain.flow(self.age(end)) - self.chain.flow(self.age(start))
+        return float(flow and flow * self.chain.modulus(self.age(end)))
+
+    def shrinkage(self, day: float) -> float:
+        """Strain since casting."""
+        if self.concrete is None or self.concrete.shrinkage is None:
+            return 0.0
+        return float(self.concrete.shrinkage.strain(self.concrete, max(day - self.part.cast, 0)))
+
+    def is_stiff(self, day: float) -> bool:
+        """False for concrete that is not yet cast, or deforms 50 times as much as it will at 28 days.
+
+        On the day of casting only a law that does not age has stiffness.
+        """
+        if self.concrete is None:
+            return True
+        fresh, mature = (self.chain.compliance(age + 1, age) for age in (self.age(day), 28.0))
+        return day >= self.part.cast and bool(fresh < (50 if day > self.part.cast else 1.5) * mature)

@@ -1,0 +1,154 @@
+"""All reinforcing bars, embedded in the bricks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Floats, Ints
+from femcreep.base.errors import InputError, Problems
+from femcreep.elements import beam
+from femcreep.elements.truss import chain_ends, truss_rows
+from femcreep.materials.corrosion import Corrosion
+from femcreep.materials.steel import Steel
+from femcreep.mesh.embed import Embedded, tie
+from femcreep.mesh.mesh import Mesh
+from femcreep.mesh.paths import Path, chains, join
+from femcreep.model.model import Model
+from femcreep.model.parts import Bar
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.temperatures import Temperatures
+
+
+def _paths(mesh: Mesh, bar: Bar) -> list[Path]:
+    if bar.group is None:
+        return [join(bar.pieces())]
+    if not (paths := chains(mesh.group(bar.group, "bar").lines, mesh.tolerance)):
+        raise InputError(f"the group '{bar.group}' holds no lines", "group")
+    return paths
+
+
+def embed_bars(bars: Sequence[Bar], staged: StagedMesh, problems: Problems) -> list[list[Embedded]]:
+    """The bars of each entry in the deck."""
+    entries = []
+    for number, bar in enumerate(bars):
+        with problems.under("bars", number):
+            entries.append(
+                staged.embed(bar.name, _paths(staged.mesh, bar), bar.repeat, bar.one_of("points", "profile", "group"))
+            )
+    return entries
+
+
+def _within(spans: Floats, stretch: tuple[float, float]) -> Floats:
+    """The share of each chord, whose x runs over `spans` (n, 2), that lies in a stretch of x."""
+    lengths, inside = np.diff(spans).ravel(), np.diff(np.clip(spans, *stretch)).ravel()
+    shares = np.where(
+        lengths > 1e-6, inside / np.maximum(lengths, 1e-6), (stretch[0] <= spans[:, 0]) & (spans[:, 0] <= stretch[1])
+    )
+    return np.where(shares > 1e-6, shares, 0)
+
+
+class PlacedBars:
+    """The first rows are the stretching of every chord, and the rest the bending modes of those that are beams.
+
+    A beam's joints keep their own rotations, as unknowns that follow those of the mesh.
+    """
+
+    def __init__(
+        self, model: Model, entries: list[list[Embedded]], staged: StagedMesh, temperatures: Temperatures
+    ) -> None:
+        self.lines = lines = [line for entry in entries for line in entry]
+        self.specs: list[Bar] = [bar for bar, entry in zip(model.bars, entries, strict=True) for _ in entry]
+        counts = [len(line.hosts) for line in lines]
+        #: The chords of line i are those from starts[i] to starts[i + 1].
+        self.starts = np.r_[0, np.cumsum(counts)]
+        #: The line of each chord.
+        self.owner = owner = np.repeat(np.arange(len(lines)), counts)
+        points = np.concatenate([line.points for line in lines])
+        ends = chain_ends(len(owner) + 1) + owner[:, None]
+        hosts = np.concatenate([line.hosts for line in lines])
+        lengths, self.middles = np.concatenate([line.lengths for line in lines]), points[ends].mean(axis=1)
+        steels = [model.steel(bar.material) for bar in self.specs]
+        modulus, poisson, expansion = np.array([(s.E, s.poisson, s.thermal_expansion) for s in steels])[owner].T
+        diameters = np.array([bar.diameter for bar in self.specs])[owner]
+        self.areas = np.pi * diameters**2 / 4
+
+        beams = np.flatnonzero(np.array([bar.element == "beam" for bar in self.specs])[owner])
+        joint_points = ends.copy()
+        for number, line in enumerate(lines):
+            if np.linalg.norm(line.points[0] - line.points[-1]) < 1e-3:
+                joint_points[self.starts[number + 1] - 1, 1] = ends[self.starts[number], 0]
+        used, joints = np.unique(joint_points[beams], return_inverse=True)
+        joints = joints.reshape(-1, 2)
+        #: Where the rotations are, (joints, 3).
+        self.joints = points[used]
+        moving, turning = beam.bending_rows(points, ends[beams], joints, diameters[beams], len(used))
+        nodes, weights = (np.concatenate([getattr(line, name) for line in lines]) for name in ("nodes", "weights"))
+        #: From the mesh's nodes to the points of all lines.
+        self.tie = tie(nodes, weights, len(staged.mesh.points))
+        tied = sparse.kron(self.tie, sparse.eye_array(3), format="csr")
+        no_turning = sparse.csr_array((len(ends), 3 * len(used)))
+        self.rows = sparse.block_array(
+            [[truss_rows(points, ends) @ tied, no_turning], [moving @ tied, turning]]
+        ).tocsr()
+        #: What one unit of each joint's unknowns is, in radians.
+        self.joint_scales = np.zeros(len(used))
+        self.joint_scales[joints] = 1 / diameters[beams, None]
+
+        #: The chord of each row.
+        self.chord = np.r_[np.arange(len(ends)), np.repeat(beams, beam.MODES)]
+        far = 3 * np.repeat(np.c_[ends[beams, 1], joints[:, 1]], beam.MODES, axis=0)[:, :, None] + np.arange(3)
+        #: The force and moment on the far end of its chord from a unit force in each row, (rows, 6).
+        self.row_pulls = np.zeros((len(self.chord), 6))
+        self.row_pulls[: len(ends), :3] = np.concatenate([line.directions for line in lines])
+        if len(beams):
+            modes, scales = np.repeat(np.arange(len(far)), 3), np.repeat(diameters[beams], beam.MODES)[:, None]
+            self.row_pulls[len(ends) :, :3] = moving[modes, far[:, 0].ravel()].reshape(-1, 3)
+            self.row_pulls[len(ends) :, 3:] = turning[modes, far[:, 1].ravel()].reshape(-1, 3) * scales
+        bending = beam.bending_stiffness(lengths[beams], diameters[beams], modulus[beams], poisson[beams])
+        #: Of each row, before any corrosion.
+        self.sound_stiffness = np.r_[modulus * self.areas / lengths, bending.ravel()]
+        #: The day from which each chord is there, and each joint.
+        self.joined = staged.brick_joined[hosts]
+        self.joints_joined = np.full(len(used), np.inf)
+        np.minimum.at(self.joints_joined, joints, self.joined[beams, None])
+        shapes = temperatures.shapes(self.middles[:, 1], staged.mesh.part[hosts])
+        #: The free elongation of each chord for one kelvin of each temperature, mm, (chords, temperatures).
+        self.expansion = (expansion * lengths)[:, None] * shapes
+
+        self._fyk = np.array([steel.yield_strength for steel in steels])[owner]
+        #: The entry in the deck of each chord.
+        self.entry = np.repeat(np.arange(len(entries)), list(map(len, entries)))[owner]
+        #: Each entry that corrodes with its steel, its chords that do, and the share of their length that does.
+        self.corroding: list[tuple[Bar, Corrosion, Steel, Ints, Floats]] = []
+        for number, bar in enumerate(model.bars):
+            if bar.corrosion:
+                chords = np.flatnonzero(self.entry == number)
+                shares = _within(np.sort(points[ends[chords], 0]), bar.corrosion.x or (-np.inf, np.inf))
+                if not shares.any():
+                    raise InputError(f"no part of '{bar.name}' lies in this range", "bars", number, "corrosion", "x")
+                self.corroding.append(
+                    (bar, bar.corrosion, model.steel(bar.material), chords[shares > 0], shares[shares > 0])
+                )
+
+    def diameter_loss(self, day: float) -> Floats:
+        """Of each chord, per cent."""
+        loss = np.zeros(len(self.areas))
+        for bar, corrosion, _, chords, _ in self.corroding:
+            loss[chords] = corrosion.loss(bar.diameter, day)
+        return loss
+
+    def strength(self, day: float) -> Floats:
+        """The yield strength of each chord, MPa."""
+        strength = self._fyk.copy()
+        for bar, corrosion, steel, chords, _ in self.corroding:
+            strength[chords] = corrosion.residual(steel, bar.diameter, day).fyk
+        return strength
+
+    def stiffness_kept(self, day: float) -> Floats:
+        """The share of each chord's stiffness that corrosion has left."""
+        kept = np.ones(len(self.areas))
+        for bar, corrosion, steel, chords, shares in self.corroding:
+            # The corroded and the sound length of a chord act in series.
+            kept[chords] = 1 / (1 - shares + shares * steel.E / corrosion.residual(steel, bar.diameter, day).E)
+        return kept

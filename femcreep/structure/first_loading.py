@@ -1,0 +1,108 @@
+"""The day on which each part is first stressed. Some creep laws start their curve then."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.materials.concrete import Concrete
+from femcreep.materials.steel import Steel
+from femcreep.structure import stability
+from femcreep.structure.calendar import Calendar, shrinkage_kinks
+from femcreep.structure.loads import PlacedLoad
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import PlacedSupport
+from femcreep.structure.temperatures import Temperatures
+from femcreep.structure.tendons import PlacedTendon
+
+
+class FirstLoading(NamedTuple):
+    """Days, which are infinite for what never happens."""
+
+    load: float  #: of the first load or tendon; a later part's is that of joining
+    action: float  #: the same, or that of an earlier settlement or temperature
+    shrinkage: float = np.inf  #: from which restrained shrinkage stresses it, if that is sooner
+    local: float = np.inf  #: the same for restraint that is only local, as across a bearing
+
+
+@dataclass(frozen=True)
+class FirstLoadings:
+    """What acts on a part counts for all parts that hang together with it."""
+
+    staged: StagedMesh
+    calendar: Calendar
+    materials: list[Concrete | Steel]  #: of each part
+    supports: list[PlacedSupport]
+    bar_hosts: Ints  #: the bricks that hold bars
+
+    def _actions(
+        self, loads: list[PlacedLoad], tendons: list[PlacedTendon], temperatures: Temperatures
+    ) -> Iterator[tuple[float, Flags, bool]]:
+        """The first day of each action, the nodes on which it acts, and whether it is a force."""
+        mesh = self.staged.mesh
+
+        def marked(nodes: Ints) -> Flags:
+            return np.bincount(nodes.ravel(), minlength=len(mesh.points)) > 0
+
+        for load in loads:
+            day = max(load.spec.acts_from, load.first_day)
+            if load.forces.any() and (load.spec.until is None or day < load.spec.until):
+                yield day, marked(load.nodes), True
+        for tendon in tendons:
+            yield tendon.spec.stress_at, mesh.nodes_of(tendon.line.hosts), True
+        for support in self.supports:
+            yield max(support.spec.acts_from, support.joined.min()), marked(support.nodes), False
+        for temperature, warms in zip(temperatures.entries, temperatures.warms, strict=True):
+            yield temperature.acts_from, mesh.nodes_of(warms[mesh.part]), False
+
+    def _shrinks(self, part: int, days: Floats) -> float:
+        """By how much a part's shrinkage strain changes between two days."""
+        material, ages = self.materials[part], np.maximum(days - self.staged.parts[part].cast, 0)
+        if not (isinstance(material, Concrete) and material.shrinkage):
+            return 0.0
+        return float(np.diff(material.shrinkage.strain(material, ages))[0])
+
+    def _restrained_from(self, body: Flags, before: float) -> tuple[float, float]:
+        """The first day on which the bricks `body` shrink against their bars, their supports or each other; and the
+        first on which they do so locally.
+        """
+        calendar, mesh = self.calendar, self.staged.mesh
+        parts, last = np.unique(mesh.part[body]), min(before, calendar.end)
+        kinks = (day for day, _ in shrinkage_kinks(self.staged.parts, self.materials, calendar.end))
+        days = sorted(day for day in {*calendar.days, *kinks} if calendar.start <= day < last)
+        reinforced, held, local = np.isin(parts, mesh.part[self.bar_hosts]), dict[float, float](), np.inf
+        for day, following in pairwise([*days, last]):
+            standing, span = calendar.joined[parts] <= day, np.array([day, (day + following) / 2])
+            rises = np.array([self._shrinks(part, span) for part in parts])[standing]
+            if not rises.any():
+                continue
+            stage = max(event for event in calendar.days if event <= day)
+            if stage not in held:
+                held[stage] = stability.shrinkage_restraint(self.staged, self.supports, stage, body)
+            unequal = np.ptp(rises) > 1e-6 * np.abs(rises).max()
+            if held[stage] > stability.RESTRAINED or rises[reinforced[standing]].any() or unequal:
+                return float(day), local
+            local = min(local, day) if held[stage] > 1e-6 else local
+        return np.inf, local
+
+    def of(
+        self, loads: list[PlacedLoad], tendons: list[PlacedTendon], temperatures: Temperatures
+    ) -> list[FirstLoading]:
+        """One for each part."""
+        mesh, start = self.staged.mesh, self.calendar.start
+        labels = stability.bodies(mesh, self.staged.bricks_of(None))
+        actions, days = list(self._actions(loads, tendons, temperatures)), np.full((len(self.materials), 4), np.inf)
+        for label in range(labels.max() + 1):
+            body = labels == label
+            nodes, parts = mesh.nodes_of(body), np.unique(mesh.part[body])
+            own = [(max(day, start), is_force) for day, on, is_force in actions if (on & nodes).any()]
+            loaded = min((day for day, is_force in own if is_force), default=np.inf)
+            acted = min((day for day, _ in own), default=np.inf)
+            days[parts] = np.minimum(days[parts], [loaded, acted, *self._restrained_from(body, acted)])
+        return [
+            FirstLoading(*own) if part.joined is None else FirstLoading(joined, joined)
+            for part, joined, own in zip(self.staged.parts, self.calendar.joined.tolist(), days.tolist(), strict=True)
+        ]

@@ -1,0 +1,112 @@
+"""Loads as forces on nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints, dofs_of
+from femcreep.base.errors import InputError, Problems
+from femcreep.base.step import Step
+from femcreep.mesh.selection import Selection
+from femcreep.model.actions import Load
+from femcreep.model.model import Model
+from femcreep.structure.staged_mesh import StagedMesh
+
+
+@dataclass(frozen=True)
+class PlacedLoad:
+    """One load of the deck; for self-weight, its share on one part."""
+
+    spec: Load
+    entry: int  #: its number in the deck
+    nodes: Ints  #: of each loaded brick, face, edge or point, (patches, n)
+    forces: Floats  #: N, (patches, n, 3)
+    part: int  #: the part that it acts on, or the first of them
+    short_axis: str | None  #: along which its range ends inside a brick
+    first_day: float = -np.inf  #: when the part's weight starts to act
+    wet_until: float = -np.inf  #: until then other parts carry it
+    bricks: Ints | None = None  #: for self-weight, the brick of each patch
+
+    @property
+    def label(self) -> str:
+        return f"the load '{self.spec.name}'" if self.spec.name else f"load {self.entry + 1}"
+
+    @cached_property
+    def vector(self) -> Floats:
+        """By unknown, up to the last one that is loaded."""
+        return np.bincount(dofs_of(self.nodes.ravel()), self.forces.ravel())
+
+    def vector_on(self, bricks: Flags) -> Floats:
+        """The same for the weight of some bricks of the mesh alone."""
+        return np.bincount(dofs_of(self.nodes.ravel()), (self.forces * bricks[self.bricks, None, None]).ravel())
+
+    @cached_property
+    def size(self) -> float:
+        """The sum of its forces, whatever their directions, N."""
+        return float(np.linalg.norm(self.forces, axis=2).sum())
+
+    def factor(self, step: Step) -> float:
+        return self.spec.factor(step.end, after=step.instant) * (self.first_day <= step.start)
+
+
+def _force(spec: Load, selection: Selection, standing: Flags) -> tuple[Ints, Floats]:
+    """A total, spread evenly over the volume, area, line or points that are selected."""
+    patches = selection.patches()
+    return patches.nodes, patches.shares[..., None] / patches.shares.sum() * spec.force
+
+
+def _pressure(spec: Load, selection: Selection, standing: Flags) -> tuple[Ints, Floats]:
+    """Into the selected faces that lie on the surface of what stands."""
+    faces, areas = selection.surface(standing)
+    return faces, -(spec.pressure or 0.0) * areas
+
+
+#: For each kind of load but self-weight: its patches (n, k), and the forces (n, k, 3) on their corners in N.
+NODAL_FORCES = {"force": _force, "pressure": _pressure}
+
+
+def _weights(model: Model, staged: StagedMesh, entry: int) -> list[PlacedLoad]:
+    spec, mesh, chosen, short = model.loads[entry], staged.mesh, staged.bricks_of(None), None
+    if spec.where:
+        selection = staged.select(spec)
+        chosen, short = selection.whole_bricks(), staged.short_axis(selection)
+        if not chosen.any():
+            raise InputError("selects no volume for the self-weight", "where")
+    placed = []
+    for number in np.unique(mesh.part[chosen]).tolist():
+        part, bricks = model.parts[number], np.flatnonzero(chosen & (mesh.part == number))
+        forces = mesh.corner_volumes[bricks, :, None] * [0, -model.materials[part.material].unit_weight, 0]
+        joined = -np.inf if part.joined is None else part.joined
+        since = joined if part.propped or part.joined is None else part.cast
+        placed.append(PlacedLoad(spec, entry, mesh.bricks[bricks], forces, number, short, since, joined, bricks))
+    return placed
+
+
+def _applied(spec: Load, entry: int, staged: StagedMesh, since: float) -> PlacedLoad:
+    """A load that first acts on the day `since`."""
+    selection, mesh = staged.select(spec), staged.mesh
+    nodes = selection.patches().nodes
+    latest = nodes.flat[staged.node_joined[nodes].argmax()]
+    touching = np.flatnonzero(selection.bricks & (mesh.bricks == latest).any(axis=1))
+    brick = touching[staged.rank[touching].argmin()]
+    if staged.brick_joined[brick] > since:
+        raise InputError(
+            f"acts on the part '{staged.part_of(brick).name}' on day {since:g}, before it is joined on day "
+            f"{staged.brick_joined[brick]:g}; start it later, or name another part in `where`",
+            "where",
+        )
+    nodes, forces = NODAL_FORCES[spec.kind](spec, selection, staged.brick_joined <= since)
+    return PlacedLoad(spec, entry, nodes, forces, int(mesh.part[brick]), staged.short_axis(selection))
+
+
+def place_loads(model: Model, staged: StagedMesh, start: float, problems: Problems) -> list[PlacedLoad]:
+    """A load that is zero at all times is left out, here and in meshing."""
+    loads = []
+    for entry, spec in enumerate(model.loads):
+        with problems.under("loads", entry):
+            if spec.acts_from < np.inf and spec.self_weight:
+                loads += _weights(model, staged, entry)
+            elif spec.acts_from < np.inf:
+                loads.append(_applied(spec, entry, staged, max(start, spec.acts_from)))
+    return loads

@@ -1,0 +1,39 @@
+"""A part on the mesh: its bricks, their stiffness for a modulus of one, and the shapes of its free strain."""
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.elements.brick_set import BrickSet
+from femcreep.linalg.blocks import Block, assemble
+from femcreep.mesh.mesh import Mesh
+from femcreep.structure.ageing import AgeingMaterial
+from femcreep.structure.temperatures import Temperatures
+
+
+class PlacedPart:
+    """Free strain is the same in all directions. It is a sum of shapes, of which the first is uniform and the others
+    are temperature profiles.
+    """
+
+    def __init__(self, mesh: Mesh, number: int, material: AgeingMaterial, temperatures: Temperatures) -> None:
+        self.number, self.material, self.name = number, material, material.part.name
+        self.concrete, self.joined = material.concrete, material.joined
+        #: The numbers of its bricks in the mesh.
+        self.members = np.flatnonzero(mesh.part == number)
+        self.bricks = bricks = BrickSet(mesh.points, mesh.bricks[self.members], material.spec.poisson)
+        stiffness = assemble(bricks.bricks, bricks.starts, bricks.slots, bricks.operators.stiffness, bricks.kinds)
+        self.block = Block(stiffness, bricks.nodes)
+        #: Each (bricks, 8).
+        self.shapes = [np.broadcast_to(1.0, (len(self.members), 8))]
+        self._expansion = np.zeros((1 + len(temperatures.entries), len(temperatures.entries)))
+        for column, entry in enumerate(temperatures.entries):
+            if temperatures.warms[column, number]:
+                if entry.profile:
+                    self.shapes.append(entry.shape(bricks.gauss_points[..., 1]))
+                self._expansion[len(self.shapes) - 1 if entry.profile else 0, column] = material.spec.thermal_expansion
+
+    def swelling(self, start: float, end: float, warming: Floats) -> Floats:
+        """How much each shape of free strain grows between two days, in which the temperatures rise by `warming`."""
+        swelling = self._expansion[: len(self.shapes)] @ warming
+        swelling[0] += self.material.shrinkage(end) - self.material.shrinkage(start)
+        return np.asarray(swelling)

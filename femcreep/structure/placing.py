@@ -1,0 +1,89 @@
+"""From a model to a structure. All faults of geometry and time are refused here, together."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from femcreep.base.errors import InputError, Problems
+from femcreep.base.stopwatch import Stopwatch
+from femcreep.mesh.mesh import Mesh
+from femcreep.model.model import Model
+from femcreep.structure import memory_estimate, stability
+from femcreep.structure.ageing import AgeingMaterial, materials_of
+from femcreep.structure.bars import PlacedBars, embed_bars
+from femcreep.structure.calendar import Calendar
+from femcreep.structure.first_loading import FirstLoading, FirstLoadings
+from femcreep.structure.loads import place_loads
+from femcreep.structure.meshing import mesh_of
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.steel import SteelChords
+from femcreep.structure.structure import Structure
+from femcreep.structure.supports import PlacedSupport, place_supports
+from femcreep.structure.temperatures import Temperatures
+from femcreep.structure.tendons import place_tendons
+
+
+def _refuse_young_concrete(material: AgeingMaterial, number: int, calendar: Calendar) -> None:
+    part, key = material.part, ("parts", number)
+    if part.joined is not None:
+        if not material.is_stiff(material.joined):
+            raise InputError(
+                f"'{part.name}' has no stiffness yet when it is joined on day {part.joined:g}", *key, "joined"
+            )
+        return
+    first = next((event for event in calendar.events if event.loads), None)
+    if first and not material.is_stiff(first.day):
+        advice = "; if it is cast later than the rest, give it `joined`" * bool(part.cast and len(calendar.joined) > 1)
+        raise InputError(
+            f"{first.text} on day {first.day:g}, before the concrete of the part '{part.name}', "
+            f"cast on day {part.cast:g}, has stiffness{advice}",
+            *first.key,
+        )
+    if material.concrete and part.cast > calendar.start:
+        start = f"the start on day {calendar.start:g}"
+        raise InputError(f"'{part.name}' is cast on day {part.cast:g}, after {start}; give it `joined`", *key, "cast")
+
+
+def _refuse_mechanisms(staged: StagedMesh, supports: list[PlacedSupport], calendar: Calendar) -> None:
+    changes = {calendar.start, *calendar.joined, *(support.spec.until for support in supports)}
+    for day in filter(changes.__contains__, calendar.days):
+        stability.refuse_mechanism(staged, supports, day)
+
+
+def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = None) -> Structure:
+    """Mesh the model, unless a `mesh` is given, and put its steel, supports and loads in place."""
+    stopwatch, calendar, allowed = stopwatch or Stopwatch(), Calendar(model), memory_estimate.allowance(model)
+    with stopwatch("mesh"):
+        mesh = mesh or mesh_of(model, allowed)
+    staged, problems = StagedMesh(model, mesh, calendar.joined), Problems(calendar.problems)
+    temperatures = Temperatures(model.temperatures, model.parts, calendar.start)
+    bar_lines = embed_bars(model.bars, staged, problems)
+    tendons = place_tendons(model, staged, temperatures, problems)
+    supports = place_supports(model.supports, staged, calendar.start, problems)
+    loads = place_loads(model, staged, calendar.start, problems)
+
+    specs, materials = materials_of(model, mesh), []
+    loadings = [FirstLoading(day, day) for day in calendar.joined.tolist()]
+    with suppress(InputError):  # A law that lacks an input says so below.
+        hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in bar_lines for line in entry)])
+        loadings = FirstLoadings(staged, calendar, specs, supports, hosts).of(loads, tendons, temperatures)
+    for number, (part, spec, loading) in enumerate(zip(model.parts, specs, loadings, strict=True)):
+        with problems.under():
+            materials.append(AgeingMaterial(part, spec, float(calendar.joined[number]), loading, calendar.end))
+            _refuse_young_concrete(materials[-1], number, calendar)
+    for number, probe in enumerate(model.probes):
+        with problems.under("probes", number):
+            if probe.kind == "at" and probe.at:
+                staged.host_of(probe.at, probe.part)
+    if len(supports) == len(model.supports):
+        with problems.under():
+            _refuse_mechanisms(staged, supports, calendar)
+    problems.refuse()
+
+    with stopwatch("assemble"):
+        bars = PlacedBars(model, bar_lines, staged, temperatures) if bar_lines else None
+        steel = SteelChords(bars, tendons, list(model.materials), len(mesh.points))
+        parts = [PlacedPart(mesh, number, material, temperatures) for number, material in enumerate(materials)]
+    spare = allowed - memory_estimate.needed(model, [len(part.members) for part in parts])
+    return Structure(model, calendar, staged, parts, bars, tendons, steel, supports, loads, temperatures, spare)

@@ -1,0 +1,95 @@
+"""Finds the motions that the supports leave free."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions
+from femcreep.base.errors import InputError
+from femcreep.mesh.mesh import Mesh
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import PlacedSupport
+
+#: More bodies than this mean a mesh whose nodes were never merged.
+MOST_BODIES = 200
+#: PlacedSupport over less than this share of the size, as across a bearing, is local.
+RESTRAINED = 0.2
+
+
+def bodies(mesh: Mesh, present: Flags) -> Ints:
+    """A number from 0 for each group of present bricks that hang together by faces, and −1 for absent bricks."""
+    brick, other = np.repeat(np.arange(len(present)), 6), mesh.neighbours
+    joined = (other > brick) & present[brick] & present[other]
+    graph = sparse.coo_array(
+        (np.ones(joined.sum(), dtype=np.int8), (brick[joined], other[joined])), (len(present),) * 2
+    )
+    labels = np.full(len(present), -1)
+    labels[present] = np.unique(csgraph.connected_components(graph, directed=False)[1][present], return_inverse=True)[1]
+    return labels
+
+
+def _describe(free: Floats) -> str:
+    """Words for a space of rigid motions, given by rows of translation and rotation (n, 6)."""
+    values, vectors = np.linalg.svd(free)[1:]
+    span = vectors[: (values > 1e-6).sum()]
+    words = [f"slide along {name}" for axis, name in enumerate("xyz") if np.linalg.norm(span[:, axis]) > 1 - 1e-6]
+    values, vectors = np.linalg.svd(span[:, 3:])[1:]
+    turning = vectors[: (values > 1e-6).sum()]
+    named = [name for axis, name in enumerate("xyz") if np.linalg.norm(turning[:, axis]) > 1 - 1e-6]
+    words += [f"rotate about {name}" for name in named]
+    if len(named) < len(turning):
+        words.append("rotate about an inclined axis")
+    if len(words) < len(span):
+        words.append("slide in an inclined direction")
+    return ", ".join(words[:-1]) + " and " * (len(words) > 1) + words[-1]
+
+
+def _held_rows(staged: StagedMesh, supports: list[PlacedSupport], day: float) -> tuple[Ints, Floats, Floats]:
+    """Nodes and directions that are held, and all nodes' coordinates scaled to about one."""
+    nodes = np.concatenate([np.zeros(0, int), *(s.nodes[s.holding(day)] for s in supports)])
+    directions = np.concatenate([np.zeros((0, 3)), *(s.directions[s.holding(day)] for s in supports)])
+    points = staged.mesh.points
+    return nodes, directions, (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+
+
+def refuse_mechanism(staged: StagedMesh, supports: list[PlacedSupport], day: float) -> None:
+    """Each body is rigid, and bodies that share nodes move alike there. No motion may be left."""
+    mesh, present = staged.mesh, staged.brick_joined <= day
+    labels = bodies(mesh, present)
+    count = labels.max() + 1
+    if not count:
+        return
+    if count > MOST_BODIES:
+        raise InputError(f"the mesh falls into {count} pieces that share no face; merge its coincident nodes", "mesh")
+    nodes, directions, scaled = _held_rows(staged, supports, day)
+    owner, blocks = np.full(len(scaled), -1), [np.zeros((6 * count, 6 * count))]
+    for body in range(count):
+        own = np.flatnonzero(mesh.nodes_of(labels == body))
+        shared = own[owner[own] >= 0]
+        hinge = np.zeros((len(shared), 3, count, 6))
+        hinge[:, :, body] = rigid_motions(scaled[shared])
+        hinge[np.arange(len(shared)), :, owner[shared]] = -hinge[:, :, body]
+        owner[own] = body
+        held = owner[nodes] == body
+        rows = np.zeros((held.sum(), count, 6))
+        rows[:, body] = np.einsum("ni,nim->nm", directions[held], rigid_motions(scaled[nodes[held]]))
+        blocks += [hinge.reshape(-1, 6 * count), rows.reshape(-1, 6 * count)]
+    values, vectors = np.linalg.svd(np.concatenate(blocks), full_matrices=False)[1:]
+    free = vectors[values < 1e-6].reshape(-1, count, 6)
+    if len(free):
+        body = np.linalg.norm(free, axis=(0, 2)).argmax()
+        names = ", ".join(f"'{staged.parts[number].name}'" for number in np.unique(mesh.part[labels == body]))
+        hint = "; it shares no face with the rest" if count > 1 else ""
+        motion = _describe(free[:, body])
+        raise InputError(f"on day {day:g} the model is free to move: {names} can {motion}{hint}", "supports")
+
+
+def shrinkage_restraint(staged: StagedMesh, supports: list[PlacedSupport], day: float, bricks: Flags) -> float:
+    """Over what share of their size the supports keep these bricks from shrinking uniformly, after any rigid motion."""
+    nodes, directions, scaled = _held_rows(staged, supports, day)
+    own = staged.mesh.nodes_of(bricks & (staged.brick_joined <= day))
+    if not own[nodes].any():
+        return 0.0
+    points, directions = scaled[nodes[own[nodes]]] / np.ptp(scaled[own], axis=0).max(), directions[own[nodes]]
+    motions, shrunk = np.einsum("ni,nim->nm", directions, rigid_motions(points)), (directions * points).sum(axis=1)
+    return float(2 * np.abs(shrunk - motions @ np.linalg.lstsq(motions, shrunk)[0]).max())

@@ -1,0 +1,47 @@
+"""The chords of all bars and then of all tendons, as one list."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.mesh.mesh import incidence
+from femcreep.structure.bars import PlacedBars
+from femcreep.structure.tendons import PlacedTendon
+
+
+class SteelChords:
+    def __init__(
+        self, bars: PlacedBars | None, tendons: list[PlacedTendon], materials: Sequence[str], nodes: int
+    ) -> None:
+        """`materials` are the names in the deck, and `nodes` is how many the mesh has."""
+        lines = [*(bars.lines if bars else ()), *(tendon.line for tendon in tendons)]
+        #: The points of all lines. Chord i runs from the point firsts[i] to the next.
+        self.points = np.concatenate([np.zeros((0, 3)), *(line.points for line in lines)])
+        owner = np.repeat(np.arange(len(lines)), [len(line.hosts) for line in lines])
+        self.firsts = np.arange(len(owner)) + owner
+        specs = [*(bars.specs if bars else ()), *(tendon.spec for tendon in tendons)]
+        #: The number of each chord's material.
+        self.materials = np.array([materials.index(spec.material) for spec in specs], dtype=int)[owner]
+        ties = [sparse.csr_array((0, nodes)), *([bars.tie] if bars else []), *(tendon.tie for tendon in tendons)]
+        #: From the mesh's nodes to the points; the same with ones; and how many nodes each point follows.
+        self.tie = sparse.vstack(ties).tocsr()
+        self.reach = (self.tie != 0).astype(float)
+        self.reach_counts = self.reach.sum(axis=1)
+        ends, count = np.c_[self.firsts, self.firsts + 1], len(self.points)
+        #: From the force that holds the far end of each chord to the force on the concrete at each point.
+        self.pull_on_concrete = (incidence(ends[:, :1], count) - incidence(ends[:, 1:], count)).T.tocsr()
+        self.middles = np.concatenate([np.zeros((0, 3)), *(line.middles for line in lines)])
+        self.directions = np.concatenate([np.zeros((0, 3)), *(line.directions for line in lines)])
+        self.lengths = np.concatenate([np.zeros(0), *(line.lengths for line in lines)])
+        self.hosts = np.concatenate([np.zeros(0, int), *(line.hosts for line in lines)])
+        areas, bonded = [bars.areas if bars else np.zeros(0)], [bars.joined if bars else np.zeros(0)]
+        #: The chords of each tendon.
+        self.of_tendon: dict[PlacedTendon, slice] = {}
+        for tendon in tendons:
+            first, spec = sum(map(len, areas)), tendon.spec
+            self.of_tendon[tendon] = slice(first, first + len(tendon.bond))
+            areas.append(np.full(len(tendon.bond), spec.area))
+            bonded.append(np.where((tendon.bond > 0) & (not spec.constant_force), spec.bonded_from, np.inf))
+        #: Each chord's area in mm², and the day from which it is bonded.
+        self.areas, self.bonded_from = np.concatenate(areas), np.concatenate(bonded)

@@ -1,0 +1,62 @@
+"""A model placed on its mesh. It does not change during a run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, rigid_motions
+from femcreep.base.units import Units
+from femcreep.mesh.mesh import Mesh
+from femcreep.model.model import Model
+from femcreep.structure.bars import PlacedBars
+from femcreep.structure.calendar import Calendar
+from femcreep.structure.loads import PlacedLoad
+from femcreep.structure.parts import PlacedPart
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.steel import SteelChords
+from femcreep.structure.supports import PlacedSupport
+from femcreep.structure.temperatures import Temperatures
+from femcreep.structure.tendons import PlacedTendon
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Its unknowns are the mesh's displacements and then the bars' rotations, three to a node or joint."""
+
+    model: Model
+    calendar: Calendar
+    staged: StagedMesh
+    parts: list[PlacedPart]
+    bars: PlacedBars | None
+    tendons: list[PlacedTendon]
+    steel: SteelChords
+    supports: list[PlacedSupport]
+    loads: list[PlacedLoad]
+    temperatures: Temperatures
+    spare_memory: float  #: bytes that are left for a solver
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.staged.mesh
+
+    @property
+    def units(self) -> Units:
+        return self.staged.units
+
+    @cached_property
+    def points(self) -> Floats:
+        """Where each three unknowns lie, (nodes and joints, 3)."""
+        return np.r_[self.mesh.points, self.bars.joints] if self.bars else self.mesh.points
+
+    def unknowns_present(self, day: float) -> Flags:
+        """Which unknowns belong to something that has joined."""
+        present = self.staged.node_joined <= day
+        return np.repeat(np.r_[present, self.bars.joints_joined <= day] if self.bars else present, 3)
+
+    def rigid_motions(self) -> Floats:
+        """All unknowns, (nodes and joints, 3, 6), under unit translations and rotations about the middle."""
+        motions = rigid_motions(self.points - self.points.mean(axis=0))
+        if self.bars:
+            motions[len(self.mesh.points) :] = np.eye(6)[3:] / self.bars.joint_scales[:, None, None]
+        return motions

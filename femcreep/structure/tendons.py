@@ -1,0 +1,135 @@
+"""Tendons and strands in the bricks, with their force as they are stressed."""
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Floats, Sparse
+from femcreep.base.errors import InputError, Problems
+from femcreep.elements.truss import chain_ends, truss_rows
+from femcreep.mesh.embed import Embedded, tie
+from femcreep.mesh.paths import join
+from femcreep.model.model import Model
+from femcreep.prestress import anchors, immediate
+from femcreep.prestress.premodel import solve_premodel
+from femcreep.prestress.tendon import Tendon
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.temperatures import Temperatures
+
+LOSSES = ("friction", "draw_in", "transfer", "elastic", "creep_shrinkage", "relaxation")
+FRICTION, DRAW_IN, TRANSFER, ELASTIC, CREEP, RELAXATION = range(len(LOSSES))
+
+
+class PlacedTendon:
+    """Its rows are its chords and then, for the time that it is unbonded, their sum."""
+
+    def __init__(
+        self, model: Model, spec: Tendon, name: str, line: Embedded, staged: StagedMesh, temperatures: Temperatures
+    ) -> None:
+        self.spec, self.name, self.line, self.steel = spec, name, line, model.steel(spec.material)
+        self._check(staged)
+        #: The day from which all the concrete around it stands.
+        self.joined = float(staged.brick_joined[line.hosts].max())
+        count, rigidity = len(line.hosts), self.steel.E * spec.area
+        #: What it has lost once it is stressed, N, (LOSSES, chords).
+        self.immediate_losses = np.zeros((len(LOSSES), count))
+        #: Of the steel at the jack at each end, mm.
+        self.elongation = np.zeros(2)
+        #: The share of each chord that bond has anchored; less than 1 only near the ends of a pretensioned strand.
+        self.bond = np.ones(count)
+        if spec.pretensioned:
+            self.bond = immediate.transfer(spec, line)
+            self.immediate_losses[TRANSFER] = spec.force * (1 - self.bond)
+            target = spec.force * self.bond
+        else:
+            jacked, target, self.elongation = immediate.jack(spec, line, rigidity)
+            self.immediate_losses[DRAW_IN] = jacked - target
+        self.premodel = solve_premodel(
+            line.points, join(spec.profile).end_tangents, target, spec.jack, spec.springs == "vertical"
+        )
+        #: In each chord once it is stressed, N.
+        self.initial_force = self.premodel.tension
+        if spec.pretensioned:
+            for end in (0, -1):
+                if spec.transfer_lengths[end]:  # What reaches the last node is bond as well, and no anchor.
+                    self.premodel.along[end], self.premodel.anchors[end] = self.premodel.anchors[end], 0
+            in_the_bed = self.steel.relaxes(
+                np.array([spec.force / spec.area]), np.zeros(1), 0, spec.stress_at - spec.tensioned
+            )
+            self.immediate_losses[RELAXATION] = in_the_bed * spec.area * self.bond * (not spec.constant_force)
+            self.initial_force = self.initial_force * (self.bond > 0) - self.immediate_losses[RELAXATION]
+        else:
+            self.immediate_losses[FRICTION] = spec.force - self.initial_force - self.immediate_losses[DRAW_IN]
+
+        #: The ends at which no plate of the default size fits.
+        self.bare_anchors: list[Floats] = []
+        #: From the mesh's nodes to its points.
+        self.tie = self._tie(staged)
+        chords = truss_rows(line.points, chain_ends(count + 1)) @ sparse.kron(self.tie, sparse.eye_array(3))
+        slides = spec.bonded_from > spec.stress_at or any(
+            other.stress_at == spec.stress_at and other.sequence > spec.sequence for other in model.tendons
+        )
+        self.rows = sparse.vstack([chords, sparse.csr_array(np.full((1, count), float(slides))) @ chords]).tocsr()
+        #: Of each chord once it is bonded, and of the whole length while it slides, N/mm.
+        self.bonded_stiffness = rigidity * self.bond / line.lengths * (not spec.constant_force)
+        self.sliding_stiffness = rigidity / line.lengths.sum() * (not spec.constant_force)
+        shapes = temperatures.shapes(line.middles[:, 1], staged.mesh.part[line.hosts])
+        #: The free elongation of each chord for one kelvin of each temperature, mm, (chords, temperatures).
+        self.expansion = self.steel.thermal_expansion * line.lengths[:, None] * shapes
+
+    def _check(self, staged: StagedMesh) -> None:
+        spec, last = self.spec, self.line.hosts[staged.brick_joined[self.line.hosts].argmax()]
+        part = staged.part_of(last)
+        if part.joined is not None and part.joined > spec.stress_at:
+            verb, day = ("cast", part.cast) if part.cast > spec.stress_at else ("joined", part.joined)
+            raise InputError(
+                f"'{spec.name}' is stressed on day {spec.stress_at:g}, before the "
+                f"part '{part.name}' is {verb} on day {day:g}",
+                "stress_at",
+            )
+        stress = spec.force / spec.area
+        if self.steel.fpk and stress >= self.steel.fpk:
+            raise InputError(
+                f"gives {stress:.0f} MPa, which the steel's fpk of {self.steel.fpk:.0f} MPa cannot carry", "force"
+            )
+
+    def _tie(self, staged: StagedMesh) -> Sparse:
+        """Weights (points, nodes), with the ends spread over their plates."""
+        spec, line = self.spec, self.line
+        rows = [
+            tie(line.nodes[i], line.weights[i], len(staged.mesh.points))
+            for i in (slice(1), slice(1, -1), slice(-1, None))
+        ]
+        default = 0.0 if spec.pretensioned else anchors.default_side(spec.force)
+        rank = (
+            np.where(staged.brick_joined <= spec.stress_at, staged.rank, np.inf)
+            if default or spec.plate
+            else staged.rank
+        )
+        for end, side in zip((0, -1), spec.plate or (default, default), strict=True):
+            if not side:
+                continue
+            place = (staged.locator, line.points[end], line.directions[end], line.hosts[end])
+            sides = [side] if spec.plate else side * 0.8 ** np.arange(8)
+            plates = (anchors.plate_tie(*place, each, rank) for each in sides)
+            plate = next((plate for plate in plates if plate is not None), None)
+            if plate is not None:
+                rows[end] = plate
+            elif spec.plate:
+                raise InputError(f"the plate at {staged.units.place(line.points[end])} overhangs the concrete", "plate")
+            else:
+                self.bare_anchors.append(line.points[end])
+        return sparse.vstack(rows)
+
+
+def place_tendons(
+    model: Model, staged: StagedMesh, temperatures: Temperatures, problems: Problems
+) -> list[PlacedTendon]:
+    """Every tendon of every row. Those of a row are named "row 1", "row 2" and so on."""
+    tendons = []
+    for number, spec in enumerate(model.tendons):
+        with problems.under("tendons", number):
+            lines = staged.embed(spec.name, [join(spec.profile)], spec.repeat, "profile")
+            for copy, line in enumerate(lines, 1):
+                name = f"{spec.name} {copy}" if len(lines) > 1 else spec.name
+                tendons.append(PlacedTendon(model, spec, name, line, staged, temperatures))
+    return tendons
