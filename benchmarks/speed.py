@@ -118,7 +118,7 @@ def calculix() -> None:
     model = sized(
         "110 000", **plain, **{"materials.concrete": {"type": "concrete", "creep": {"law": "elastic", "E0": 3e4}}}
     )
-    mesh = mesh_of(sized("110 000")._model)
+    mesh = mesh_of(sized("110 000")._checked.model)
     ends = {name: np.flatnonzero(np.isclose(mesh.points[:, 0], x)) + 1 for name, x in (("A", 0), ("B", 4000))}
     lines = ["*NODE,NSET=N", *(f"{n},{x:.9f},{y:.9f},{z:.9f}" for n, (x, y, z) in enumerate(mesh.points, 1))]
     lines += ["*ELEMENT,TYPE=C3D8I,ELSET=E", *(",".join(map(str, [n, *(b + 1)])) for n, b in enumerate(mesh.bricks, 1))]

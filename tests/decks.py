@@ -1,5 +1,6 @@
 """Small decks for the tests, as dictionaries in N and mm."""
 
+import time
 import tomllib
 from pathlib import Path
 
@@ -32,8 +33,8 @@ def deck(parts, end, concrete=None, report=(), **tables):
         "steel": {"type": "steel", "E": 200000},
         "strand": {"type": "steel", "E": 195000},
     }
-    time = {"end": end, "report": list(report), "frames": 0}
-    return {"format": 1, "units": "mm-N", "materials": materials, "parts": parts, "time": time, **tables}
+    days = {"end": end, "report": list(report), "frames": 0}
+    return {"format": 1, "units": "mm-N", "materials": materials, "parts": parts, "time": days, **tables}
 
 
 def prism(concrete, end, report=(), **tables):
@@ -60,6 +61,10 @@ def point(name, at, quantity, **keys):
     return {"name": name, "at": at, "quantity": quantity, **keys}
 
 
+def reaction(support, quantity="ry"):
+    return {"name": "reaction", "support": support, "quantity": quantity}
+
+
 def weight(day):
     return {"self_weight": True, "from": day}
 
@@ -75,3 +80,18 @@ def curve(results, probe, days):
 def gap(found, expected):
     """The largest difference over the largest expected value."""
     return np.abs(np.subtract(found, expected)).max() / np.abs(expected).max()
+
+
+def history(results):
+    return np.transpose(list(results.history.values()))[:, 1:]
+
+
+def assert_same(found, expected, tolerance):
+    assert max(gap(a, b) for a, b in zip(found.T, expected.T, strict=True)) < tolerance
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

@@ -16,21 +16,33 @@ LAYERS = [
     "elements",
     "linalg",
     "prestress",
-    "analysis",
+    "model",
+    "structure",
+    "response",
+    "stepping",
+    "readings",
+    "checks",
     "deck",
     "results",
+    "report",
     "runs",
     "api",
     "cli",
 ]
+SOLVING = {"structure", "response", "stepping", "readings", "checks"}
 #: What a layer must know nothing of, although it comes earlier.
 UNKNOWN = {
     "mesh": {"materials"},
     "elements": {"materials"},
     "linalg": {"materials", "mesh", "elements"},
     "prestress": {"materials"},
-    "deck": {"elements", "linalg", "prestress"},
-    "results": {"linalg", "deck"},
+    "model": {"elements", "linalg"},
+    "stepping": {"prestress"},
+    "readings": {"stepping"},
+    "checks": {"stepping"},
+    "deck": {"elements", "linalg", "prestress", *SOLVING},
+    "results": {"linalg", "deck", *SOLVING},
+    "report": {"linalg", "deck", *SOLVING},
 }
 FILES = [
     path
@@ -55,8 +67,30 @@ def test_direction_of_imports(layer):
         if path.relative_to(ROOT / "femcreep").parts[0].removesuffix(".py") == layer:
             ours = [name.split(".") for name in imports(path) if name.split(".")[0] == "femcreep"]
             assert {name[1] if name[1:] else "femcreep" for name in ours} <= allowed, path
-            if layer == "deck":
-                assert all(name[2] == "model" for name in ours if name[1] == "analysis"), f"{path} knows of solving"
+
+
+def test_results_draw_nothing():
+    used = {name.split(".")[0] for path in FILES if path.parent.name == "results" for name in imports(path)}
+    assert not used & {"matplotlib", "jinja2"}
+
+
+def test_stepping_knows_no_kind_of_part_or_spring():
+    for path in (ROOT / "femcreep/stepping").glob("*.py"):
+        assert "isinstance" not in path.read_text("utf-8"), path
+        for kinds in ("regions", "springs"):
+            files = [file.stem for file in (ROOT / "femcreep/response" / kinds).glob("[a-z]*.py")]
+            assert not any(
+                name.startswith(f"femcreep.response.{kinds}.{file}") for file in files for name in imports(path)
+            )
+
+
+def test_only_the_deck_reaches_behind_its_public_face():
+    for path in FILES:
+        assert path.name == "deck.py" or "._checked" not in path.read_text("utf-8"), path
+
+
+def test_the_tests_mirror_the_package():
+    assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} <= set(LAYERS)
 
 
 def test_every_file_is_in_a_layer_and_runs_off_posix():

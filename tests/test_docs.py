@@ -51,7 +51,7 @@ def test_the_how_to_pages(command, tmp_path):
         tables, addition = femcreep.load(tmp_path / "beam.toml").to_dict(), tomllib.loads(block)
         tables["materials"]["concrete"] |= addition.pop("materials", {"concrete": {}})["concrete"]
         tables |= {key: tables.get(key, []) + entries for key, entries in addition.items()}
-        assert prepare(femcreep.build(tables, folder=tmp_path)).structure.steps
+        assert prepare(femcreep.build(tables, folder=tmp_path)._checked).steps
 
 
 def test_the_python_examples():

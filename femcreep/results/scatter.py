@@ -4,23 +4,20 @@ import json
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.results.csv_files import write_csv, write_tables
 from femcreep.results.reader import Table
+from femcreep.results.variance_shares import certain_shares, drawn_effect, is_number, listed_effect, value_numbers
 
 PERCENTILES = (5, 25, 50, 75, 95)
-#: A listed number with more values than this is followed by a broken line with this many corners.
-LEVELS = 20
-#: A share whose standard error is larger than the first of these is called rough, and past the second it is not given.
-ROUGH, UNCERTAIN = 0.04, 0.15
+#: A share whose standard error is larger than this is called rough.
+ROUGH = 0.04
 #: The distinct samples must outnumber the constants fitted to them by this many.
 SPARE = 3
-#: The jackknife leaves out one of at most this many groups of samples at a time.
-GROUPS = 25
 #: A part of the variance that no single value explains is worth a remark from this size on.
 UNEXPLAINED = 0.1
 #: A probe whose range is below this share of its size varies by no more than the solver's error.
@@ -46,93 +43,6 @@ def _at(history: Floats, days: Floats, before: Any) -> Floats:
     return np.where(
         (days <= times[-1])[:, None], values[early] + share[:, None] * (values[late] - values[early]), np.nan
     )
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _kinds(values: list[Any]) -> Ints:
-    """A number (n,) for each value, the same for equal ones."""
-    return np.unique([json.dumps(value, sort_keys=True, default=str) for value in values], return_inverse=True)[1]
-
-
-class _Effect(NamedTuple):
-    """The functions of one parameter that the regression may combine."""
-
-    columns: Floats  #: at the solved cases, (cases, functions)
-    covariance: Floats  #: over the parameter's own list or distribution, (functions, functions)
-
-
-def _effect(columns: Floats, population: Floats) -> _Effect:
-    centred = population - population.mean(axis=0)
-    return _Effect(columns, centred.T @ centred / len(centred))
-
-
-def _listed_effect(values: list[Any], solved: Flags) -> _Effect:
-    """One function for each value but the first. Values with which no case was solved are left out."""
-    kinds = _kinds(values)
-    levels = np.unique(kinds[solved])
-    if len(levels) <= LEVELS or not all(map(_is_number, values)):
-        columns = (kinds[:, None] == levels[1:]).astype(float)
-    else:
-        corners = np.quantile(np.unique(np.array(values)[solved]), np.linspace(0, 1, LEVELS))
-        columns = np.array([np.interp(values, corners, hat) for hat in np.eye(LEVELS)[1:]]).T
-    return _effect(columns[solved], columns[np.isin(kinds, levels)])
-
-
-def _drawn_effect(values: Floats, solved: Flags, quantile: Callable[[Any], Any], count: int) -> _Effect:
-    """`count` functions: powers up to the third, and then kinks.
-
-    Parts of the distribution whose nearest sample was never solved are left out.
-    """
-    from scipy.stats import skew
-
-    points = quantile((np.arange(1000) + 0.5) / 1000)
-    # Powers follow an effect poorly into a long tail, which the logarithm shortens.
-    if min(points.min(), values.min()) > 0 and abs(skew(np.log(points))) < skew(points):
-        points, values = np.log(points), np.log(values)
-    samples, known = np.unique(values), np.unique(values[solved])
-    points = points[np.isin(samples[np.searchsorted((samples[1:] + samples[:-1]) / 2, points)], known)]
-    kinks = np.quantile(known, np.linspace(0, 1, max(count - 1, 2))[1:-1])
-
-    def functions(x: Floats) -> Floats:
-        powers = ((x[:, None] - known.mean()) / known.std()) ** np.arange(1, min(count, 3) + 1)
-        return np.asarray(np.c_[powers, np.abs(x[:, None] - kinks) / known.std()])
-
-    return _effect(functions(values[solved]), functions(points))
-
-
-def _shares(effects: list[_Effect], finals: Floats, used: Flags, inflation: float) -> Floats:
-    """First-order shares (parameters, probes) from an additive regression on the `used` cases; NaN if it is singular.
-
-    The parameters are independent, so the variances of their effects add up, however the cases happen to correlate.
-    `inflation` makes up for the part of the residual's variance that the fit has absorbed.
-    """
-    matrix = np.column_stack([np.ones(len(finals)), *(effect.columns for effect in effects)])[used]
-    constants, _, rank, _ = np.linalg.lstsq(matrix, finals[used], rcond=1e-9)
-    if rank < matrix.shape[1]:
-        return np.full((len(effects), finals.shape[1]), np.nan)
-    own = np.split(constants[1:], np.cumsum([len(effect.covariance) for effect in effects])[:-1])
-    variances = np.array([(c * (effect.covariance @ c)).sum(axis=0) for effect, c in zip(effects, own, strict=True)])
-    total = variances.sum(axis=0) + inflation * np.var(finals[used] - matrix @ constants, axis=0)
-    return np.asarray(np.maximum(variances, 0) / np.maximum(total, 1e-300))
-
-
-def _certain_shares(
-    effects: list[_Effect], finals: Floats, units: Ints, unseen: float, inflation: float
-) -> tuple[Floats, Floats]:
-    """`_shares`, with NaN for each probe whose shares the jackknife finds uncertain; and each probe's largest error.
-
-    `units` (cases,) numbers the independent observations, and `unseen` is the part of all that were not observed.
-    """
-    shares = _shares(effects, finals, np.ones(len(units), dtype=bool), inflation)
-    if not unseen:
-        return shares, np.zeros(finals.shape[1])
-    groups = np.random.default_rng(0).permutation(units.max() + 1)[units] % GROUPS
-    trials = np.array([_shares(effects, finals, groups != group, inflation) for group in np.unique(groups)])
-    errors = np.sqrt(unseen * (len(trials) - 1) * np.var(trials, axis=0))
-    return np.where((errors <= UNCERTAIN).all(axis=0), shares, np.nan), errors.max(axis=0)
 
 
 class Scatter:
@@ -175,7 +85,7 @@ class Scatter:
     @cached_property
     def _samples(self) -> Ints:
         """The number of each solved case's sample, which every point of the grid repeats."""
-        return _kinds([[self.cases[number][path] for path in self._drawn] for number in self.solved])
+        return value_numbers([[self.cases[number][path] for path in self._drawn] for number in self.solved])
 
     @cached_property
     def shares(self) -> Floats:
@@ -185,7 +95,7 @@ class Scatter:
         """
         solved = np.isin(np.arange(len(self.cases)), self.solved)
         inputs = {path: [case[path] for case in self.cases] for path in self._units}
-        kinds = np.array([_kinds(values) for values in inputs.values()])
+        kinds = np.array([value_numbers(values) for values in inputs.values()])
         levels = np.array([len(np.unique(row[solved])) for row in kinds])
         drawn, samples = np.array([path in self._drawn for path in inputs]), int(self._samples.max()) + 1
         shares = np.full((len(inputs), len(self.probes)), np.nan)
@@ -197,21 +107,21 @@ class Scatter:
             each = (samples - 1 - SPARE) // max(drawn.sum(), 1)
             count = int(max(min(each, 2), min(each // 2, 3), min(each // 8, 10)))
             effects = [
-                _drawn_effect(np.array(values), solved, self._drawn[path], count)
+                drawn_effect(np.array(values), solved, self._drawn[path], count)
                 if path in self._drawn
-                else _listed_effect(values, solved)
+                else listed_effect(values, solved)
                 for path, values in inputs.items()
             ]
             finals = self.finals - self.finals.mean(axis=0)
             if drawn.any():
-                shares, self._errors = _certain_shares(
+                shares, self._errors = certain_shares(
                     effects, finals, self._samples, 1, samples / (samples - count * drawn.sum())
                 )
                 # What a curve below a cubic leaves unexplained may be the effect of any one parameter.
                 shares[:, (count < 3) & (shares.sum(axis=0) < 1 - UNEXPLAINED)] = np.nan
             else:
                 points = np.unique(kinds[:, solved], axis=1, return_inverse=True)[1].ravel()
-                shares, self._errors = _certain_shares(
+                shares, self._errors = certain_shares(
                     effects, finals, points, 1 - (points.max() + 1) / levels.prod(dtype=float), 1
                 )
             shares[:, ~self.varies] = 0
@@ -231,7 +141,7 @@ class Scatter:
         for probe, values, varies, shares in zip(self.probes, self.finals.T, self.varies, self.shares.T, strict=True):
             own = []
             for (path, given), share in zip(inputs.items(), shares.tolist(), strict=True):
-                ordered = varies and all(map(_is_number, given)) and np.ptp(given) > 0
+                ordered = varies and all(map(is_number, given)) and np.ptp(given) > 0
                 correlation = float(np.corrcoef(rankdata(given), rankdata(values))[0, 1]) if ordered else None
                 own.append((probe["name"], path, None if np.isnan(share) else share, correlation))
             rows += sorted(own, key=lambda row: -(row[2] or 0))
@@ -271,7 +181,7 @@ class Scatter:
         rows = []
         for number, (case, outcome) in enumerate(zip(self.cases, self.outcomes, strict=True)):
             given = [
-                value if isinstance(value, str) or _is_number(value) else json.dumps(value, default=str)
+                value if isinstance(value, str) or is_number(value) else json.dumps(value, default=str)
                 for value in case.values()
             ]
             if isinstance(outcome, str):

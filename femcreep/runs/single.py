@@ -115,10 +115,9 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
 
     A caller that has started the `pictures` early lends them for the report.
     """
-    output = OutputFolder(out, _files_to_write(deck, options.report), deck.inputs()).check()
     simulation = prepare(deck)
     with ExitStack() as stack:
-        stack.enter_context(output)
+        output = stack.enter_context(OutputFolder(out, _files_to_write(deck, options.report), deck.inputs()))
         checkpoints, stopped = Checkpoints(output.work, deck.fingerprint()), None
         stack.callback(checkpoints.close, finished=False)
         if options.resume:

@@ -4,11 +4,10 @@ import csv
 import os
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
-from decks import ELASTIC, prism
+from decks import ELASTIC, prism, wait_until
 from scipy import stats
 
 from femcreep.base.errors import AnalysisError, InputError
@@ -101,13 +100,6 @@ def test_a_process_that_dies_fails_only_its_own_task_and_threads_are_shared_out(
     assert isinstance(found[0], AnalysisError)
     assert isinstance(found[2], ZeroDivisionError)
     assert found[1] == found[3] == str(max(1, pool.cores() // 2))
-
-
-def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_dask_finishes_a_sweep_although_a_worker_is_killed(save, tmp_path):

@@ -10,9 +10,8 @@ from pathlib import Path
 import h5py
 import pytest
 from cracked_members import BEAM
-from decks import ALEKSANDROVSKY, ROOT, gap, held
-from test_batches import wait_until
-from test_invariance import cantilever
+from decks import ALEKSANDROVSKY, ROOT, gap, held, wait_until
+from members import cantilever
 
 import femcreep
 from femcreep.results.folder import OutputFolder
@@ -68,7 +67,7 @@ def interrupt(model, out, step):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run_into(model, out, Options(report=False, checkpoint_every=0, progress=progress))
+        run_into(model._checked, out, Options(report=False, checkpoint_every=0, progress=progress))
 
 
 def test_a_cracked_run_resumes_with_its_cracks_and_warnings(tmp_path):

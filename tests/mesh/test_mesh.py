@@ -6,12 +6,12 @@ import pytest
 from decks import deck, point, rectangle, solve, weight
 
 import femcreep
-from femcreep.structure.meshing import mesh_of
-from femcreep.structure.stability import bodies
 from femcreep.mesh.embed import embed
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import inverted_bricks
 from femcreep.mesh.paths import Piece
+from femcreep.structure.meshing import mesh_of
+from femcreep.structure.stability import bodies
 
 TRAPEZOID = [[0, -300], [0, 300], [600, 500], [600, -500]]
 HOLES = [[[100, -200], [100, -50], [400, -50], [400, -200]], [[100, 50], [100, 250], [400, 50]]]
@@ -27,7 +27,7 @@ SECTIONS = [
 
 
 def meshed(*parts, **tables):
-    return mesh_of(femcreep.build(deck(list(parts), 1, **tables))._model)
+    return mesh_of(femcreep.build(deck(list(parts), 1, **tables))._checked.model)
 
 
 @pytest.mark.parametrize("size", [45, 400])

@@ -8,8 +8,8 @@ import pytest
 from decks import ROOT, deck, point, solve
 
 import femcreep
-from femcreep.structure.meshing import mesh_of
 from femcreep.mesh.quadrilaterals import gmsh_model
+from femcreep.structure.meshing import mesh_of
 
 SAVE = runpy.run_path(str(ROOT / "meshes/make.py"))["save"]
 COARSENESS = runpy.run_path(str(ROOT / "meshes/coarseness.py"))
@@ -59,7 +59,7 @@ def to_vtu(source, target):
 
 
 def bricks(mesh, parts=PART, **tables):
-    return mesh_of(femcreep.build(deck(parts, 1, mesh=mesh, **tables))._model)
+    return mesh_of(femcreep.build(deck(parts, 1, mesh=mesh, **tables))._checked.model)
 
 
 LINEAR, SERENDIPITY, FULL = {}, {"ElementOrder": 2, "SecondOrderIncomplete": 1}, {"ElementOrder": 2}

@@ -100,7 +100,7 @@ def test_a_file_that_appears_during_a_run_is_kept_and_so_are_the_results(tmp_pat
 
     options = Options(report=False, progress=lambda *_: (tmp_path / "history.csv").write_text("mine"))
     with pytest.raises(femcreep.InputError, match="came or changed while femcreep worked"):
-        run_into(femcreep.build(PRESSED), tmp_path, options)
+        run_into(femcreep.build(PRESSED)._checked, tmp_path, options)
     (tmp_path / "history.csv").rename(tmp_path / "mine.csv")
     finish_publishing(tmp_path)
     assert femcreep.Results(tmp_path).probe("u") == pytest.approx(-0.1)

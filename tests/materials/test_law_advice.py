@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from decks import EC2, ELASTIC, prism, solve
-from test_code_laws import mix_for
+from mixes import mix_for
 
 from femcreep.base.errors import InputError
 from femcreep.materials.codes import bazant, mc2010

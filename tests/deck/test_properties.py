@@ -9,7 +9,7 @@ import pytest
 from decks import CASES, ROOT
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from test_imported_meshes import ASSEMBLY
+from members import ASSEMBLY
 
 import femcreep
 from femcreep.base.quantities import LENGTH, STRESS, TIME, TableFile, TableKind
@@ -90,7 +90,7 @@ def test_a_deck_with_any_values_is_prepared_or_refused(text, edits):
         holder, key = options[number % len(options)]
         holder[key] = value
     try:
-        assert prepare(femcreep.build(tables, folder=ROOT / "examples")).structure.steps
+        assert prepare(femcreep.build(tables, folder=ROOT / "examples")._checked).steps
     except femcreep.InputError as error:
         assert all(problem.cause and problem.file for problem in error.problems)
 

@@ -2,33 +2,13 @@
 
 import numpy as np
 import pytest
-from decks import EC2, SHRINKING, bearings, curve, deck, gap, point, rectangle, solve, weight
+from decks import EC2, SHRINKING, bearings, curve, deck, gap, point, reaction, rectangle, solve, weight
+from members import composite
 from reference import laws, stages
 
 import femcreep
 
 J, SHRINKAGE = laws.ec2_compliance(43, 60, 200), laws.ec2_shrinkage(43, 60, 200)
-
-
-def reaction(support, quantity="ry"):
-    return {"name": "reaction", "support": support, "quantity": quantity}
-
-
-def composite(**deck_keys):
-    parts = [rectangle("girder", 300, 600, [0, 6000], [200, 150])]
-    parts += [rectangle("deck", 600, 150, [0, 6000], [200, 150], "topping", y=600, cast=60, joined=63) | deck_keys]
-    strand = {"name": "s", "material": "strand", "method": "pretensioned", "area": 700, "force": 9e5, "stress_at": 10}
-    strand |= {"profile": {"points": [[0, 150, 0], [6000, 150, 0]]}, "transfer_length": [200, 0]}
-    supports = [{"name": "end", "where": {"x": 0}, "fix": ["y", "z"]}, {"where": {"x": 6000}, "fix": ["x"]}]
-    probes = [point("deflection", [6000, 300, 0], "uy"), point("soffit_stress", [5800, 0, 0], "sxx"), reaction("end")]
-    probes += [point("deck_stress", [5800, 675, 150], "sxx"), point("on top", [6000, 750, 0], "uy")]
-    probes += [{"name": "deck_force", "cut": 5800, "material": "topping", "quantity": "N"}]
-    probes += [{"name": "strand_force", "tendon": "s", "x": 5800, "quantity": "force"}]
-    tables = deck(
-        parts, 10000, SHRINKING, [30, 100, 1000], tendons=[strand], supports=supports, loads=[weight(10)], probes=probes
-    )
-    tables["materials"]["topping"] = {"type": "concrete", **SHRINKING, "fcm": 33, "notional_size": 120}
-    return tables
 
 
 def test_a_precast_girder_with_a_younger_deck():

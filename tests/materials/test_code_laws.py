@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pytest
+from mixes import CLIMATE, COMPOSITION, mix_for
 from pytest import approx
 from structuralcodes.codes import ec2_2004 as peer_ec2
 from structuralcodes.codes import mc2010 as peer_mc
@@ -21,15 +22,8 @@ from femcreep.materials.mix import Mix
 
 LAWS = ("ec2-2004", "mc2010", "aci209", "gl2000", "b3", "b4", "b4s")
 BAZANT_LAWS = ("b3", "b4", "b4s")
-CLIMATE = {"fcm": 38, "cement": "N", "humidity": 60, "notional_size": 150, "drying_from": 7}
-COMPOSITION = {"cement_content": 350, "water_cement": 0.5, "aggregate_cement": 5.3}
 AGES = np.array([0, 0.5, 3, 7, 7.5, 28, 365, 36_500])
 DURATIONS = np.geomspace(0.01, 36_525, 97)
-
-
-def mix_for(law: str, **changes: Any) -> Mix:
-    """An ordinary concrete inside the range of `law`, with only the keys that it uses."""
-    return Mix(**CLIMATE | (COMPOSITION if law in ("b3", "b4") else {}) | changes)
 
 
 def creep_law(name: str) -> Any:

@@ -198,11 +198,13 @@ def dated_deck(tmp_path):
 def test_a_run_and_a_sweep_s_worker_read_a_workbook_and_warn(save, tmp_path):
     path = save(dated_deck(tmp_path))
     deck = femcreep.load(path)
-    assert deck._fingerprint() == femcreep.load(path)._fingerprint()
+    assert deck._checked.fingerprint() == femcreep.load(path)._checked.fingerprint()
     results = femcreep.run(deck)
     assert results.probe("u") == pytest.approx(-200e-6 * 300)
     assert "lab.xlsx, sheet 'prisms': left out line 3" in results.warnings[0]
-    task = sweep.Task(deck._document, {"lab.xlsx": (tmp_path / "lab.xlsx").read_bytes()}, femcreep.base.VERSION, False)
+    task = sweep.Task(
+        deck._checked.document, {"lab.xlsx": (tmp_path / "lab.xlsx").read_bytes()}, femcreep.base.VERSION, False
+    )
     (tmp_path / "lab.xlsx").unlink()
     assert sweep.solve_case(task)["warnings"] == results.warnings
 

@@ -6,6 +6,7 @@ import meshio
 import numpy as np
 import pytest
 from decks import ALEKSANDROVSKY, ROOT, deck, point, rectangle, solve, weight
+from members import ASSEMBLY
 
 import femcreep
 
@@ -76,41 +77,6 @@ def test_version_2_with_save_all_has_lost_its_groups_but_not_its_bricks(tmp_path
     bar = {"points": [[20, 260, 15], [880, 240, -20]]}
     found, plain = (readings(corbel(parts, bar, *places, mesh={"file": str(p)})) for p in (path, MESHES / "corbel.msh"))
     assert found == pytest.approx(plain, rel=1e-5)
-
-
-ASSEMBLY = """*Heading
-*Part, name=Cube
-*Node
-1, 0,0,0
-2, 1,0,0
-3, 1,1,0
-4, 0,1,0
-5, 0,0,1
-6, 1,0,1
-7, 1,1,1
-8, 0,1,1
-*Element, type=C3D8R
-1, 1,2,3,4,
-5,6,7,8
-*Elset, elset=Concrete, generate
-1, 1, 1
-*End Part
-*Assembly, name=A
-*Instance, name=Left, part=Cube
-*End Instance
-** Moved, then turned about the line x = 1.5, y = 0.5.
-*Instance, name=Right, part=Cube
-1, 0, 0
-1.5,0.5,0, 1.5,0.5,1, 90
-*End Instance
-*Nset, nset=Base, instance=Left
-1, 4, 5, 8
-*Elset, elset=_end, internal, instance=Right
-1,
-*Surface, type=ELEMENT, name=End
-_end, S3
-*End Assembly
-"""
 
 
 def pushed(path, **tables):

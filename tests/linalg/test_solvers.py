@@ -7,10 +7,9 @@ import sys
 
 import numpy as np
 import pytest
-from decks import case, deck, rectangle, solve, weight
+from decks import assert_same, case, deck, history, rectangle, solve, weight
+from members import cantilever, composite
 from scipy.sparse.linalg import spsolve
-from test_invariance import assert_same, cantilever, history
-from test_stages import composite
 
 import femcreep
 from femcreep.elements.brick_set import BrickSet
@@ -36,7 +35,9 @@ def test_solvers_agree(model, method):
 @pytest.mark.parametrize("length", [100, 3000])
 def test_the_band_in_one_half_or_two_solves_like_superlu(length):
     mesh = prepare(
-        femcreep.build(case("core-prism")).replace({"parts.1.x": [0, length], "loads": [weight(28)], "probes": []})
+        femcreep.build(case("core-prism"))
+        .replace({"parts.1.x": [0, length], "loads": [weight(28)], "probes": []})
+        ._checked
     ).structure.mesh
     bricks = BrickSet(mesh.points, mesh.bricks, 0.2)
     matrix = assemble(bricks.bricks, bricks.starts, bricks.slots, bricks.operators.stiffness, bricks.kinds)
@@ -68,12 +69,12 @@ def block(size, **solver):
 def test_the_choice_follows_the_width_of_the_band(widest, extra, chosen, monkeypatch):
     monkeypatch.setattr(factorise, "PARDISO_WIDTH", widest)
     monkeypatch.setattr(factorise, "MULTIGRID_WIDTH", widest)
-    monkeypatch.setattr(pardiso, "installed", lambda: extra)
+    monkeypatch.setattr(pardiso, "why_unusable", lambda: None if extra else "not installed")
     assert solve(block(100))._file.summary["solver"].startswith(chosen)
 
 
 def test_a_band_that_does_not_fit_gives_way_to_multigrid_unless_it_was_asked_for(monkeypatch):
-    monkeypatch.setattr(pardiso, "installed", lambda: False)
+    monkeypatch.setattr(pardiso, "why_unusable", lambda: "not installed")
     assert solve(block(50, memory=0.55))._file.summary["solver"].startswith("multigrid")
     with pytest.raises(femcreep.InputError, match=r"the band would take about 0\.\d+ GB .* times as large"):
         solve(block(50, memory=0.55, method="banded"))

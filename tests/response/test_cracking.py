@@ -6,7 +6,7 @@ from cracked_members import BEAM, FCTM, LOADED, MODULUS, SLAB
 from decks import EC2, ELASTIC, SHRINKING, curve, deck, gap, held, point, prism, rectangle, solve, weight
 
 import femcreep
-from femcreep.analysis import equilibrium
+from femcreep.stepping import equilibrium
 
 COARSE = {"time.accuracy": 3}
 
@@ -138,7 +138,7 @@ def test_a_step_that_fails_is_cut_and_leaves_no_trace(instant, monkeypatch):
         converge(self, *arguments)
         calls.append(self)
         if len(calls) == (1 if instant else 8):
-            raise equilibrium.NoEquilibrium
+            raise equilibrium.NoEquilibrium(self.regions)
 
     monkeypatch.setattr(equilibrium.Equilibrium, "_converge", fail_once)
     assert curve(solve(tables, **values), "deflection", days) == pytest.approx(expected, rel=0.05 if instant else 0.003)

@@ -5,7 +5,7 @@ import pytest
 from decks import ALEKSANDROVSKY, ROOT, bearings, deck, point, rectangle, solve
 
 import femcreep
-from femcreep.structure.structure import Structure
+from femcreep.runs.simulation import Simulation
 
 SPLINE = {"spline": [[0, 200, -40], [900, 90, 10], [2100, 300, 60], [3000, 220, 0]]}
 PARABOLA = {"parabola": [[0, 200, 0], [1500, 140, 0], [3000, 200, 0]]}
@@ -49,7 +49,7 @@ def test_forces_balance_and_are_those_of_the_trusses(keys):
     forces, points = total_forces(table), np.c_[table["x"], table["y"], table["z"]]
     assert np.abs(forces.sum(axis=0)).max() < 1e-3
     assert np.abs(np.cross(points, forces).sum(axis=0)).max() < 1
-    tendon = Structure(model._model).tendons[0]
+    tendon = Simulation(model._checked.model).structure.tendons[0]
     pulls = tendon.premodel.tension[:, None] * tendon.line.directions
     assert forces == pytest.approx(np.diff(pulls, axis=0, prepend=0, append=0), abs=1e-3)
 

@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 from decks import CASES, ROOT
 from matplotlib.image import imread
-from test_invariance import cantilever
+from members import cantilever
 
 import femcreep
 from femcreep.deck.templates import templates
@@ -95,7 +95,9 @@ def test_every_template_is_listed_written_and_valid(name, command, tmp_path):
     assert name in command("new")[1]
     assert command("new", name, "-o", "job/deck.toml")[0] == 0
     assert (tmp_path / "job/deck.toml").read_text("utf-8").startswith("# ")
-    assert not any("unusual" in text for text in prepare(femcreep.load(tmp_path / "job/deck.toml")).warnings())
+    assert not any(
+        "unusual" in each.text for each in prepare(femcreep.load(tmp_path / "job/deck.toml")._checked).warnings()
+    )
 
 
 def test_new_overwrites_nothing(command, tmp_path):

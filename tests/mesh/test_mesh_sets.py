@@ -120,13 +120,13 @@ def test_included_files_belong_to_the_deck(tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     built = femcreep.build(prism("m/a.inp"), folder=tmp_path)
-    assert set(built._files) == set(files)
-    sent = {name: path.read_bytes() for name, path in built._files.items()}
-    case = solve_case(Task(replace(built._document, folder=None), sent, VERSION, remote=False))
+    assert set(built._checked.files) == set(files)
+    sent = {name: path.read_bytes() for name, path in built._checked.files.items()}
+    case = solve_case(Task(replace(built._checked.document, folder=None), sent, VERSION, remote=False))
     assert case["history"][-1][-1] == pytest.approx(-0.02)
-    before = built._fingerprint()
+    before = built._checked.fingerprint()
     (tmp_path / "m/sub/root.nam").write_text("1,2,3\n")
-    assert built._fingerprint() != before
+    assert built._checked.fingerprint() != before
     (tmp_path / "m/root.nam").write_text("5,6,7,8\n")
     with pytest.raises(femcreep.InputError, match=r"may be 'm/root\.nam' or 'm/sub/root\.nam'"):
         femcreep.build(prism("m/a.inp"), folder=tmp_path)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from decks import ELASTIC, bearings, deck, point, rectangle, solve, weight
 
-from femcreep.analysis import section_forces
-from femcreep.analysis.bars import Bars
+from femcreep.readings import section_forces
+from femcreep.structure.bars import PlacedBars
 
 BEAM = [rectangle("beam", 400, 800, [0, 20000], [1000, 400])]
 PIN = {"where": {"x": 0, "y": 0}, "fix": ["x", "y", "z"]}
@@ -40,16 +40,16 @@ def test_rounding_after_an_event_without_stress_is_no_imbalance(event):
 
 def test_a_hidden_support_is_reported(monkeypatch):
     """A bar whose stretch does not vanish under a rigid motion holds the structure from outside."""
-    build = Bars.__init__
+    build = PlacedBars.__init__
 
-    def held_from_outside(self, site, entries):
-        build(self, site, entries)
+    def held_from_outside(self, *arguments):
+        build(self, *arguments)
         self.rows.data[0] *= 2
 
     bars = [{"name": "b", "material": "steel", "diameter": 32, "points": [[9500, 100, 0], [10500, 700, 0]]}]
     tables = deck(BEAM, 28, supports=[PIN, ROLLER], loads=[weight(28)], bars=bars)
     assert solve(tables).warnings == []
-    monkeypatch.setattr(Bars, "__init__", held_from_outside)
+    monkeypatch.setattr(PlacedBars, "__init__", held_from_outside)
     assert any("loads and reactions do not balance on day 28" in text for text in solve(tables).warnings)
 
 
