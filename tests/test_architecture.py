@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from decks import ROOT
+from decks import ROOT, prism
 
 import femcreep
 
@@ -82,6 +82,36 @@ def test_stepping_knows_no_kind_of_part_or_spring():
             assert not any(
                 name.startswith(f"femcreep.response.{kinds}.{file}") for file in files for name in imports(path)
             )
+
+
+GROUND = """
+from scipy import sparse
+import numpy as np
+from femcreep.response.springs import Springs
+
+class Ground(Springs):
+    @classmethod
+    def in_structure(cls, structure):
+        springs, end = cls(), np.flatnonzero(structure.mesh.points[:, 0] == 300)
+        springs.rows, springs.force = sparse.eye_array(structure.points.size).tocsr()[3 * end], np.zeros(4)
+        return {"ground": springs}
+
+    def begin(self, step, warming):
+        return np.full(4, 2.5e5), self.force
+
+    def commit(self, step, stretch):
+        self.force = self.force + 2.5e5 * stretch
+"""
+
+
+def test_a_new_kind_of_spring_is_one_file(save, tmp_path):
+    """Springs as stiff as the prism halve its shortening of 0.1 mm."""
+    (tmp_path / "ground.py").write_text(GROUND, "utf-8")
+    deck = save(prism(None, 1, loads=[{"where": {"x": 300}, "pressure": 10, "from": 1}]))
+    code = "import sys, femcreep, femcreep.response.springs as kinds; kinds.__path__.append(sys.argv[1]); "
+    code += "print(femcreep.run(femcreep.load(sys.argv[2])).probe('u'))"
+    printed = subprocess.run([sys.executable, "-c", code, tmp_path, deck], capture_output=True, text=True, check=True)
+    assert float(printed.stdout) == pytest.approx(-0.05)
 
 
 def test_only_the_deck_reaches_behind_its_public_face():

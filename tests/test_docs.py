@@ -5,14 +5,16 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from types import SimpleNamespace
 
 import pytest
-from decks import ROOT
+from decks import ROOT, prism, solve
 
 import femcreep
 from femcreep.deck.schema import json_schema
 from femcreep.materials.laws import CREEP_LAWS
 from femcreep.runs.single import prepare
+from femcreep.structure.loads import NODAL_FORCES
 
 DOCS = ROOT / "docs"
 
@@ -76,6 +78,27 @@ def test_a_new_law_needs_only_its_class(save, tmp_path):
         [sys.executable, "-c", code, "law", deck, "--age", "27", "--duration", "256"], cwd=tmp_path, check=True
     )
     assert float((tmp_path / "out/law.csv").read_text().splitlines()[-1].split(",")[4]) == pytest.approx(3 / 4e4)
+
+
+def test_a_new_kind_of_load_needs_only_its_nodal_forces(monkeypatch):
+    """2 MPa along the top of 100 × 300 mm is 60 kN."""
+    names = {}
+    exec(blocks("architecture.md", "python")[1], names)
+    spec = SimpleNamespace(traction=(2, 0, 0))
+    monkeypatch.setitem(NODAL_FORCES, "pressure", lambda _, *where: names["_traction"](spec, *where))
+    load, probe = {"where": {"y": 100}, "pressure": 1, "from": 1}, {"name": "R", "support": "x", "quantity": "rx"}
+    assert solve(prism(None, 1, loads=[load], probes=[probe])).probe("R") == pytest.approx(-6e4)
+
+
+def test_a_checkpoint_holds_the_names_that_are_written_down():
+    written, prefix = set(), ""
+    for cell in re.findall(r"^\| (.*?) \|", (DOCS / "checkpoints.md").read_text("utf-8"), re.MULTILINE):
+        names = re.findall("`(.*?)`", cell)
+        if cell.startswith("After"):
+            prefix = names.pop()
+        written |= {prefix + name for name in names}
+    stored = prepare(femcreep.load(ROOT / "tests/stored/deck.toml")._checked).arrays()
+    assert {re.sub(r"\.\d+\.", ".#.", name) for name in stored} | {"format", "version", "mesh"} == written
 
 
 def test_every_key_and_law_is_in_the_reference():

@@ -74,7 +74,7 @@ def test_the_choice_follows_the_width_of_the_band(widest, extra, chosen, monkeyp
 
 
 def test_a_band_that_does_not_fit_gives_way_to_multigrid_unless_it_was_asked_for(monkeypatch):
-    monkeypatch.setattr(pardiso, "why_unusable", lambda: "not installed")
+    monkeypatch.setattr(pardiso, "why_unusable", lambda: "install the extra femcreep[pardiso]")
     assert solve(block(50, memory=0.55))._file.summary["solver"].startswith("multigrid")
     with pytest.raises(femcreep.InputError, match=r"the band would take about 0\.\d+ GB .* times as large"):
         solve(block(50, memory=0.55, method="banded"))
