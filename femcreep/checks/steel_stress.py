@@ -11,6 +11,7 @@ from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.model.parts import Bar
 from femcreep.prestress.tendon import Tendon
+from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 
@@ -21,7 +22,8 @@ STRONGEST_STRAND = 2000.0
 class SteelStressCheck(Check):
     STORED: ClassVar[dict[str, str]] = {"records": "_records"}
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, cracked: CrackedSteel) -> None:
+        self._cracked = cracked
         self._model, self._units = structure.model, structure.units
         self._bars, self._steel = structure.bars, structure.steel
         self._entries: list[Bar | Tendon] = [*self._model.bars, *self._model.tendons]
@@ -35,7 +37,9 @@ class SteelStressCheck(Check):
 
     def look(self, state: State) -> None:
         step, bars = state.step, self._bars
-        stresses = state.steel_forces / self._steel.areas + (state.crack_surplus if step.watched or step.stored else 0)
+        stresses = (
+            self._cracked.at(state).stress if step.watched or step.stored else state.steel_forces / self._steel.areas
+        )
         if bars:
             stress, strength = stresses[: len(bars.areas)], bars.strength(step.end)
             for entry in np.unique(bars.entry[np.abs(stress) > strength]):

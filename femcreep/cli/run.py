@@ -32,6 +32,8 @@ def _summarise(results: "Results", seconds: float, out: Path) -> None:
         rows = history["time"].searchsorted(days, side="right") - 1
         lines = [[p["name"], *history[p["name"]][rows].tolist(), p["unit"]] for p in summary["probes"]]
         table([["day", *days, ""], *lines])
+    if crack := summary.get("widest_crack"):
+        say("Widest crack: {width:.3g} {unit} on day {day:g}, at '{steel}' at {place}".format_map(crack))
     warn(results.warnings)
     names = sorted(name for name in Ownership(out).recorded if "/" not in name and re.fullmatch(RUN_FILES, name))
     say(f"Wrote {out}: {', '.join(names)}" + ", plots/" * ("report.html" in names))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.jit import prange, serial, threaded
 
 CHUNK = 64
@@ -16,12 +16,14 @@ RESIDUAL_MODULUS = 0.002
 
 
 class PointCracks(NamedTuple):
-    """For n points. Across a crack the stress is at most `strength` exp(−`brittleness` × opening)."""
+    """For n points. Across a crack the stress is at most `floor` + `excess` exp(−`rate` × opening)."""
 
     number: Ints  #: how many cracks, (n,)
     axes: Floats  #: rows are the cracks' normals, (n, 3, 3)
-    strength: Floats  #: MPa, (n, 3)
-    brittleness: Floats  #: (n, 3)
+    floor: Floats  #: MPa, (n, 3)
+    excess: Floats  #: MPa, (n, 3)
+    rate: Floats  #: (n, 3)
+    bridged: Flags  #: (n, 3)
     widest: Floats  #: the largest opening strain so far, from which a crack unloads toward the origin, (n, 3)
 
 
@@ -51,19 +53,17 @@ def _most_compressive(old: Floats, new: Floats) -> float:
 
 
 @serial
-def _opening(trial: float, stiffness: float, strength: float, brittleness: float, widest: float) -> float:
+def _opening(trial: float, stiffness: float, floor: float, excess: float, rate: float, widest: float) -> float:
     """The strain e at which trial − stiffness e is the stress across the crack."""
     if trial <= 0:
         return 0.0
-    held = strength * np.exp(-brittleness * widest) if brittleness else strength
+    held = floor + excess * np.exp(-rate * widest) if excess else floor
     if trial - stiffness * widest <= held:
         return trial * widest / (held + stiffness * widest) if widest else 0.0
-    if not brittleness:
-        return (trial - strength) / stiffness
-    opening = trial / stiffness
-    for _ in range(30):
-        stress = strength * np.exp(-brittleness * opening)
-        change = (trial - stiffness * opening - stress) / (stiffness - brittleness * stress)
+    opening = (trial - floor) / stiffness
+    for _ in range(30 if excess else 0):
+        stress = excess * np.exp(-rate * opening)
+        change = (trial - stiffness * opening - floor - stress) / (stiffness - rate * stress)
         opening += change
         if abs(change) < 1e-12 * opening:
             break
@@ -92,9 +92,14 @@ def _crack(
         for i in range(count):
             trial = work[i, i] - lame * (opening[0] + opening[1] + opening[2] - opening[i])
             # Without some slope, how a bridged crack's strain spreads over a brick would be undetermined.
-            slope = 0.0 if cracks.brittleness[n, i] else RESIDUAL_MODULUS / law.elastic
+            slope = RESIDUAL_MODULUS / law.elastic if cracks.bridged[n, i] else 0.0
             found = _opening(
-                trial, stiffness + slope, cracks.strength[n, i], cracks.brittleness[n, i], cracks.widest[n, i]
+                trial,
+                stiffness + slope,
+                cracks.floor[n, i],
+                cracks.excess[n, i],
+                cracks.rate[n, i],
+                cracks.widest[n, i],
             )
             change += abs(found - opening[i])
             opening[i] = found

@@ -33,6 +33,20 @@ CREEP_FACTORS = {
 }
 #: Days in which tension stiffening loses 63 % of what it will lose. Assumed.
 STIFFENING_DECAY = 7.0
+#: The mean stress between cracks over the tensile strength: when they form in bending, and once no more can form.
+#: docs/validation.md says how they were chosen.
+IN_BENDING, STABILISED = 0.63, 0.45
+#: How fast it falls in bending, over how fast it would in a tie of the same steel. Most is lost as the crack forms.
+FALL_IN_BENDING = 0.12
+#: The share of the second that lasts: kt for long over kt for short loading, in EN 1992-1-1, 7.3.4.
+SUSTAINED = 0.4 / 0.6
+#: The same for a flat `tension_stiffening`, like β in 7.4.3.
+FLAT_SUSTAINED = 0.5
+
+
+def lasting(days: Real) -> Floats:
+    """How far a load has become a sustained one, from 0 to 1, `days` after it formed a crack."""
+    return np.asarray(-np.expm1(-np.maximum(days, 0) / STIFFENING_DECAY))
 
 
 class Cracking(Spec):
@@ -41,8 +55,12 @@ class Cracking(Spec):
     fracture_energy: Annotated[float, Field(gt=0), q.measured_in(q.FORCE_PER_LENGTH)] | None = Field(
         None, description="Of a crack that no steel bridges; by default 0.073 fcm^0.18 N/mm (Model Code 2010)"
     )
-    tension_stiffening: q.Share = Field(0.27, description="Mean stress across a bridged crack when it forms, over fctm")
-    sustained: q.Share = Field(0.5, description="The share of that which lasts, like β in EN 1992-1-1, 7.4.3")
+    tension_stiffening: q.Share | None = Field(
+        None, description="A flat mean stress across a bridged crack, over fctm, in place of the law that falls"
+    )
+    sustained: q.Share | None = Field(
+        None, description="The share of tension stiffening that lasts; by default 2/3, or 0.5 of a flat one"
+    )
     reach: q.Size = Field(500.0, description="How far from bonded steel a crack counts as bridged")
     shear_retention: Annotated[q.Share, Field(ge=0.01)] = Field(
         0.2, description="Share of the shear modulus on a crack"
@@ -52,9 +70,20 @@ class Cracking(Spec):
         """N/mm."""
         return self.fracture_energy or float(0.073 * fcm**0.18)
 
-    def stiffening(self, days: Real) -> Real:
-        """The mean stress across a bridged crack over the tensile strength, `days` after it formed."""
-        return self.tension_stiffening * (self.sustained + (1 - self.sustained) * np.exp(-days / STIFFENING_DECAY))
+    def stabilised(self, days: Real) -> Floats:
+        """The least mean stress across a bridged crack over the tensile strength, `days` after it formed."""
+        first, kept = (
+            (STABILISED, SUSTAINED) if self.tension_stiffening is None else (self.tension_stiffening, FLAT_SUSTAINED)
+        )
+        return first * (1 - (1 - (kept if self.sustained is None else self.sustained)) * lasting(days))
+
+    def onset(self, evenness: Floats) -> Floats:
+        """The mean stress as a bridged crack starts to open, over the tensile strength, for k2 from 0.5 to 1."""
+        return np.asarray(np.interp(evenness, [0.5, 1], [IN_BENDING, 1]))
+
+    def fall(self, evenness: Floats) -> Floats:
+        """How fast it then falls, over the rate that keeps the force in a tie."""
+        return np.asarray(np.interp(evenness, [0.5, 1], [FALL_IN_BENDING, 1]))
 
 
 def _switch(value: Any) -> Any:

@@ -32,6 +32,7 @@ AT_A_POINT = (
     | _named(["crack_strain"], "crack_opening", q.RATIO)
 )
 IN_STEEL = _named(["force"], "force", q.FORCE) | _named(["stress", "stress_at_crack"], "stress", q.STRESS)
+IN_STEEL |= _named(["crack_width"], "crack_width", q.LENGTH, 1)
 AT_A_SUPPORT = _named(["rx", "ry", "rz"], "reaction", q.FORCE) | _named(["mx", "my", "mz"], "reaction", q.MOMENT, 3)
 ON_A_CUT = _named(["N", "V", "Vz"], "section", q.FORCE) | _named(["T", "My", "M"], "section", q.MOMENT, 3)
 ON_A_CUT |= _named(["MRd", "MRd_hogging"], "resistance", q.MOMENT)

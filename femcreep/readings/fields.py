@@ -9,6 +9,7 @@ from femcreep.base.arrays import Floats
 from femcreep.elements.tensors import TO_TENSOR, principal_values, von_mises
 from femcreep.elements.truss import chain_ends
 from femcreep.mesh.embed import tie
+from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 
@@ -21,12 +22,13 @@ DIMENSIONS = {
     "creep_strain": q.RATIO,
     "crack_strain": q.RATIO,
     "crack_direction": q.RATIO,
+    "crack_width": q.LENGTH,
     "diameter_loss": q.PERCENT,
     "force": q.FORCE,
     "steel_stress": q.STRESS,
     "active": q.RATIO,
 }
-CELL_FIELDS = ("crack_direction", "diameter_loss", "force", "steel_stress", "active")
+CELL_FIELDS = ("crack_direction", "crack_width", "diameter_loss", "force", "steel_stress", "active")
 #: The values of the cell array `kind`.
 BRICK, BAR, TENDON = range(3)
 
@@ -45,7 +47,8 @@ def derived_field(name: str, sample: Callable[[str], Floats]) -> Floats:
 class FieldMesh:
     """The bricks of each part, and then the chords of the bars and tendons as lines."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, cracked: CrackedSteel) -> None:
+        self._cracked = cracked
         parts, bars, self._bars = structure.parts, structure.bars, structure.bars
         lines = [*(bars.lines if bars else ()), *(tendon.line for tendon in structure.tendons)]
         blocks = [*(part.bricks.points for part in parts), *(line.points for line in lines)]
@@ -88,6 +91,8 @@ class FieldMesh:
         if self._bars and self._bars.corroding:
             fields["diameter_loss"] = np.zeros(len(self.kind))
             fields["diameter_loss"][self.kind == BAR] = self._bars.diameter_loss(state.step.end)
+        if self._cracked.possible:
+            fields["crack_width"] = np.r_[np.zeros(len(self.bricks)), self._cracked.at(state).width]
         force = np.r_[np.zeros(len(self.bricks)), state.steel_forces]
         active = 1.0 * (self._joined <= state.step.start)
         return fields | {"force": force, "steel_stress": force / self._areas, "active": active}

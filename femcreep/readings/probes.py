@@ -11,6 +11,7 @@ from femcreep.mesh.embed import TURN, Embedded
 from femcreep.mesh.paths import angles_between
 from femcreep.model.probes import Cut, Probe
 from femcreep.prestress.immediate import bond_at
+from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.cuts import Plane, Planes
 from femcreep.readings.fields import derived_field
 from femcreep.readings.resistance import ResistingSection
@@ -85,7 +86,7 @@ def _chord_weights(line: Embedded, parts: Ints, distance: float) -> Floats:
     return weights
 
 
-def _in_steel(structure: Structure, probe: Probe) -> Reading:
+def _in_steel(cracked: CrackedSteel, structure: Structure, probe: Probe) -> Reading:
     bars = structure.bars
     if probe.bar and bars:
         row = [number for number, bar in enumerate(bars.specs) if bar.name == probe.bar]
@@ -104,11 +105,20 @@ def _in_steel(structure: Structure, probe: Probe) -> Reading:
 
     def read(state: State) -> float:
         values = state.steel_forces[chords] / (structure.steel.areas[chords] if what.field == "stress" else 1)
-        if what.component:
-            values += state.crack_surplus[chords]
         return float(weights @ values)
 
-    return read
+    def read_at_a_crack(state: State) -> float:
+        used = np.flatnonzero(weights)
+        found = cracked.at(state, chords.start + used)
+        return float(weights[used] @ (found.stress if what.field == "stress" else found.width))
+
+    if what.field == "crack_width":
+        host = structure.parts[structure.mesh.part[line.hosts[weights.argmax()]]]
+        if not (host.concrete and host.concrete.cracking):
+            raise InputError(f"the part '{host.name}' cannot crack; set cracking = true in its concrete", "quantity")
+        if np.isinf(structure.steel.bonded_from[chords][weights.argmax()]):
+            raise InputError("this steel is not bonded there, so it does not control cracks; ask a bar", "quantity")
+    return read_at_a_crack if what.component else read
 
 
 def _at_a_support(structure: Structure, probe: Probe) -> Reading:
@@ -129,10 +139,14 @@ def _on_a_cut(cuts: dict[Cut, CutSection], structure: Structure, probe: Probe) -
     return lambda state: cut.forces(state)[shares, component].sum()
 
 
-def place_probes(structure: Structure) -> list[Reading]:
+def place_probes(structure: Structure, cracked: CrackedSteel) -> list[Reading]:
     problems, readings = Problems(), []
     readers: dict[str, Callable[[Structure, Probe], Reading]] = {"at": _at_a_point, "support": _at_a_support}
-    readers |= {"bar": _in_steel, "tendon": _in_steel, "cut": partial(_on_a_cut, {})}
+    readers |= {
+        "bar": partial(_in_steel, cracked),
+        "tendon": partial(_in_steel, cracked),
+        "cut": partial(_on_a_cut, {}),
+    }
     for number, probe in enumerate(structure.model.probes):
         with problems.under("probes", number):
             readings.append(readers[probe.kind](structure, probe))

@@ -1,10 +1,12 @@
 """Where cracks form in a region, and what stress they carry.
 
-A crack that bonded steel bridges stands for a pattern of cracks with concrete between them. Its mean stress drops
-at once to the tension stiffening, whatever the brick's size. Any other crack is a single one. It softens
-exponentially, over a strain that spends the fracture energy within one brick (Bažant and Oh 1983).
+A crack that bonded steel bridges stands for a pattern of cracks with concrete between them, whatever the brick's size.
+While new cracks form in a tie its force stays the same, so the concrete's mean stress falls as fast as the steel's
+rises. It levels out once no more can form. Any other crack is a single one. It softens exponentially, over a strain
+that spends the fracture energy within one brick (Bažant and Oh 1983).
 """
 
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -17,15 +19,18 @@ from femcreep.elements.tensors import TO_TENSOR, as_matrices, dyads, principal_v
 from femcreep.mesh.hexahedron import FACES
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.bridging import Bridging
+from femcreep.response.chord_sections import ConcreteSections, SectionSums, SteelSections
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
 
 #: The opposite faces of a brick.
 OPPOSITE = ((0, 1), (2, 4), (3, 5))
+#: The steepest softening over the modulus. At 1 it would snap back within the point.
+STEEPEST = 0.75
 
 
 class CrackState(Checkpointed):
-    """The arrays of `PointCracks`, with the strength at cracking and the day on which each crack `formed`."""
+    """Up to three cracks at each point. docs/checkpoints.md says what each array holds."""
 
     STORED: ClassVar[dict[str, str]] = {
         "count": "count",
@@ -34,11 +39,14 @@ class CrackState(Checkpointed):
         "strength": "strength",
         "brittleness": "brittleness",
         "widest": "widest",
+        "onset": "onset",
+        "slope": "slope",
     }
 
     def __init__(self, points: int) -> None:
         self.count, self.axes = np.zeros(points, dtype=np.int64), np.zeros((points, 3, 3))
         self.formed, self.strength, self.brittleness, self.widest = (np.zeros((points, 3)) for _ in range(4))
+        self.onset, self.slope = np.zeros((points, 3)), np.zeros((points, 3))
 
     def copy(self) -> "CrackState":
         other = CrackState(0)
@@ -69,6 +77,19 @@ class Cracks(Checkpointed):
             #: About the force that cracks one brick, N.
             self.force = self._concrete.tensile_strength(28) * float(np.median(8 * bricks.gauss_volumes)) ** (2 / 3)
 
+    @cached_property
+    def sections(self) -> ConcreteSections:
+        return ConcreteSections(self._steel, self._bricks)
+
+    @cached_property
+    def _steel_sections(self) -> SteelSections:
+        return SteelSections(self._steel)
+
+    @property
+    def modulus(self) -> float:
+        """The concrete's at the end of the step that was begun, MPa."""
+        return float(self._material.chain.modulus(self._material.hardening_age(self._day)))
+
     def begin(self, day: float) -> None:
         """Start again from the settled cracks, for a step that ends on `day`."""
         #: The point at which the first new crack of the step formed.
@@ -77,14 +98,15 @@ class Cracks(Checkpointed):
         self._publish()
 
     def _publish(self) -> None:
-        trial, strength = self.trial, self.trial.strength
+        trial, bridged = self.trial, self.trial.brittleness == 0
+        floor, excess, rate = trial.strength, trial.strength, trial.brittleness
         if self.spec:
-            strength = strength * np.where(
-                trial.brittleness == 0, self.spec.stiffening(np.maximum(self._day - trial.formed, 0)), 1
-            )
+            floor = trial.strength * self.spec.stabilised(self._day - trial.formed) * bridged
+            excess = np.maximum(trial.strength * np.where(bridged, trial.onset, 1) - floor, 0)
+            rate = np.where(bridged, trial.slope / np.maximum(excess, 1e-30), rate)
         #: Whether each brick has a single crack. Its incompatible modes would let that narrow to half the brick.
         self.softening = trial.brittleness[:, 0].reshape(-1, 8).any(axis=1)
-        self.points = PointCracks(trial.count, trial.axes, strength, trial.brittleness, trial.widest)
+        self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, bridged, trial.widest)
 
     def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:
         """The largest stress across any plane that can still crack at these points, and the axes with that crack."""
@@ -104,8 +126,23 @@ class Cracks(Checkpointed):
         usable[self._chords] &= np.einsum("ngc,nc->ng", stress[self._hosts], along).max(axis=1) > 0
         return usable
 
-    def spread(self, stress: Floats) -> int:
-        """Crack every point whose `stress` (bricks, 8, 6) is past the tensile strength. Returns how many."""
+    def _tension_stiffening(self, chords: Ints, stress: Floats, opening: Floats) -> tuple[Floats, Floats]:
+        """For cracks that these chords bridge: the onset over the strength, and the first slope in MPa."""
+        assert self.spec
+        chords, each = np.unique(chords, return_inverse=True)
+        sums = SectionSums(self.sections.sums(chords, stress, self.modulus, self.trial.axes, opening))
+        around, steel = self._steel_sections.around(chords, self._day), self._steel
+        stiffness = around.total(around.weights * around.pulled(sums) * (steel.moduli * steel.areas)[around.chord])
+        # This is ρ Es/(1 + αe ρ), with ρ on the concrete that is in tension before it cracks.
+        slope = stiffness / np.maximum(sums.area * sums.evenness + stiffness / self.modulus, 1e-30)
+        slope *= self.spec.fall(sums.evenness)
+        return self.spec.onset(sums.evenness)[each], np.minimum(slope, STEEPEST * self.modulus)[each]
+
+    def spread(self, stress: Floats, opening: Floats) -> int:
+        """Crack every point whose `stress` (bricks, 8, 6) is past the tensile strength. Returns how many.
+
+        `opening` (points, 3) is that of the cracks so far.
+        """
         if not self.spec:
             return 0
         trial, age = self.trial, self._material.hardening_age(self._day)
@@ -122,12 +159,14 @@ class Cracks(Checkpointed):
         normals = axes[np.arange(len(points)), slot]
         corners = self._bricks.points[self._bricks.bricks[points // 8]]
         widths = np.ptp(np.einsum("nai,ni->na", corners, normals), axis=1)
-        bridged = self._bridging.bridges(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
-        new = (across > strength) | (bridged & (slot == 0))
-        points, slot, widths, bridged = points[new], slot[new], widths[new], bridged[new]
+        chords = self._bridging.nearest(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
+        new = (across > strength) | ((chords >= 0) & (slot == 0))
+        points, slot, widths, bridged = points[new], slot[new], widths[new], chords[new] >= 0
+        if bridged.any() and self.spec.tension_stiffening is None:
+            these = points[bridged], slot[bridged]
+            trial.onset[these], trial.slope[these] = self._tension_stiffening(chords[new][bridged], stress, opening)
 
-        # Softening as steep as the modulus would snap back within the point.
-        steepest = 0.75 * self._material.chain.modulus(age) / strength
+        steepest = STEEPEST * self.modulus / strength
         brittleness = strength * widths / self.spec.energy(self._concrete.fcm or 0)
         self.too_coarse |= bool((brittleness[~bridged] > steepest).any())
         brittleness = np.minimum(brittleness, steepest)
@@ -142,25 +181,6 @@ class Cracks(Checkpointed):
     def commit(self, opening: Floats) -> None:
         np.maximum(self.trial.widest, opening, out=self.trial.widest)
         self.settled = self.trial
-
-    def steel_surplus(self, stress: Floats, opening: Floats) -> Floats:
-        """Each chord's stress at a crack less its mean, MPa. `opening` is that of each crack, (points, 3)."""
-        surplus, state = np.zeros(len(self._steel.hosts)), self.settled
-        bridged = (opening > 0) & (state.brittleness == 0)
-        cracked = bridged.reshape(-1, 24).sum(axis=1) > 0
-        chords = self._chords[cracked[self._hosts]]
-        if self.spec and len(chords := chords[self._steel.bonded_from[chords] <= self._day]):
-            normals = dyads(state.axes)
-            across = np.einsum("nci,ni->nc", normals / TO_TENSOR, stress.reshape(-1, 6)) * bridged
-            tension = (
-                np.einsum("n,nc,nci->ni", self._bricks.gauss_volumes.ravel(), across, normals)
-                .reshape(-1, 8, 6)
-                .sum(axis=1)
-            )
-            surplus[chords] = self._bridging.surplus(
-                chords, self._bricks.gauss_points[cracked].mean(axis=1), tension[cracked], self.spec.reach
-            )
-        return surplus
 
     def broken_at(self) -> Floats | None:
         """The point where a crack that no steel bridges has opened most, if one has lost 99 % of its strength."""

@@ -64,14 +64,6 @@ class State:
         return forces
 
     @cached_property
-    def crack_surplus(self) -> Floats:
-        """By how much the stress at a crack exceeds the mean in each chord, MPa."""
-        surplus = np.zeros(len(self._structure.steel.hosts))
-        for region in self.regions:
-            region.add_steel_surplus(surplus)
-        return surplus
-
-    @cached_property
     def chord_pulls(self) -> Floats:
         """The force and moment (chords, 6) that hold the far end of each chord."""
         pulls = np.zeros((len(self._structure.steel.hosts), 6))

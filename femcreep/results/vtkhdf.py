@@ -71,8 +71,11 @@ def write_results(
             root[f"NumberOf{name}"] = [len(geometry[counted])]
 
         offsets: dict[str, list[int]] = {}
-        for frame in frames:
+        for number, frame in enumerate(frames):
             for name, values in frame.items():
+                if number and name.startswith("VTKHDF/") and name not in offsets:
+                    # An earlier version began the run, and did not know this field.
+                    offsets[name] = [_append(file, name, np.full_like(values, np.nan)) for _ in range(number)]
                 offsets.setdefault(name, []).append(_append(file, name, values))
                 stream.check()
         steps = root["Steps"]

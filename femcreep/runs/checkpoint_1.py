@@ -24,7 +24,16 @@ OLD_NAMES = {
 OLD_ENDINGS = {"chain.pending": "history.hidden", "chain.decay": "history.kept", "chain.gain": "history.gain"}
 OLD_ENDINGS |= {"chain.stress_rise": "history.rise", "cracks.points.": "cracks.settled."}
 #: Names that begin so start afresh, or are rebuilt.
-NOT_IN_FORMAT_1 = ("history", "steps", "integrator.tolerance.largest_force", "checks.balance", "checks.movement.day")
+NOT_IN_FORMAT_1: tuple[str, ...] = (
+    "history",
+    "steps",
+    "integrator.tolerance.largest_force",
+    "checks.balance",
+    "checks.movement.day",
+)
+NOT_IN_FORMAT_1 += ("checks.cracks",)
+#: Names that end so start at zero. A crack of format 1 then carries the least stress of today's law.
+NEW_ENDINGS = ("cracks.points.onset", "cracks.points.slope")
 
 
 def _old_names(names: Iterable[str]) -> dict[str, str]:
@@ -72,7 +81,7 @@ def upgrade(old: Mapping[str, Any], fresh: Mapping[str, Any], planned: list[Step
     history, done = old["table"][: int(old["rows"])], int(old["done"])
     steps, arrays = _steps(history[:, 0].tolist(), done, planned, frames), dict(fresh)
     for name, source in _old_names(fresh).items():
-        if name.startswith(NOT_IN_FORMAT_1) and name != "history_rows":
+        if (name.startswith(NOT_IN_FORMAT_1) and name != "history_rows") or name.endswith(NEW_ENDINGS):
             continue
         value, empty = old[source], fresh[name]
         if name.endswith(("chain.pending", "chain.decay", "chain.gain")) and value.shape[1:] == empty.shape[1:]:

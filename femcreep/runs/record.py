@@ -130,6 +130,14 @@ def _details(warning: RunWarning, units: Units) -> dict[str, Any]:
     return {"kind": warning.kind, "place": warning.place, "day": warning.day, "point": point}
 
 
+def _widest_crack(simulation: Simulation) -> dict[str, Any] | None:
+    (width, day, chord), steel, units = simulation.cracks.widest, simulation.structure.steel, simulation.structure.units
+    if not width:
+        return None
+    place = {"steel": steel.names[int(chord)], "place": units.place(steel.middles[int(chord)])}
+    return {"width": float(width / units.millimetres), "unit": units.length, "day": float(day)} | place
+
+
 def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
     """Names, warnings and checks, to be stored as JSON."""
     structure, integrator = simulation.structure, simulation.integrator
@@ -155,6 +163,7 @@ def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
         "tendons": _tendons(simulation),
         "losses": LOSSES,
         "corrosion": corrosion_of(model, units, reported, float(simulation.history[-1, 0])),
+        "widest_crack": _widest_crack(simulation),
         "probes": _probes(structure),
         "bricks": len(structure.mesh.bricks),
         "unknowns": structure.points.size,

@@ -15,12 +15,14 @@ from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.checks.balance import BalanceCheck
 from femcreep.checks.concrete_stress import ConcreteStressCheck
+from femcreep.checks.cracks import CrackCheck
 from femcreep.checks.inputs import input_warnings
 from femcreep.checks.movement import MovementCheck
 from femcreep.checks.plausibility import SLIP, plausibility_warnings
 from femcreep.checks.steel_stress import SteelStressCheck
 from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
+from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.fields import FieldMesh
 from femcreep.readings.probes import place_probes
 from femcreep.readings.section_forces import CutSection, diagram_cuts
@@ -66,8 +68,10 @@ class Simulation(Checkpointed):
         with self.stopwatch("assemble"):
             self.response = StructureResponse(structure)
         self.integrator = Integrator(structure, self.response, self.stopwatch)
-        self._readings, self.balance = place_probes(structure), BalanceCheck(structure)
-        self._checks: dict[str, Check] = {"balance": self.balance, "steel": SteelStressCheck(structure)}
+        self._cracked = cracked = CrackedSteel(structure)
+        self._readings, self.balance = place_probes(structure, cracked), BalanceCheck(structure)
+        self._checks: dict[str, Check] = {"balance": self.balance, "steel": SteelStressCheck(structure, cracked)}
+        self._checks["cracks"] = self.cracks = CrackCheck(structure, cracked)
         for region in self.response.regions:
             if region.part.concrete:
                 self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
@@ -91,7 +95,7 @@ class Simulation(Checkpointed):
 
     @cached_property
     def field_mesh(self) -> FieldMesh:
-        return FieldMesh(self.structure)
+        return FieldMesh(self.structure, self._cracked)
 
     @cached_property
     def diagram(self) -> dict[float, CutSection]:

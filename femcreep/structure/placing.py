@@ -83,7 +83,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
 
     with stopwatch("assemble"):
         bars = PlacedBars(model, bar_lines, staged, temperatures) if bar_lines else None
-        steel = SteelChords(bars, tendons, list(model.materials), len(mesh.points))
+        steel = SteelChords(bars, tendons, model.materials, len(mesh.points))
         parts = [PlacedPart(mesh, number, material, temperatures) for number, material in enumerate(materials)]
     spare = allowed - memory_estimate.needed(model, [len(part.members) for part in parts])
     return Structure(model, calendar, staged, parts, bars, tendons, steel, supports, loads, temperatures, spare)

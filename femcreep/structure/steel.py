@@ -1,20 +1,26 @@
 """The chords of all bars and then of all tendons, as one list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from femcreep.base.arrays import Floats, normals_to
 from femcreep.mesh.mesh import incidence
 from femcreep.structure.bars import PlacedBars
 from femcreep.structure.tendons import PlacedTendon
 
+#: ξ of strand, by whether it is pretensioned (EN 1992-1-1, Table 6.2).
+TENDON_BOND = {True: 0.6, False: 0.5}
+
 
 class SteelChords:
     def __init__(
-        self, bars: PlacedBars | None, tendons: list[PlacedTendon], materials: Sequence[str], nodes: int
+        self, bars: PlacedBars | None, tendons: list[PlacedTendon], materials: Mapping[str, Any], nodes: int
     ) -> None:
-        """`materials` are the names in the deck, and `nodes` is how many the mesh has."""
+        """`materials` are those of the deck, and `nodes` is how many the mesh has."""
         lines = [*(bars.lines if bars else ()), *(tendon.line for tendon in tendons)]
         #: The points of all lines. Chord i runs from the point firsts[i] to the next.
         self.points = np.concatenate([np.zeros((0, 3)), *(line.points for line in lines)])
@@ -22,7 +28,13 @@ class SteelChords:
         self.firsts = np.arange(len(owner)) + owner
         specs = [*(bars.specs if bars else ()), *(tendon.spec for tendon in tendons)]
         #: The number of each chord's material.
-        self.materials = np.array([materials.index(spec.material) for spec in specs], dtype=int)[owner]
+        self.materials = np.array([list(materials).index(spec.material) for spec in specs], dtype=int)[owner]
+        #: Each chord's name in the deck, and its modulus in MPa.
+        self.names = [specs[line].name for line in owner.tolist()]
+        self.moduli = np.array([materials[spec.material].E for spec in specs], dtype=float)[owner]
+        ratios = [1.0] * (len(specs) - len(tendons)) + [TENDON_BOND[tendon.spec.pretensioned] for tendon in tendons]
+        #: Its bond strength over that of a ribbed bar.
+        self.bond_ratios = np.array(ratios)[owner]
         ties = [sparse.csr_array((0, nodes)), *([bars.tie] if bars else []), *(tendon.tie for tendon in tendons)]
         #: From the mesh's nodes to the points; the same with ones; and how many nodes each point follows.
         self.tie = sparse.vstack(ties).tocsr()
@@ -45,3 +57,10 @@ class SteelChords:
             bonded.append(np.where((tendon.bond > 0) & (not spec.constant_force), spec.bonded_from, np.inf))
         #: Each chord's area in mm², and the day from which it is bonded.
         self.areas, self.bonded_from = np.concatenate(areas), np.concatenate(bonded)
+        given = np.array([spec.diameter or 0.0 for spec in specs])[owner]
+        self.diameters = np.where(given > 0, given, np.sqrt(4 * self.areas / np.pi))
+
+    @cached_property
+    def frames(self) -> Floats:
+        """Each chord's direction and two normals to it, (chords, 3, 3)."""
+        return np.stack([self.directions, *normals_to(self.directions)], axis=1)

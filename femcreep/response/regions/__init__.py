@@ -26,6 +26,8 @@ class Region(Checkpointed):
     #: Its cracks, and the Gauss points at which the factor on creep has reached its cap, if it can have either.
     cracks: Cracks | None = None
     capped: Flags | None = None
+    #: The opening strain of each of those cracks, (points, 3).
+    opening: Floats = np.zeros((0, 3))
 
     @classmethod
     def suits(cls, part: PlacedPart) -> bool:
@@ -73,9 +75,6 @@ class Region(Checkpointed):
     def brick_fields(self) -> dict[str, Floats]:
         """Any fields that have one value to a brick, each (bricks, ...)."""
         return {}
-
-    def add_steel_surplus(self, surplus: Floats) -> None:
-        """Add to each chord of steel (chords,) how much its stress at a crack here exceeds its mean, MPa."""
 
 
 class NonlinearRegion(Region):

@@ -102,7 +102,7 @@ class GaussRegion(NonlinearRegion):
         return self.bricks.forces(self.trial_stress), self.bricks.mode_forces(self.trial_stress) * active
 
     def spread_damage(self) -> int:
-        return self.cracks.spread(self.trial_stress)
+        return self.cracks.spread(self.trial_stress, self._opening)
 
     @property
     def was_damaged(self) -> bool:
@@ -153,7 +153,3 @@ class GaussRegion(NonlinearRegion):
         widest = opening.argmax(axis=1)
         normals = self.cracks.settled.axes.reshape(-1, 24, 3)[rows, widest]
         return {"crack_direction": normals * opening[rows, widest, None]}
-
-    def add_steel_surplus(self, surplus: Floats) -> None:
-        if self.opening.any():
-            surplus += self.cracks.steel_surplus(self.stress, self.opening)

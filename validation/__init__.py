@@ -1,0 +1,1 @@
+"""femcreep against measurements. `scripts/benchmark validate` runs it."""
