@@ -9,7 +9,8 @@ from femcreep.base.errors import suggest
 from femcreep.base.quantities import TableFile
 from femcreep.base.spec import Dimension
 from femcreep.deck.tables.block import Block
-from femcreep.deck.tables.headings import BRACKETS, POWER, TIMES, Heading
+from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
+from femcreep.deck.tables.spelling import POWER
 from femcreep.deck.tables.unclear import Unclear
 from femcreep.deck.tables.vocabulary import STATISTICS, folded
 from femcreep.deck.units import NUMBER
@@ -63,7 +64,9 @@ def _suits(block: Block, column: int, wanted: Dimension) -> int:
     if block.kinds[column] != "number":
         return NAMED if block.kinds[column] == "date" and wanted.unit == "day" else AGAINST
     roles = heading.roles
-    if "counter" in roles and (len(roles) > 1 or not _may_count(block, column, wanted)):
+    if "counter" in roles and (
+        len(roles) > 1 or heading.symbols & (naming | tolerated) or not _may_count(block, column, wanted)
+    ):
         roles = roles - {"counter"}
     if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):
         # In a table of creep, J and φ have one meaning each.

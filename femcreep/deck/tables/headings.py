@@ -1,20 +1,16 @@
 """What a heading says of its column: the roles that it may have, and its unit."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from typing import NamedTuple
 
 from femcreep.base.quantities import LENGTH, TIME
 from femcreep.base.spec import Dimension
-from femcreep.deck import units
 from femcreep.deck.tables import vocabulary as known
+from femcreep.deck.tables.placing import TAG, follows_a_value, is_unmistakable, standing
+from femcreep.deck.tables.spelling import POWER, WORD, Unit, fits, is_known, is_unit, plain, unit_of
 from femcreep.deck.tables.vocabulary import folded, roles_named, unit_named
 
-WORD = r"(?:°?[^\W\d_]+|[%‰℃])"
-POWER = r"(?:(?:[x×*·] ?)?(?<![\d.])(?:1(?:\.0+)?[eE]|10\^?\(?)|(?<![^\W_])[eE])(-\d{1,2})(?!\d)\)?"
 #: A power of ten, or words joined into one unit, or both.
 PHRASE = re.compile(
     rf"(?:{POWER} ?\*? ?)?(?:(?:1 ?)?/ ?)?{WORD}(?:\^?-?\d(?![\d.]))?(?:[/*·]{WORD}(?:\^?\d)?)*|{POWER}"
@@ -26,56 +22,13 @@ MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*/] ?10+(?![\d^-]| ?[x×])|10\^\+?\d|\
 _T = r"(?:t|τ|tau)[0₀'’]?"
 ARGUMENTS = re.compile(rf"{_T}(?: ?[-,;] ?(?:{_T}|t_?[0sc]))?")
 DURATION = re.compile(
-    r"\bt ?- ?(?:t ?[0₀'’sc]|τ|tau)|δt|(?:under|after|since|of|sous|unter|nach) (?:load|charge|last|belast)"
+    r"\bt ?- ?(?:t ?[0₀'’sc]|τ|tau)|δt|\bdt\b|(?:under|after|since|of|sous|unter|nach) (?:load|charge|last|belast)"
     r"|под нагрузк|days loaded|drying|trocknung|sechage"
 )
 AT_LOADING = re.compile(
     r"\bt ?[0₀'’]|at load|load(?:ing)? age|age (?:of|when|at first) load|loaded|belastungsalter|загружени"
 )
 TIMES = {"time", "age", "duration", "date", "at loading", "tau"}
-
-
-class Unit(NamedTuple):
-    text: str
-    convert: Callable[[float], float]
-
-
-def unit_of(text: str, dimension: Dimension, bare: float) -> Unit:
-    """A unit such as "Tage", "1e-6/MPa" or "0.01 mm", or `ValueError`. `bare` is the size of the deck's unit."""
-    rest, factor = _plain(text), 1.0
-    if power := re.search(POWER, rest):
-        factor, rest = 10.0 ** int(power[1]), (rest[: power.start()] + rest[power.end() :]).strip(" *")
-    elif scale := re.match(rf"(?!1 ?/)({units.NUMBER})(?: |$|(?=/))", rest):
-        factor, rest = float(scale[1]), rest[scale.end() :]
-    if not factor:
-        raise ValueError(f"'{text}' is not a unit")
-    if rest in ("", "-", "–") or (rest == "K" and dimension.name == "temperature factor"):
-        return Unit(text, lambda number: number * factor * bare)
-    convert = units.converter(re.sub(WORD, lambda word: unit_named(word[0]) or word[0], rest.rstrip(".")), dimension)
-    return Unit(text, lambda number: convert(number * factor))
-
-
-def _plain(text: str) -> str:
-    text = re.sub("10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "10^", text).replace("μ", "µ").replace("_", " ")
-    text = text.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–（）", "-0123456789--()"))
-    text = re.sub(r"(?i)\bper ?cent\b", "%", re.sub(r"(?i)\bper mille?\b|o/oo|0/00", "‰", text))
-    text = re.sub(r"(?i)\b(micro|µ)[ -](?=strain)", r"\1", re.sub(r"(?i)\bdeg\.? ?(?=[CF]\b)", "°", text))
-    if text.isupper():
-        text = re.sub(r"(?<=/)M\b|(?<=[\[(])[MS](?=[\])])|(?<=[A-Z]{2} )S$", lambda unit: unit[0].lower(), text)
-    return re.sub(r"(?i) per | ?/ ?", "/", text).strip()
-
-
-def _is_unit(phrase: str) -> bool:
-    """Whether it is made of powers of ten and units of the vocabulary."""
-    rest = re.sub(POWER, " ", phrase)
-    words = re.findall(WORD, rest)
-    return all(map(unit_named, words)) and bool(words or rest != phrase)
-
-
-def _is_known(word: str) -> bool:
-    symbols = " ".join(known.SYMBOLS.values()).split()
-    named = roles_named(word) or roles_named(word, known.BROAD)
-    return bool(named or len(word) == 1 or word in (*symbols, "tau") or folded(word) in known.ORDINARY)
 
 
 @dataclass
@@ -89,15 +42,18 @@ class Heading:
     units: list[str] = field(default_factory=list)  #: units among the words
     weak: list[str] = field(default_factory=list)  #: words that are units only if they fit the column
     amounts: list[str] = field(default_factory=list)  #: units after a number that may be a gauge's
+    strays: list[str] = field(default_factory=list)  #: spelt as units, but standing where they may be none
     scales: list[str] = field(default_factory=list)  #: factors that may be meant either way round
     unknown: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for depth, cell in enumerate(self.cells):
-            text = _plain(cell)
-            if depth and _is_unit(text) and not re.search(r"(?<![-^\d])\d+ ", text) and text != "Min":
+            text = plain(cell)
+            if TAG.fullmatch(text):
+                self._read_words(text)
+            elif depth and is_unit(text) and not re.search(r"(?<![-^\d])\d+ ", text) and text != "Min":
                 self.marked.append(text.strip("[]()"))
-            elif depth and re.fullmatch(r"[a-zµ]{2,4}\.?", text) and not _is_known(text.rstrip(".")):
+            elif depth and re.fullmatch(r"[a-zµ]{2,4}\.?", text) and not is_known(text.rstrip(".")):
                 self.marked.append(text)
             else:
                 self._read_words(BRACKETS.sub(self._read_bracket, text))
@@ -108,16 +64,19 @@ class Heading:
         return " ".join(cell for cell in self.cells if cell)
 
     def _read_bracket(self, bracket: re.Match[str]) -> str:
-        text = next(filter(None, bracket.groups()), "").strip()
+        text = re.sub(r"^(?:in|en) (?!lb|kip)", "", next(filter(None, bracket.groups()), "").strip())
         is_argument = ARGUMENTS.fullmatch(text) and bracket[0] != "[t]"
         if text in ("", "-", "1") or is_argument or (text.isdigit() and not text.startswith("10")):
             return " "
         if MULTIPLIER.search(text) or (re.fullmatch(rf"[\d.,/]+ ?{WORD}?", text) and not re.match(r"1/\D", text)):
             words = re.findall(WORD, text)
             (self.amounts if words and not re.match(r"0?[.,]|1/|10+\D|[x×*]", text) else self.scales).append(text)
-        elif _is_unit(text) and not re.search(r"(?<![-^\d])\d+ ", text):
-            self.marked.append(text)
-        elif re.search(r"[ ,=]", text) or (_is_known(text) and text != "t"):
+        elif TAG.fullmatch(text):
+            self._read_words(text, in_brackets=True)
+        elif is_unit(text) and not re.search(r"(?<![-^\d])\d+ |=", text):
+            is_claimed = follows_a_value(bracket.string[: bracket.start()]) and (text == "%" or fits(text, LENGTH))
+            (self.strays if is_claimed else self.marked).append(text)
+        elif re.search(r"[ ,=]", text) or (is_known(text) and text != "t"):
             self._read_words(text, in_brackets=True)
         else:
             self.marked.append(text)
@@ -130,14 +89,15 @@ class Heading:
         if re.search(r"(?i)\br\.? ?[hf]\b|humid", amount.string) and word == "%":
             return f"{before or ''} "
         is_place = joint == "-" or before in ("=", "@") or folded(before or "") in known.PREPOSITIONS
-        is_gauge = folded(before or "") in known.COUNTERS | {"gauge", "gage", "sensor", "lvdt"}
+        is_gauge = folded(before or "") in known.COUNTERS | known.GAUGES
         if re.fullmatch(r"0[.,]0*1", number):
             self.scales.append(f"{number} {word}")
-        elif not is_place and len(number) == 1 and (is_gauge or not (_fits(word, LENGTH) or _fits(word, TIME))):
+        elif not is_place and len(number) == 1 and (is_gauge or (is_unmistakable(word) and not fits(word, LENGTH))):
             self.weak.append(word)
         elif not is_place:
             self.amounts.append(f"{number} {word}")
-        return f"{before or ''} "
+        # A letter before an amount is its symbol, as in "h 200 mm".
+        return " " if before and len(before) == 1 and before.isalpha() else f"{before or ''} "
 
     def _read_words(self, text: str, in_brackets: bool = False) -> None:
         self.scales += MULTIPLIER.findall(text)
@@ -148,23 +108,39 @@ class Heading:
         for match in PHRASE.finditer(text):
             phrase, last = match[0].strip(), match.end() == len(text)
             introduced = bool(re.search(r"(?:,|\b(?:in|en|em|в)) $", text[: match.start()])) and not in_brackets
-            if not _is_unit(phrase):
+            before, after = text[: match.start()], text[match.end() :]
+            if phrase in known.CAPITALS:
+                self.strays += [phrase.lower()] * (
+                    standing(phrase, before, after, in_brackets) != "name" and last and (in_brackets or bool(before))
+                )
+            elif not is_unit(phrase):
                 # In "t/h" the unit follows the name.
                 name, *rest = re.split(r"[/*](?=\D)", phrase, maxsplit=1)
-                if rest and not _is_known(rest[0].rstrip("0")):
+                if rest and not is_known(rest[0].rstrip("0")):
                     self.marked.append(f"1/{rest[0]}" if "strain" in roles_named(name) and "Pa" in rest[0] else rest[0])
                 elif rest and unit_named(rest[0]):
-                    self.weak.append(rest[0])
+                    is_name = not before or (is_known(name) and folded(name) not in known.COUNTERS)
+                    (self.weak if is_name and not in_brackets else self.strays).append(rest[0])
+                elif rest and rest[0] in known.CAPITALS:
+                    self.strays.append(rest[0].lower())
                 if power := re.match(POWER, name):
-                    self.units.append(power[0])
-                words = [word for word in re.findall(WORD, re.sub(POWER, "", name)) if not _is_known(word)]
+                    self._place(power[0], before, text[match.start() + power.end() :], in_brackets)
+                words = [word for word in re.findall(WORD, re.sub(POWER, "", name)) if not is_known(word)]
                 (self.marked if introduced and last and not rest else self.unknown).extend(words)
             elif re.fullmatch(rf"{WORD}\d", phrase):
                 continue  # "S1" and "M2" are names.
-            elif folded(phrase) not in known.WEAK:
-                self.units.append(phrase)
+            elif (tag := TAG.match(phrase)) and tag[0] != phrase:
+                self._place(tag[0], before, " ", in_brackets)
+                self._place(phrase[tag.end() :].strip(" *"), before, after, in_brackets)
             elif folded(phrase) not in known.LAST_ONLY or (last and match.start()):
-                self.weak.append(phrase)
+                self._place(phrase, before, after, in_brackets)
+
+    def _place(self, phrase: str, before: str, after: str, in_brackets: bool) -> None:
+        place = standing(phrase, before, after, in_brackets)
+        if place == "unit":
+            (self.weak if folded(phrase) in known.WEAK else self.units).append(phrase)
+        elif place == "unclear" and phrase != "A":
+            self.strays.append(phrase)
 
     def _read_roles(self, text: str) -> None:
         """What follows a preposition, as in "strain at this age", says nothing of the role."""
@@ -183,10 +159,10 @@ class Heading:
 
     def _read_time(self) -> None:
         """Settle which kind of time it is, if it is one."""
-        text = folded(_plain(str(self)))
-        names = [unit for unit in self.marked + self.units if _is_unit(unit) and not re.fullmatch(POWER, unit)]
-        timed = self.roles & TIMES or any(_fits(unit, TIME) for unit in names)
-        if not (timed or (self.roles <= {"force"} and re.match(r"(?:t|δt|under|τ|tau|loaded)(?![a-z])", text))):
+        text = folded(plain(str(self)))
+        names = [unit for unit in self.marked + self.units if is_unit(unit) and not re.fullmatch(POWER, unit)]
+        timed = self.roles & TIMES or any(fits(unit, TIME) for unit in names)
+        if not (timed or (self.roles <= {"force"} and re.match(r"(?:t|δt|dt|under|τ|tau|loaded)(?![a-z])", text))):
             return
         if re.match(r"(?:τ|tau)\b", text):
             kind = "tau"
@@ -215,30 +191,29 @@ class Heading:
         if not found:
             # pint knows more units than the vocabulary, but it takes many short words for units too.
             rare = [word for word in self.unknown[-1:] if len(word) > 2 and str(self).endswith(word)]
-            found = [unit_of(text, dimension, bare) for text in self.weak + rare if _fits(text, dimension)]
+            found = [unit_of(text, dimension, bare) for text in self.weak + rare if fits(text, dimension)]
         for text, fault in faults:
-            if not found or (_is_unit(text) and text in self.marked):
+            if not found or (is_unit(text) and text in self.marked):
                 raise fault
         if len({f"{unit.convert(1):.9g}" for unit in found}) > 1:
             raise ValueError(f"it has the units {' and '.join(repr(unit.text) for unit in found)}")
         if not found:
             self._refuse_near_units(dimension, bare)
+        elif not powers and (tags := [stray for stray in self.strays if TAG.fullmatch(stray)]) and not self.marked:
+            raise ValueError(f"'{tags[0]}' may or may not be part of its unit")
         return found[0] if found else None
 
     def _refuse_near_units(self, dimension: Dimension, bare: float) -> None:
-        if (letter := known.DOUBTFUL.get(dimension.name)) and _plain(str(self)).endswith(f" {letter}"):
+        if (letter := known.DOUBTFUL.get(dimension.name)) and plain(str(self)).endswith(f" {letter}"):
             raise ValueError(f"'{letter}' may or may not be its unit")
+        for stray in self.strays:
+            if fits(stray, dimension) and unit_of(stray, dimension, bare).convert(1) != bare:
+                raise ValueError(f"'{stray}' may or may not be its unit")
         for amount in self.amounts:
             word = re.findall(WORD, amount)[-1]
-            if _fits(word, dimension) and unit_of(word, dimension, bare).convert(1) != bare:
+            if fits(word, dimension) and unit_of(word, dimension, bare).convert(1) != bare:
                 raise ValueError(f"'{amount}' may or may not name its unit")
         for word in self.unknown:
             for near in get_close_matches(folded(word), known.UNITS, cutoff=0.8) + re.findall("^(?:µ|mi[ck]ro)", word):
-                if near not in known.UNITS or near == "µ" or (_fits(near, dimension) and known.UNITS[near] != "day"):
+                if near not in known.UNITS or near == "µ" or (fits(near, dimension) and known.UNITS[near] != "day"):
                     raise ValueError(f"'{word}' may be a unit, but is not one that femcreep knows")
-
-
-def _fits(text: str, dimension: Dimension) -> bool:
-    with suppress(ValueError):
-        return bool(unit_of(text, dimension, 1.0))
-    return False

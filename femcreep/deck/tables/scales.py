@@ -13,8 +13,11 @@ from femcreep.deck.tables import dates
 from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.cells import Row, number_in
 from femcreep.deck.tables.columns import label
-from femcreep.deck.tables.headings import Heading, Unit, unit_of
+from femcreep.deck.tables.headings import Heading
+from femcreep.deck.tables.placing import TAG
+from femcreep.deck.tables.spelling import Unit, unit_of
 from femcreep.deck.tables.unclear import Unclear
+from femcreep.deck.tables.vocabulary import WEAK, folded
 
 #: A spreadsheet's numbers for the years from 2001 to 2050.
 SERIAL_DATES = (36892, 55153)
@@ -51,7 +54,7 @@ class Scales:
             except ValueError as error:
                 raise Unclear(f"in the units given: {error}") from None
         try:
-            return heading.unit(wanted, bare)
+            unit = heading.unit(wanted, bare)
         except ValueError as error:
             if "factor" in wanted.name and heading.units and not (heading.marked or heading.scales):
                 self.warnings.append(f"{label(self.block, column)} is taken as a plain factor, whatever its unit")
@@ -59,6 +62,12 @@ class Scales:
             raise self._doubt(
                 f"in the heading '{str(heading)[:60]}': {error}", self.block.heads[-1].line, role
             ) from None
+        if unit and TAG.fullmatch(unit.text):
+            alike = [str(h) for h in self.block.headings.values() if TAG.sub("", str(h)) == TAG.sub("", str(heading))]
+            if len(set(alike)) > 1:
+                cause = f"'{unit.text}' in {label(self.block, column)} may be a power of ten or a specimen"
+                raise self._doubt(cause, self.block.heads[-1].line, role)
+        return unit
 
     def _check_bare(self, role: int, column: int) -> None:
         """Before the deck's unit is taken, look for any sign of another, in the heading and around the table."""
@@ -68,7 +77,12 @@ class Scales:
         for row in notes[:50]:
             note = Heading([" ".join(cell.text for cell in row.cells if cell.text)])
             said = row in block.astray or re.search(r"(?i)\b(?:in|en|units?|einheit|unités?)\b", str(note))
-            for text in note.marked + note.units + (note.weak if said else []):
+            for text in (
+                note.marked
+                + note.units
+                + [s for s in note.strays if said or folded(s) not in WEAK]
+                + (note.weak if said else [])
+            ):
                 with suppress(ValueError):
                     if unit_of(text, wanted, bare).convert(1) != bare:
                         cause = f"'{text}' stands outside the headings, and may be the unit of {label(block, column)}"

@@ -21,7 +21,7 @@ def _words(text: str) -> frozenset[str]:
 #: A star stands for any further letters.
 ROLES = {
     "time": "time* elapsed *zeit* temps tiempo tempo tijd tid czas čas aika idő zaman süre время времени "
-    "时间 時間 시간",
+    "*时间 *時間 시간",
     "age": "age ages *alter edad età idade leeftijd ouderdom ålder wiek stáří věk ikä yaş возраст* *龄期* *材齢* 재령",
     "duration": "duration *dauer durée duración durata duração duur длительност* продолжительност* *持荷*",
     "date": "date* *datum fecha timestamp zeitstempel дата tarih 日期 日付",
@@ -75,6 +75,12 @@ COUNTERS = _words(
     "no nr n num number nummer numéro id index idx record rec rn row line scan sample specimen reading point step test "
     "cycle lfd probe probekörper messung prism éprouvette probeta provino номер образец п 序号"
 )
+SPECIMENS = _words(
+    "specimen sample prism cylinder cube beam slab series mix batch probe probekörper prisma serie éprouvette probeta "
+    "provino образец призма серия"
+)
+GAUGES = _words("gauge gage sensor lvdt")
+ARTICLES = _words("a an the and")
 STATISTICS = _words(
     "mean average avg total totals sum min max minimum maximum median sd std stdev count mittel mittelwert summe "
     "gesamt moyenne somme media promedio suma totale gemiddelde średnia среднее итого сумма 平均 合计"
@@ -83,6 +89,7 @@ PREPOSITIONS = _words("at after since from vs versus for on of under bei nach se
 #: These are known to be neither a role nor a unit.
 ORDINARY = (
     COUNTERS
+    | SPECIMENS
     | STATISTICS
     | PREPOSITIONS
     | _words(
@@ -117,7 +124,7 @@ _SPELLINGS = {
     "min": "min mins minute minutes minuten minutos minuti minuter minuty мин минуты минут 分钟 分",
     "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur uren timmar timer godz godziny hod "
     "hodiny tunti tuntia óra saat ч час часы часов часах 小时",
-    "day": "d day days tag tage tagen jour jours día días giorno giorni gg dag dagen dagar dage dager døgn dygn dni "
+    "day": "d day days tg tag tage tagen jour jours día días giorno giorni gg dag dagen dagar dage dager døgn dygn dni "
     "doby dny vrk päivä nap gün сут сутки суток сутках дни дней день дн 天 日 일",
     "week": "wk wks week weeks woche wochen semaine semaines semana semanas settimane weken veckor tygodnie нед недели "
     "недель 周 週",
@@ -157,7 +164,8 @@ WEAK = _words("s с m м a y j in n н k d h min std second mo um ua pa µ tag o
 #: These must moreover be the last word.
 LAST_ONLY = _words("a y j in с um")
 
-
+#: These may be a name, or a unit in the wrong case.
+CAPITALS = frozenset("SMY")
 #: By the name of what is needed, a last letter that may be a unit of another size.
 DOUBTFUL = {"force": "t", "temperature factor": "F"}
 
