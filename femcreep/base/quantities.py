@@ -161,7 +161,10 @@ class TableFile(Spec):
     dates: Annotated[Literal["DMY", "MDY", "YMD"], ANY_CASE] | None = Field(None, description="The order within a date")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
     rows: tuple[Count, Count] | None = Field(None, description="The first and last line of the data")
-    average: StrictBool = Field(False, description="Take the mean of all rows that have the same time")
+    times: Annotated[Literal["age", "duration"], ANY_CASE] | None = Field(
+        None, description="What the second time of a creep table is: the age at the reading, or the time under load"
+    )
+    average: StrictBool = Field(False, description="Take the mean of specimens that are listed one below another")
 
 
 class TableKind(NamedTuple):

@@ -99,7 +99,10 @@ def fit(
     dates: Annotated[str | None, typer.Option(metavar="ORDER", help="DMY, MDY or YMD.")] = None,
     decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark.")] = None,
     rows: Annotated[str, typer.Option(metavar="FIRST,LAST", help="The lines of the data.")] = "",
-    average: Annotated[bool, typer.Option("--average", help="Take the mean of rows with the same time.")] = False,
+    second_time: Annotated[
+        str | None, typer.Option("--times", metavar="KIND", help="The second time of creep data: age or duration.")
+    ] = None,
+    average: Annotated[bool, typer.Option("--average", help="Take the mean of specimens listed in turn.")] = False,
     out: Out = Path("out"),
     allow_python: AllowPython = False,
 ) -> None:
@@ -127,6 +130,7 @@ def fit(
         "dates": dates,
         "decimal": decimal,
         "rows": re.split("[,:-]", rows) if rows else None,
+        "times": second_time,
         "average": average,
     }
     document = Document.read(deck, allow_python)

@@ -40,10 +40,42 @@ def workbook(**sheets):
     return file.getvalue()
 
 
+def styled(per_day, number_format, hidden=None):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Age", "Strain"])
+    for n in range(3):
+        book.active.append([10 * n * per_day, -1e-4 * n])
+        book.active.cell(n + 2, 1).number_format = number_format
+        book.active.row_dimensions[n + 2].hidden = n + 2 == hidden
+    book.save(file)
+    return file.getvalue()
+
+
 @pytest.mark.parametrize(
     "text",
     [
         PLAIN,
+        "Age,Strain prism E-2" + PLAIN,
+        "Age,Strain E-3 specimen" + PLAIN,
+        "Age,Strain (specimen 10-2)" + PLAIN,
+        "Age,Strain prism E-2 µε" + MICRO,
+        "Age,Strain E-6" + MICRO,
+        "Age,Strain RH% 50" + PLAIN,
+        "Age,Strain (50 RH%)" + PLAIN,
+        "Age (h=200 mm),Strain (RH%=50)" + PLAIN,
+        "Age of specimen H,Strain" + PLAIN,
+        "Age [d] after one week,Strain" + PLAIN,
+        "time_since_casting_h,Strain" + HOURS,
+        "Time (in hours),Strain" + HOURS,
+        "Messzeit/Tg.,Dehnung" + PLAIN,
+        '"age" "strain"\n"1" 0 0\n"2" 10 -1e-4\n"3" 20 -2e-4',
+        "Elapsed,strain\n0:00:00,0\n240:00:00,-1e-4\n480:00:00,-2e-4",
+        "Elapsed [h],strain\n0:00,0\n240:00,-1e-4\n480:00,-2e-4",
+        "Elapsed [min],strain\n0:00,0\n14400:00,-1e-4\n28800:00,-2e-4",
+        "経過時間(時間),ひずみ(％)\n0,0\n240,-0.01\n480,-0.02".encode("cp932"),
+        ("小时,应变" + HOURS).encode("gbk"),
+        styled(24, '0 "h"'),
+        styled(1, "[h]:mm"),
         "Elapsed time (min) since casting,Strain (µε) gauge 1\n0,0\n14400,-100\n28800,-200",
         "Days after casting (demoulded at 24 h),strain" + PLAIN,
         "Age (demoulded at 24 h),Strain at 20 °C and 60 % RH" + PLAIN,
@@ -92,7 +124,9 @@ def test_one_reading_needs_no_help(text):
         ("Shrinkage test (hours 8 to 17),Lab A\nAge,Strain" + PLAIN, "'hours' stands outside"),
         ("Umri,strain" + PLAIN, "'Umri' in column 1"),
         ("Drying time,strain" + PLAIN, "count from casting"),
-        (workbook(a=[["age", "strain"], [0, 0], [10, -1e-4], [20, -2e-4], ["=A4+10", "=B4"]]), "left out line 5"),
+        ("age,strain [µε]\n0,0\n10,-100\n15,-999.9\n20,-200", "left out line 4 (a logger's mark"),
+        ("age,strain [µε]" + MICRO + "\n30,-32768", "left out line 5 (a logger's mark"),
+        (styled(1, "0", hidden=3), "hidden rows are read too: line 3;"),
     ],
     ids=lambda text: ascii(text[:30]),
 )
@@ -120,6 +154,20 @@ def test_nothing_is_passed_over_in_silence(text, words):
         "log time,Strain" + PLAIN,
         "Specimen,Strain" + PLAIN,
         "Age [zz],Strain" + PLAIN,
+        "Age after one week curing,Strain" + PLAIN,
+        "Time (first year),Strain" + PLAIN,
+        '"Age, second series",Strain' + PLAIN,
+        "Age (one reading per hour),Strain" + PLAIN,
+        "Time (S),Strain" + PLAIN,
+        "Age,Strain (% RH 50)" + PLAIN,
+        "Age,Strain at RH=50[%]" + PLAIN,
+        "Age,Strain 5% fibres" + PLAIN,
+        "Age,E-1,E-2\n0,0,0\n10,-0.5e-4,-1.5e-4\n20,-1e-4,-3e-4",
+        "Age,Strain (%),,\n0,0,0,0\n10,-0.005,-0.01,-0.015\n20,-0.01,-0.02,-0.03",
+        "Date,Strain\n20240301,0\n20240311,-1e-4\n20240321,-2e-4",
+        "Elapsed,strain\n0:00,0\n240:00,-1e-4\n480:00,-2e-4",
+        "age strain\n1 0 0\n2 10 -1e-4\n3 20 -2e-4",
+        styled(1, '0 "zz"'),
         "Age,Strain x 1000" + PLAIN,
         "Age,Shrinkage mm" + PLAIN,
         "Time houres,Strain" + PLAIN,
@@ -146,6 +194,7 @@ def test_the_line_in_a_refusal_settles_it(text):
         ("Age,Oven,Strain\n0,20,\n10,21,", "'Strain' seems to be the strain, but holds no numbers"),
         ("Age Strain Temp\n0 0 20\n10 21\n20 -2e-4 20", "t:3: lacks a value"),
         ("Date,Time,Strain\n2024-03-01,0,0\n2024-03-11,240,-1e-4", "the dates beside it span 10"),
+        ("Time,Strain\n08:00:00,0\n14:00:00,-1e-4", "may hold times of day"),
         ("T,Strain\n20,0\n22,-1e-4\n21,-2e-4", "the age is none of"),
     ],
 )
@@ -177,9 +226,67 @@ def test_the_two_times_of_a_creep_table_are_told_apart():
     kind = q.TableKind((*TIMES, q.TOTAL_COMPLIANCE))
     text = "test,duration_day,stress_MPa,loading_age_day,J_1e-6_per_MPa\nc1,3,10,28,50"
     assert read(text, kind).rows == [pytest.approx([28, 3, 50e-6])]
-    for heading in ("t0,age,J", "t,t0,J", "t,tau,J", "days,7,28", "t0,t-t0,creep coefficient"):
+    for heading in ("t0,t,J", "t,t0,J", "t,tau,J", "days,7,28", "t0,t-t0,creep coefficient"):
         with pytest.raises(femcreep.InputError):
             read(f"{heading}\n28,30,1\n28,40,2", kind)
+
+
+def test_ages_in_a_creep_table_become_times_under_load():
+    kind, rows = q.TableKind((*TIMES, q.TOTAL_COMPLIANCE), "J"), "\n28,29,1\n28,38,2"
+    assert read("Age at loading (d),Age (d),J" + rows, kind).rows == [[28, 1, 1], [28, 10, 2]]
+    with pytest.raises(femcreep.InputError, match='times = "age"'):
+        read("t0,t,J" + rows, kind, columns=[1, 2, 3])
+    assert read("t0,t,J" + rows, kind, times="age").rows == [[28, 1, 1], [28, 10, 2]]
+    assert read("t0,t,J" + rows, kind, times="duration").rows == [[28, 29, 1], [28, 38, 2]]
+    assert read("t0,t,J\n28,1,1", kind).rows == [[28, 1, 1]]
+    assert "may be the age at the reading" in read(rows, kind).warnings[0]
+    with pytest.raises(femcreep.InputError, match="before the age at loading"):
+        read("t0,age,J\n28,1,1", kind)
+    with pytest.raises(femcreep.InputError, match="t:3: has no age at loading"):
+        read("t0,dt,J\n28,0,1\n,10,2", kind)
+
+
+@pytest.mark.parametrize("heading", ["Age,Strain (%),", "Age,Strain (%),\n,1,2", "Age,Strain,\n,A,B\nd,%,"])
+def test_a_merged_heading_gives_its_unit_to_each_column(heading):
+    text = heading + "\n0,0,0\n20,-0.01,-0.03"
+    assert read(text, columns=[1, [2, 3]]).rows[-1] == pytest.approx([20, -2e-4])
+    assert read(text, columns=[1, 3]).rows[-1] == pytest.approx([20, -3e-4])
+
+
+@pytest.mark.parametrize(("heading", "words"), [("P1 (%),P2", "'P2' has no unit"), ("E-3,E-4", "or a specimen")])
+def test_a_mean_does_not_mix_units(heading, words):
+    with pytest.raises(femcreep.InputError, match=words):
+        read(f"Age,{heading}\n0,0,0\n20,-0.01,-0.03", columns=[1, [2, 3]])
+
+
+@pytest.mark.parametrize("heading", ["Specimen,Age,Strain", "Remark,Age,Strain"])
+def test_specimens_read_on_different_days_are_interpolated(heading):
+    """A shrinks by 5e-6 a day and B by 15e-6, so their mean by 1e-5."""
+    text = heading + "\nA,0,0\nA,10,-50e-6\nA,20,-100e-6\nB,0,0\nB,11,-165e-6\nB,21,-315e-6"
+    with pytest.raises(femcreep.InputError, match="average = true"):
+        read(text)
+    reading = read(text, average=True)
+    assert reading.rows == [pytest.approx([day, -1e-5 * day]) for day in (0, 10, 11, 20)]
+    assert "only days 0 to 20" in reading.warnings[0]
+
+
+def test_a_column_of_one_specimen_s_readings_names_no_specimens():
+    text = "Age,Prism A,Prism B\n0,0,1\n10,-1e-4,2\n15,-1.5e-4,1\n20,-2e-4,2"
+    assert len(read(text, columns=[1, 2]).rows) == 4
+
+
+@pytest.mark.parametrize("rows", [[[0, 0], [10, "=B2"]], [[0, "=1"], [10, "=2"]]])
+def test_a_formula_without_a_value_is_named(rows):
+    with pytest.raises(femcreep.InputError, match="formula with no stored value"):
+        read(workbook(a=[["age", "strain"], *rows]))
+
+
+def test_a_number_like_a_logger_s_mark_is_kept_in_line_with_its_neighbours():
+    assert read("age,strain [µε]\n10,-900\n20,-999.9\n30,-1050").rows[1] == pytest.approx([20, -999.9e-6])
+
+
+def test_the_symbol_of_a_force_is_no_counter():
+    assert read("day,N\n1,0\n10,1", q.TableKind((q.TIME, q.FACTOR))).rows == [[1, 0], [10, 1]]
 
 
 def dated_deck(tmp_path):

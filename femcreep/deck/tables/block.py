@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from femcreep.deck.tables.cells import Row
+from femcreep.deck.tables.cells import UNCALCULATED, Row
 from femcreep.deck.tables.grid import Grid
 from femcreep.deck.tables.headings import TIMES, Heading
 from femcreep.deck.tables.unclear import Unclear
@@ -90,7 +90,7 @@ def _is_data(row: Row, kinds: dict[int, str]) -> bool:
         return False
     return any(cell.is_value for cell in cells) or (
         all(cell.is_damaged or cell.kind == "gap" for cell in cells)
-        and (sum(cell.is_damaged or "formula" in cell.text for cell in cells) > 1)
+        and (sum(cell.is_damaged or cell == UNCALCULATED for cell in cells) > 1)
     )
 
 
@@ -133,14 +133,22 @@ def _is_bare_unit(text: str) -> bool:
 
 
 def _headings(heads: list[Row], kinds: dict[int, str]) -> dict[int, Heading]:
-    """A heading over several columns, as from merged cells, counts for each that has a name of no role below it."""
-    found, over = {}, ""
+    """A heading over several columns, as from merged cells, counts for each that has no other role below it."""
+    found: dict[int, Heading] = {}
+    left: list[str] = []
     for column in range(max([max(kinds) + 1, *(row.width for row in heads)])):
         cells = [str(row.at(column)) for row in heads]
-        if len(cells) > 1 and not cells[0] and cells[1] and not _is_bare_unit(cells[1]):
-            own, shared = Heading(cells).roles, Heading([over]).roles
-            cells[0] = over if not own or not shared or own & shared else ""
-        over = (cells[0] or over) if cells and column > min(kinds) else ""
+        own, shared = Heading(cells).roles, Heading(left[:1]).roles
+        is_named = any(cell and not _is_bare_unit(cell) for cell in cells)
+        if left and not any(cells) and column in kinds:
+            cells = left
+        elif left and not cells[0] and is_named and (not own or not shared or own & shared):
+            named = next(depth for depth, cell in enumerate(cells) if cell)
+            cells = [
+                cell or (beside if depth < named or _is_bare_unit(beside) else "")
+                for depth, (cell, beside) in enumerate(zip(cells, left, strict=True))
+            ]
+        left = cells if column > min(kinds) and not Heading(cells).roles & TIMES else []
         found[column] = Heading(cells)
     return found
 

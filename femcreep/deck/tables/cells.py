@@ -34,12 +34,15 @@ class Cell(NamedTuple):
 
 
 EMPTY = Cell("gap", "")
+UNCALCULATED = Cell("gap", "a formula that was never calculated")
+NO_VALUE = "has a formula with no stored value; open the workbook in a spreadsheet program and save it"
 
 
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
     comment: bool = False
+    hidden: bool = False
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else EMPTY

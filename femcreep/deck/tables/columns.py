@@ -22,7 +22,7 @@ SUITS: dict[str, tuple[set[str], set[str]]] = {
     "time": (TIMES, set()),
     "age": (TIMES, set()),
     "age at loading": ({"at loading", "tau", "age", "time", "date"}, set()),
-    "time under load": ({"duration", "time", "date"}, {"tau"}),
+    "time under load": ({"duration", "time", "date"}, {"tau", "age"}),
     "height": ({"height"}, {"depth"}),
     "factor": ({"factor"}, _ACTIONS),
     "temperature factor": ({"factor", "temperature"}, {"coefficient"}),
@@ -62,7 +62,10 @@ def _wanders(block: Block, column: int) -> bool:
 def _suits(block: Block, column: int, wanted: Dimension) -> int:
     heading, (naming, tolerated) = block.headings[column], SUITS[wanted.name]
     if block.kinds[column] != "number":
-        return NAMED if block.kinds[column] == "date" and wanted.unit == "day" else AGAINST
+        kinds = list(block.kinds.values())
+        # A time of day belongs to the date or the day beside it.
+        is_time = block.kinds[column] == "date" or ("date" not in kinds and kinds.count("number") == 1)
+        return NAMED if is_time and wanted.unit == "day" else AGAINST
     roles = heading.roles
     if "counter" in roles and (
         len(roles) > 1 or heading.symbols & (naming | tolerated) or not _may_count(block, column, wanted)
@@ -130,10 +133,12 @@ def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: lis
     """It proposes the likeliest columns, with a mean where several suit the value."""
     proposal: list[int | list[int]] = []
     free = list(block.kinds)
+    if block.astray and len(free) > len(wanted) and _may_count(block, free[0], wanted[-1]):
+        del free[0]  # The numbers of the rows, which have no heading.
     for number, found in enumerate(options, 1):
         found = [column for column in found if column in free] or free[:1]
         single = [c for c in found if not set(re.findall(r"\w+", folded(str(block.headings[c])))) & STATISTICS]
-        found = (single or found) if number == len(options) else found[:1]
+        found = (single or found) if number == len(options) and not block.astray else found[:1]
         proposal.append(found[0] + 1 if len(found) == 1 else [column + 1 for column in found])
         free = [column for column in free if column not in found]
     roles = [
@@ -145,7 +150,7 @@ def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: lis
 
 def _refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
     """A decimal comma or a thousands mark in a file of commas shows as numbers beyond the headings."""
-    width = max((row.width for row in block.heads), default=0)
+    width = max((len(row.cells) for row in block.heads), default=0)
     for row in block.full if width >= len(wanted) and len(block.kinds) > len(wanted) else ():
         if any(row.at(column).kind == "number" for column in block.kinds if column >= width):
             cause = f"has {row.values} numbers under {width} headings, as if a comma had split one"
@@ -180,7 +185,8 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
                 "has numbers for headings; give each reading a row of age at loading, time and value",
                 block.heads[-1].line,
             )
-        options[0] = [c for c in options[0] if block.headings[c].roles & {"at loading", "tau", "age"}] or options[0]
+        for roles in ({"at loading", "tau", "age"}, {"at loading"}):
+            options[0] = [c for c in options[0] if block.headings[c].roles & roles] or options[0]
         options[1] = [c for c in options[1] if "duration" in block.headings[c].roles] or options[1]
     for number, found in enumerate(options):
         taken = [other[0] for other in options if len(other) == 1 and other is not found]
@@ -212,6 +218,8 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
         if vague or unnamed or chosen.count(column) > 1:
             raise _refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)
     rivals = [c for c in numbers if c not in chosen and suits[-1][c] and not _is_other(block.headings[c], wanted[-1])]
+    if 0 in rivals and not str(block.headings[0]) and _may_count(block, 0, wanted[-1]):
+        rivals.remove(0)  # R and pandas number the rows.
     return options, [
         f"{label(block, chosen[-1])} is taken as the {wanted[-1].name}, and not {label(block, column)}; "
         "give the columns to confirm it"

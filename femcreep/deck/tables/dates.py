@@ -32,6 +32,17 @@ def clock_days(text: str) -> float:
     return (hours + int(match[2]) / 60 + float((match[3] or "0").replace(",", ".")) / 3600) / 24
 
 
+def unpacked(numbers: list[float]) -> list[datetime] | None:
+    """The dates, if all are written as 20240301, perhaps with hours, minutes and seconds after it."""
+    texts = [f"{number:.15g}" for number in numbers]
+    if not all(re.fullmatch(r"(?:19|20)\d{6}(?:\d{4}|\d{6})?", text) for text in texts):
+        return None
+    try:
+        return [datetime.strptime(text.ljust(14, "0"), "%Y%m%d%H%M%S") for text in texts]
+    except ValueError:
+        return None
+
+
 def _moment(text: str, order: str) -> tuple[datetime, timedelta] | None:
     """The local time and its zone's offset, or None if it is no date in this order."""
     match = _DATE.fullmatch(folded(text))

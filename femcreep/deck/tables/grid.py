@@ -1,18 +1,16 @@
 """The cells of a CSV file or of a workbook's sheet."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator
-from datetime import date, time, timedelta
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
-from femcreep.base import limits
-from femcreep.base.errors import suggest
 from femcreep.deck.tables.cells import EMPTY, Cell, Row, cell_of
+from femcreep.deck.tables.spelling import WORD
 from femcreep.deck.tables.unclear import Unclear
+from femcreep.deck.tables.vocabulary import roles_named, unit_named
+from femcreep.deck.tables.workbook import sheet_of
 from femcreep.deck.text import decode
 
 COMMENT = re.compile(r"\s*#(?![A-ZА-Я/0]+[!?]|N/A|NV\b|[,;|])")
@@ -67,6 +65,14 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         number += 1 + line.count("\r")
 
 
+def _has_row_names(lines: list[str], rows: list[Row]) -> bool:
+    """Whether each row starts with a quoted name that has no heading, as R writes them."""
+    if len(rows) < 2 or rows[0].values or not all(line.startswith('"') for line in lines):
+        return False
+    is_rest_bare = all(line.count('"') < 2 * len(row.cells) for line, row in zip(lines[1:], rows[1:], strict=True))
+    return is_rest_bare and all(len(row.cells) == len(rows[0].cells) + 1 for row in rows[1:])
+
+
 def _text_grid(text: str, columns: int) -> Grid:
     lines = [(number, line, bool(COMMENT.match(line))) for number, line in _lines(text)]
     delimiter, rows = _delimiter([line for _, line, comment in lines if not comment], columns), []
@@ -76,75 +82,32 @@ def _text_grid(text: str, columns: int) -> Grid:
         if delimiter == " " and not row.values and len(spaced := re.split(r"\s{2,}|\t", bare.strip())) >= columns:
             row = row._replace(cells=[cell_of(part) for part in spaced])
         rows.append(row)
+    if _has_row_names([line for _, line, _ in lines], rows):
+        rows[0].cells.insert(0, EMPTY)
     return Grid([row for row in rows if row.width], delimiter)
 
 
-def _stored_cell(cell: Any, formula: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        if formula is not None and cell.data_type not in ("s", "str"):
-            return Cell("gap", "a formula that was never calculated")
-        return EMPTY
-    if isinstance(value, date):
-        return Cell("date", value.isoformat())
-    if isinstance(value, time):
-        return Cell("clock", value.isoformat())
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return cell_of(f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}")
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if "%" in re.sub(r'".*?"|\\.', "", cell.number_format or ""):
-            return Cell("number", f"{value * 100:.15g}", "%", exact=True)
-        return Cell("number", repr(value), exact=True)
-    return cell_of(str(value))
+def _known_words(text: str) -> int:
+    words = {word for word in re.findall(WORD, text[:5000]) if not word.isascii() and len(word) < 40}
+    return sum(len(word) for word in words if roles_named(word) or unit_named(word))
 
 
-def _sheets(data: bytes) -> dict[str, list[Row]]:
-    import openpyxl
-
-    if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * limits.TABLE_BYTES:
-        raise Unclear(f"unpacks to more than the limit of {5 * limits.TABLE_BYTES / 1e6:g} MB")
-    values, formulas = (openpyxl.load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False))
-    sheets = {}
-    for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
-        # Some programs store a wrong size, which would cut rows off.
-        sheet.reset_dimensions()
-        written.reset_dimensions()
-        pairs = enumerate(zip(sheet.iter_rows(), written.iter_rows(values_only=True), strict=True), 1)
-        rows = (Row(line, list(map(_stored_cell, *pair))) for line, pair in pairs)
-        sheets[sheet.title] = [row for row in rows if row.width]
-    return sheets
-
-
-def _workbook_grid(data: bytes, sheet: str | int | None, columns: int) -> Grid:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
-            sheets = _sheets(data)
-    except (Unclear, ImportError, MemoryError):
-        raise
-    except Exception:  # openpyxl raises many kinds on a damaged file.
-        raise Unclear("is not a text file, nor a workbook that can be read; save it as .xlsx or CSV") from None
-    if sheet is None:
-        names = [name for name, rows in sheets.items() if any(row.values >= columns for row in rows)]
-        if len(names) > 1:
-            raise Unclear(
-                f"has numbers on the sheets {', '.join(map(repr, names))}", None, "for the first", sheet=names[0]
-            )
-        name = next(iter(names or sheets), "")
-    else:
-        known = {str(number): name for number, name in enumerate(sheets, 1)}
-        known |= {} if isinstance(sheet, int) else {name.strip().lower(): name for name in sheets}
-        if not (name := known.get(str(sheet).strip().lower(), "")):
-            raise Unclear(f"has no sheet '{sheet}'; {suggest(sheet, sheets)}")
-    return Grid(sheets.get(name, []), sheet=name)
+def _decoded(data: bytes, file: str) -> str:
+    """In a code page of East Asia, if that gives more words of the vocabulary."""
+    texts = [decode(data, file)[0]]
+    for page in () if data.isascii() or b"\0" in data else ("cp932", "gbk", "cp949"):
+        with suppress(UnicodeDecodeError):
+            texts.append(decode(data.decode(page).encode(), file)[0])
+    return max(texts, key=_known_words)
 
 
 def grid_of(data: bytes, file: str, sheet: str | int | None, columns: int) -> Grid:
     """The contents tell the format, not the name. `columns` is how many are needed."""
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_grid(data, sheet, columns)
+        name, rows = sheet_of(data, sheet, columns)
+        return Grid(rows, sheet=name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Unclear("is an .xls workbook, or one with a password; save it as plain .xlsx or CSV")
     if sheet is not None:
         raise Unclear("is a text file, which has no sheets")
-    return _text_grid(decode(data, file)[0], columns)
+    return _text_grid(_decoded(data, file), columns)

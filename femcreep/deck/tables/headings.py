@@ -114,15 +114,9 @@ class Heading:
                     standing(phrase, before, after, in_brackets) != "name" and last and (in_brackets or bool(before))
                 )
             elif not is_unit(phrase):
-                # In "t/h" the unit follows the name.
                 name, *rest = re.split(r"[/*](?=\D)", phrase, maxsplit=1)
-                if rest and not is_known(rest[0].rstrip("0")):
-                    self.marked.append(f"1/{rest[0]}" if "strain" in roles_named(name) and "Pa" in rest[0] else rest[0])
-                elif rest and unit_named(rest[0]):
-                    is_name = not before or (is_known(name) and folded(name) not in known.COUNTERS)
-                    (self.weak if is_name and not in_brackets else self.strays).append(rest[0])
-                elif rest and rest[0] in known.CAPITALS:
-                    self.strays.append(rest[0].lower())
+                if rest:
+                    self._read_after_slash(name, rest[0], before, in_brackets)
                 if power := re.match(POWER, name):
                     self._place(power[0], before, text[match.start() + power.end() :], in_brackets)
                 words = [word for word in re.findall(WORD, re.sub(POWER, "", name)) if not is_known(word)]
@@ -134,6 +128,17 @@ class Heading:
                 self._place(phrase[tag.end() :].strip(" *"), before, after, in_brackets)
             elif folded(phrase) not in known.LAST_ONLY or (last and match.start()):
                 self._place(phrase, before, after, in_brackets)
+
+    def _read_after_slash(self, name: str, rest: str, before: str, in_brackets: bool) -> None:
+        """In "t/h" the unit follows the name, but not in "one reading per hour"."""
+        is_name = not before or (is_known(name.rstrip("0")) and folded(name) not in known.COUNTERS)
+        is_misplaced = is_unit(rest) and not is_unmistakable(rest) and (in_brackets or not is_name)
+        if is_misplaced or rest in known.CAPITALS:
+            self.strays.append(rest.lower())
+        elif not is_known(rest.rstrip("0")):
+            self.marked.append(f"1/{rest}" if "strain" in roles_named(name) and "Pa" in rest else rest)
+        elif unit_named(rest):
+            self.weak.append(rest)
 
     def _place(self, phrase: str, before: str, after: str, in_brackets: bool) -> None:
         place = standing(phrase, before, after, in_brackets)

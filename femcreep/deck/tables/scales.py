@@ -34,13 +34,14 @@ class Scales:
     mark: str
     warnings: list[str] = field(default_factory=list)
     labels: dict[int, str] = field(default_factory=dict)  #: the unit in which each column was read
+    stated: dict[int, Unit] = field(default_factory=dict)  #: the unit of each column that has one
 
     def _given_unit(self, role: int) -> str:
         return self.given.units[role].strip() if self.given.units else ""
 
-    def _doubt(self, cause: str, line: int | None, role: int) -> Unclear:
+    def _doubt(self, cause: str, line: int | None, role: int, likely: str = "") -> Unclear:
         units = [self._given_unit(number) for number in range(len(self.wanted))]
-        units[role] = self.system.label(self.wanted[role]) or "1"
+        units[role] = likely or self.system.label(self.wanted[role]) or "1"
         return Unclear(
             cause, line, f"with the true unit of the {self.wanted[role].name} in place of {units[role]}", units=units
         )
@@ -123,14 +124,30 @@ class Scales:
                 moments[number] = midnight + timedelta(dates.clock_days(row.at(clock).text))
         return self._days_since_zero(moments, column, rows[0].line)
 
+    def _elapsed(self, rows: list[Row], role: int, column: int) -> list[float]:
+        """Times such as 240:00. Only their unit tells hours and minutes from minutes and seconds."""
+        texts, unit = [row.at(column).text for row in rows], self._unit(role, column)
+        days, name = [dates.clock_days(text) for text in texts], label(self.block, column)
+        if not (self.given.columns or self._given_unit(role)) and max(days) < 1 and (days[0] or days != sorted(days)):
+            raise self._doubt(f"{name} may hold times of day, which have no dates", rows[0].line, role, "h")
+        is_short = all(text.count(":") == 1 for text in texts)
+        minutes = round(unit.convert(1) * 1440, 6) if unit else None
+        if is_short and minutes not in (1, 60):
+            raise self._doubt(f"{name} may hold hours:minutes or minutes:seconds", rows[0].line, role, "h")
+        in_minutes = is_short and minutes == 1
+        self.labels[column] = "minutes:seconds" if in_minutes else "hours:minutes"
+        return [day / 60 for day in days] if in_minutes else days
+
     def _serial_dates(self, numbers: list[float], role: int, column: int, unit: Unit | None) -> list[datetime] | None:
         """The dates for which these numbers stand, if they are no ages."""
         low, high, dated = min(numbers), max(numbers), "date" in self.block.headings[column].roles
-        if self._given_unit(role):
+        if self._given_unit(role) and not self.given.day_zero:
             return None
         if low > 1e9 and high < 4e9:
             return [datetime(1970, 1, 1) + timedelta(seconds=number) for number in numbers]
         in_days = unit is None or unit.convert(1) == 1
+        if in_days and (packed := dates.unpacked(numbers)):
+            return packed
         least, most = (20000, 80000) if dated or self.given.day_zero else SERIAL_DATES
         if in_days and least <= low and high <= most:
             return [dates.SERIAL_ZERO + timedelta(number) for number in numbers]
@@ -161,22 +178,33 @@ class Scales:
             cause = f"{label(self.block, column)} spans {span:g} days, but the dates beside it span {spans[0]:g}"
             raise self._doubt(cause, rows[0].line, role)
 
-    def read(self, rows: list[Row], role: int, column: int) -> list[float]:
-        """The column's value in each of these rows."""
+    def read(self, rows: list[Row], role: int, columns: list[int]) -> list[float]:
+        """The mean of these columns in each row. A unit that only some of them state may be meant for all."""
+        series = [self._column(rows, role, column) for column in columns]
+        bare = [column for column in columns if column not in self.stated]
+        for column in columns:
+            unit = self.stated.get(column)
+            if bare and unit and unit.convert(1) != self.system.size(self.wanted[role]):
+                cause = f"{label(self.block, column)} is in {unit.text}, but {label(self.block, bare[0])} has no unit"
+                raise self._doubt(cause, (self.block.heads or rows)[-1].line, role, unit.text)
+        return [sum(values) / len(values) for values in zip(*series, strict=True)]
+
+    def _column(self, rows: list[Row], role: int, column: int) -> list[float]:
         wanted, kind = self.wanted[role], self.block.kinds[column]
         if kind != "number" and wanted.unit != "day":
             raise Unclear(f"{label(self.block, column)} holds dates or times, not the {wanted.name}", rows[0].line)
         if kind == "date":
             return self._dates(rows, column)
         if kind == "clock":
-            self.labels[column] = "hours:minutes"
-            return [dates.clock_days(row.at(column).text) for row in rows]
+            return self._elapsed(rows, role, column)
         unit, bare = self._unit(role, column), self.system.size(wanted)
         numbers = [number_in(row.at(column), self.mark, row.line) for row in rows]
         if wanted.unit == "day" and (moments := self._serial_dates(numbers, role, column, unit)):
             return self._days_since_zero(moments, column, rows[0].line)
         own = self._units_in_cells(rows, numbers, role, column, unit)
-        if not unit and not own:
+        if stated := unit or next(iter(own.values()), None):
+            self.stated[column] = stated
+        else:
             self._check_bare(role, column)
         self.labels[column] = unit.text if unit else ", ".join(own) or self.system.label(wanted)
         units = [own.get(row.at(column).unit, unit) for row in rows]
@@ -195,7 +223,12 @@ class Scales:
                 try:
                     own[text] = unit_of(text, wanted, self.system.size(wanted))
                 except ValueError as error:
-                    raise Unclear(f"in '{row.at(column)}': {error}", row.line) from None
+                    if row.at(column).exact and self._given_unit(role):
+                        continue
+                    cause = f"in '{row.at(column)}': {error}"
+                    raise (
+                        self._doubt(cause, row.line, role) if row.at(column).exact else Unclear(cause, row.line)
+                    ) from None
                 if unit and f"{unit.convert(1):.9g}" != f"{own[text].convert(1):.9g}":
                     raise Unclear(f"'{row.at(column)}' is not in the unit of its column, '{unit.text}'", row.line)
         for row, number in zip(rows, numbers, strict=True):

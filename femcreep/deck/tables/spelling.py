@@ -53,14 +53,11 @@ def is_unit(phrase: str) -> bool:
 
 
 def is_known(word: str) -> bool:
+    if re.fullmatch("[Á-ßá-ÿ]", word):
+        return False  # It may be a sign such as ‰ in another code page.
     symbols = " ".join(known.SYMBOLS.values()).split()
     named = roles_named(word) or roles_named(word, known.BROAD)
-    return bool(
-        named
-        or (len(word) == 1 and not "À" <= word <= "ÿ")
-        or word in (*symbols, "tau")
-        or folded(word) in known.ORDINARY
-    )
+    return bool(named or len(word) == 1 or word in (*symbols, "tau") or folded(word) in known.ORDINARY)
 
 
 def fits(text: str, dimension: Dimension) -> bool:

@@ -76,8 +76,8 @@ COUNTERS = _words(
     "cycle lfd probe probekörper messung prism éprouvette probeta provino номер образец п 序号"
 )
 SPECIMENS = _words(
-    "specimen sample prism cylinder cube beam slab series mix batch probe probekörper prisma serie éprouvette probeta "
-    "provino образец призма серия"
+    "specimen spec sample prism cylinder cube beam slab series mix batch probe probekörper prisma serie éprouvette "
+    "probeta provino образец призма серия"
 )
 GAUGES = _words("gauge gage sensor lvdt")
 ARTICLES = _words("a an the and")

@@ -1,0 +1,99 @@
+"""The cells of a workbook's sheet."""
+
+import io
+import re
+import warnings
+import zipfile
+from datetime import date, time, timedelta
+from typing import Any
+
+from femcreep.base import limits
+from femcreep.base.errors import suggest
+from femcreep.deck.tables.cells import EMPTY, NO_VALUE, UNCALCULATED, Cell, Row, cell_of
+from femcreep.deck.tables.unclear import Unclear
+
+LITERAL = re.compile(r'"(.*?)"|\\(.)')
+
+
+def _shown_unit(number_format: str) -> str:
+    """The words that a format such as `0 "h"` shows beside the number."""
+    section = number_format.split(";")[0]
+    words = "".join(quoted + escaped for quoted, escaped in LITERAL.findall(section)).strip(" ()+-")
+    if not re.search(r"[^\W\d]|[%‰]", words):
+        return ""
+    # A comma after the digits shows the number in thousands, so the words are not the unit of what is stored.
+    return words + " in thousands" * bool(re.search(r"[0#],+ *$", LITERAL.sub("", section)))
+
+
+def _hidden_lines(sheet: Any) -> set[int]:
+    """openpyxl tells these only if it holds the whole sheet in memory."""
+    with sheet._get_source() as source:
+        tags = re.findall(rb"<(?:\w+:)?row\s[^<>]*>", source.read())
+    hidden = (tag for tag in tags if re.search(rb"""\shidden=["'](?:1|true)""", tag))
+    return {int(line[1]) for tag in hidden if (line := re.search(rb"""\sr=["'](\d+)""", tag))}
+
+
+def _stored_cell(cell: Any, formula: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        if formula is not None and cell.data_type not in ("s", "str"):
+            return UNCALCULATED
+        return EMPTY
+    if isinstance(value, date):
+        return Cell("date", value.isoformat())
+    if isinstance(value, time):
+        return Cell("clock", value.isoformat())
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return cell_of(f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in re.sub(r'".*?"|\\.', "", cell.number_format or ""):
+            return Cell("number", f"{value * 100:.15g}", "%", exact=True)
+        return Cell("number", repr(value), _shown_unit(cell.number_format or ""), exact=True)
+    return cell_of(str(value))
+
+
+def _sheets(data: bytes) -> dict[str, list[Row]]:
+    import openpyxl
+
+    if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * limits.TABLE_BYTES:
+        raise Unclear(f"unpacks to more than the limit of {5 * limits.TABLE_BYTES / 1e6:g} MB")
+    values, formulas = (openpyxl.load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False))
+    sheets = {}
+    for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
+        # Some programs store a wrong size, which would cut rows off.
+        sheet.reset_dimensions()
+        written.reset_dimensions()
+        pairs = enumerate(zip(sheet.iter_rows(), written.iter_rows(values_only=True), strict=True), 1)
+        hidden = _hidden_lines(sheet)
+        rows = (Row(line, list(map(_stored_cell, *pair)), hidden=line in hidden) for line, pair in pairs)
+        sheets[sheet.title] = [row for row in rows if row.width]
+    return sheets
+
+
+def sheet_of(data: bytes, sheet: str | int | None, columns: int) -> tuple[str, list[Row]]:
+    """The name and rows of the sheet that is given, or of the only one with rows of `columns` numbers."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
+            sheets = _sheets(data)
+    except (Unclear, ImportError, MemoryError):
+        raise
+    except Exception:  # openpyxl raises many kinds on a damaged file.
+        raise Unclear("is not a text file, nor a workbook that can be read; save it as .xlsx or CSV") from None
+    if sheet is None:
+        names = [name for name, rows in sheets.items() if any(row.values >= columns for row in rows)]
+        if len(names) > 1:
+            raise Unclear(
+                f"has numbers on the sheets {', '.join(map(repr, names))}", None, "for the first", sheet=names[0]
+            )
+        name = next(iter(names or filter(sheets.get, sheets)), "")
+    else:
+        known = {str(number): name for number, name in enumerate(sheets, 1)}
+        known |= {} if isinstance(sheet, int) else {name.strip().lower(): name for name in sheets}
+        if not (name := known.get(str(sheet).strip().lower(), "")):
+            raise Unclear(f"has no sheet '{sheet}'; {suggest(sheet, sheets)}")
+    rows = sheets.get(name, [])
+    formulas = [row.line for row in rows if UNCALCULATED in row.cells]
+    if formulas and all(row.values < columns for row in rows):
+        raise Unclear(NO_VALUE, formulas[0])
+    return name, rows
