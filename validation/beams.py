@@ -64,8 +64,13 @@ class BeamTest:
         return hand_method.deflection(*given), hand_method.deflection(*given, self.last_day)
 
     def deck(self, refinement: int = 1) -> dict[str, Any]:
-        """Half of the span, with about `refinement` times four bricks through the depth."""
+        """Half of the span, with about `refinement` times four bricks through the depth.
+
+        Of a slab it takes a strip as wide as it is deep, with that strip's share of the steel and the load.
+        """
         section, half = self.section, self.span / 2
+        share = min(1, section.height / section.width) if section.web == section.width else 1
+        section = section._replace(width=share * section.width, web=share * section.web)
         height, across = section.height, section.height / (4 * refinement)
         shape = {"shape": "rectangle", "width": section.width, "height": height}
         if section.web < section.width:
@@ -74,18 +79,19 @@ class BeamTest:
             {
                 "name": f"layer {number}",
                 "material": "steel",
-                "diameter": float(np.sqrt(2 * area / np.pi)),
+                "diameter": float(np.sqrt(2 * share * area / np.pi)),
                 "points": [[x, height - depth, -section.web / 4] for x in (0, half)],
                 "repeat": {"count": 2, "step": [0, 0, section.web / 2]},
             }
             for number, (area, depth) in enumerate(section.bars, 1)
         ]
         loads = [
-            {"where": {"y": height}, "pressure": 8 * self.uniform_moment / self.span**2 / section.width},
-            {"where": {"x": self.load_distance}, "force": [0, -self.point_moment / self.load_distance, 0]},
+            {"where": {"y": height}, "pressure": 8 * self.uniform_moment / self.span**2 / self.section.width},
+            {"where": {"x": self.load_distance}, "force": [0, -share * self.point_moment / self.load_distance, 0]},
         ]
         concrete = {"type": "concrete", "fcm": self.fcm, "cement": "N", "humidity": self.humidity, "cracking": True}
         concrete |= {"drying_from": DRYING_FROM, "creep": {"law": "ec2-2004"}, "shrinkage": {"law": "ec2-2004"}}
+        concrete |= {"notional_size": self.section.notional_size}
         size = [half / (16 * refinement), across]
         return {
             "format": 1,
@@ -99,7 +105,7 @@ class BeamTest:
                 {"where": {"x": half}, "fix": ["x"]},
             ],
             "loads": [load | {"from": self.loaded} for load in loads],
-            "time": {"start": 0, "end": self.last_day, "frames": 0},
+            "time": {"start": DRYING_FROM, "end": self.last_day, "frames": 0, "accuracy": 3},
             "probes": [{"name": "deflection", "at": [half, height / 2, 0], "quantity": "uy"}],
         }
 

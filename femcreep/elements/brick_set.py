@@ -109,6 +109,14 @@ class BrickSet:
         """The amplitudes (9 × bricks,) that these forces on the modes give, for a modulus of one."""
         return self._times(self.operators.mode_flexibility, self.kinds, self._modes, forces).ravel()
 
+    @cached_property
+    def _mode_stiffness(self) -> Floats:
+        return np.linalg.inv(self.operators.mode_flexibility)
+
+    def mode_resistance(self, amplitudes: Floats) -> Floats:
+        """The reverse of `mode_response`."""
+        return self._times(self._mode_stiffness, self.kinds, self._modes, amplitudes).ravel()
+
     def _work(self, matrices: Floats, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         out = np.zeros((len(stress), matrices.shape[2]))
         stress = np.ascontiguousarray(stress).reshape(-1, 48)

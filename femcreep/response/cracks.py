@@ -106,6 +106,9 @@ class Cracks(Checkpointed):
             rate = np.where(bridged, trial.slope / np.maximum(excess, 1e-30), rate)
         #: Whether each brick has a single crack. Its incompatible modes would let that narrow to half the brick.
         self.softening = trial.brittleness[:, 0].reshape(-1, 8).any(axis=1)
+        #: A modulus for each incompatible mode, MPa. Steel does not feel those, so nothing else keeps the strain of
+        #: bridged cracks even within a brick while their stress falls.
+        self.steadying = np.repeat(trial.slope.reshape(-1, 24).max(axis=1), 9)
         self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, bridged, trial.widest)
 
     def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:

@@ -33,7 +33,7 @@ NOT_IN_FORMAT_1: tuple[str, ...] = (
 )
 NOT_IN_FORMAT_1 += ("checks.cracks",)
 #: Names that end so start at zero. A crack of format 1 then carries the least stress of today's law.
-NEW_ENDINGS = ("cracks.points.onset", "cracks.points.slope")
+NEW_ENDINGS = ("cracks.points.onset", "cracks.points.slope", ".modes")
 
 
 def _old_names(names: Iterable[str]) -> dict[str, str]:

@@ -30,6 +30,7 @@ class GaussRegion(NonlinearRegion):
         "crack_strain": "crack_strain",
         "opening": "opening",
         "capped": "capped",
+        "modes": "_amplitudes",
     }
     cracks: Cracks
     capped: Flags
@@ -52,6 +53,7 @@ class GaussRegion(NonlinearRegion):
         self._table = self._factor.table() if self._factor else np.ones(2)
         self._flexibility = np.linalg.inv(self.bricks.hooke)
         self.modes = 9 * shape[0]
+        self._amplitudes = np.zeros(self.modes)
         if self._concrete.cracking:
             self.FIELDS = (*self.FIELDS, "crack_strain")
 
@@ -99,7 +101,11 @@ class GaussRegion(NonlinearRegion):
             array.reshape(-1, 6) for array in (self.stress, self._strain + self._offset, self.trial_stress)
         )
         inelastic.update(old, drive, self._creep, self._law, self.cracks.points, stress, self._opening, self._applied)
-        return self.bricks.forces(self.trial_stress), self.bricks.mode_forces(self.trial_stress) * active
+        self._trial_amplitudes = self._amplitudes + modes * active
+        on_modes = self.bricks.mode_forces(self.trial_stress)
+        if self.cracks.steadying.any():
+            on_modes += self.cracks.steadying * self.bricks.mode_resistance(self._trial_amplitudes)
+        return self.bricks.forces(self.trial_stress), on_modes * active
 
     def spread_damage(self) -> int:
         return self.cracks.spread(self.trial_stress, self._opening)
@@ -133,7 +139,7 @@ class GaussRegion(NonlinearRegion):
         self.crack_strain = (self._strain + self._offset - creep - elastic) * cracked
         self.creep_strain += creep
         self.strain += self._strain
-        self.stress, self.opening = self.trial_stress, self._opening
+        self.stress, self.opening, self._amplitudes = self.trial_stress, self._opening, self._trial_amplitudes
         self.capped |= (self._applied >= self._table[-1] - 1e-9) & (self._factor is not None)
         self.history.advance(self.factors, rise.ravel())
         self.cracks.commit(self._opening)

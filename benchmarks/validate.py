@@ -1,0 +1,33 @@
+"""Compare femcreep with measured beams, and the code laws with Le Roy's creep tests. See docs/validation.md.
+
+scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+
+from validation import basic_creep, comparison
+from validation.beams import beam_tests
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("-o", "--out", type=Path, default=Path("out/validation"))
+    parser.add_argument("--jobs", type=int, default=1, help="the number of processes")
+    parser.add_argument("--refinement", type=int, default=1, help="2 halves the bricks")
+    parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="only these tests")
+    options = parser.parse_args()
+    basic_creep.compare(options.out)
+    tests = [test for test in beam_tests() if not options.only or test.number in options.only]
+    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+        computed = np.array(list(pool.map(partial(comparison.computed, refinement=options.refinement), tests)))
+    comparison.report(tests, computed, options.out)
+
+
+if __name__ == "__main__":
+    main()
