@@ -1,13 +1,14 @@
 """STEP files, whose solids gmsh fills with quadratic tetrahedra."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from femcreep.base.arrays import Ints
+from femcreep.base.arrays import Floats, Ints
 from femcreep.mesh.formats.bodies import body_names
 from femcreep.mesh.formats.msh import TYPES
 from femcreep.mesh.formats.raw import NodeIndex, RawMesh, RawSet, joined
@@ -21,18 +22,58 @@ FINEST = 0.1
 #: Gmsh fills a cube of the size with at least this many bricks.
 BRICKS_TO_A_CUBE = 16
 TETRAHEDRON_10 = 11
+#: Gmsh's tolerances are absolute, and fail on coordinates far larger than this.
+REACH = 2.0**15
 
 
-def _import(gmsh: Any, path: Path) -> list[tuple[int, int]]:
-    """The solids, in mm whatever the file's unit."""
-    before = gmsh.option.getString("Geometry.OCCTargetUnit")
-    gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
+@contextmanager
+def _option(gmsh: Any, name: str, value: str | float) -> Iterator[None]:
+    kind = "String" if isinstance(value, str) else "Number"
+    before, change = getattr(gmsh.option, f"get{kind}")(name), getattr(gmsh.option, f"set{kind}")
+    change(name, value)
     try:
-        gmsh.model.occ.importShapes(str(path), highestDimOnly=False, format="step")
+        yield
     finally:
-        gmsh.option.setString("Geometry.OCCTargetUnit", before)
+        change(name, before)
+
+
+def _import(gmsh: Any, path: Path, scale: float = 1.0) -> list[tuple[int, int]]:
+    """The solids, in mm times `scale` whatever the file's unit. Scaled ones have no names."""
+    with _option(gmsh, "Geometry.OCCTargetUnit", "MM"), _option(gmsh, "Geometry.OCCScaling", scale):
+        gmsh.model.occ.importShapes(str(path), highestDimOnly=False, format="step")
     gmsh.model.occ.synchronize()
     return list(gmsh.model.getEntities(3))
+
+
+def _box(gmsh: Any, solids: list[tuple[int, int]]) -> tuple[Floats, Floats]:
+    boxes = np.array([gmsh.model.occ.getBoundingBox(*solid) for solid in solids])
+    return boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
+
+
+def _within_reach(gmsh: Any, path: Path, solids: list[tuple[int, int]]) -> tuple[list[tuple[int, int]], Floats, float]:
+    """The solids at (x − origin) · scale, where they are small and near enough; and that origin and scale."""
+    low, high = _box(gmsh, solids)
+    if np.abs([low, high]).max() <= REACH:
+        return solids, np.zeros(3), 1.0
+    origin, scale = np.round((low + high) / 2), min(1.0, 2.0 ** np.floor(np.log2(REACH / (high - low).max())))
+    if scale < 1:
+        gmsh.model.occ.remove(gmsh.model.occ.getEntities(), recursive=True)
+        gmsh.model.occ.synchronize()
+        solids = _import(gmsh, path, scale)
+    gmsh.model.occ.translate(solids, *(-origin * scale))
+    return solids, origin, scale
+
+
+def _generate(gmsh: Any, size: float) -> None:
+    """If gmsh throws its error, it leaves a broken mesh and crashes on freeing it. So it is asked for the error."""
+    with (
+        _option(gmsh, "Mesh.MeshSizeMax", size),
+        _option(gmsh, "Mesh.MeshSizeMin", FINEST * size),
+        _option(gmsh, "General.AbortOnError", 1),
+    ):
+        gmsh.model.mesh.generate(3)
+    if error := gmsh.logger.getLastError():
+        raise ValueError(f"gmsh says: {error}")
 
 
 def _remove_loose(gmsh: Any) -> int:
@@ -66,8 +107,7 @@ def _legend(gmsh: Any, solids: list[tuple[int, int]]) -> str:
 def _planes(gmsh: Any, solids: list[tuple[int, int]], cuts: Sequence[Sequence[float]]) -> list[tuple[int, int]]:
     """A surface through all solids at each x, y and z in `cuts`."""
     occ, planes = gmsh.model.occ, []
-    boxes = np.array([occ.getBoundingBox(*solid) for solid in solids])
-    low, high = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
+    low, high = _box(gmsh, solids)
     tolerance = coordinate_tolerance(float((high - low).max()))
     for axis, values in enumerate(cuts):
         for value in distinct(values, tolerance):
@@ -92,13 +132,15 @@ def _mesh(
     names = _names(gmsh, path, solids)
     raw.legend = _legend(gmsh, solids)
     admit(BRICKS_TO_A_CUBE * sum(abs(occ.getMass(*solid)) for solid in solids) / size**3)
-    planes = _planes(gmsh, solids, cuts)
+    solids, origin, scale = _within_reach(gmsh, path, solids)
+    planes = _planes(gmsh, solids, [[(at - origin[axis]) * scale for at in own] for axis, own in enumerate(cuts)])
     pieces = occ.fragment(solids, planes)[1][: len(solids)] if len(solids + planes) > 1 else [solids]
     occ.synchronize()
     _remove_loose(gmsh)
-    gmsh.model.mesh.generate(3)
+    _generate(gmsh, size * scale)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    raw.points, index, cells = coordinates.reshape(-1, 3), NodeIndex(tags.astype(np.int64)), {}
+    raw.points = coordinates.reshape(-1, 3) / scale + origin
+    index, cells = NodeIndex(tags.astype(np.int64)), {}
     for volume in sorted({volume for piece in pieces for volume in piece}):
         numbers, nodes = (
             each.astype(np.int64) for each in gmsh.model.mesh.getElementsByType(TETRAHEDRON_10, volume[1])
@@ -124,8 +166,8 @@ def read_step(path: Path, size: float, cuts: Sequence[Sequence[float]], admit: C
     with path.open("rb") as file:
         if b"ISO-10303-21" not in file.read(1000):
             raise ValueError("it does not start with ISO-10303-21, as a STEP file does")
-    sizes = {"MeshSizeMax": size, "MeshSizeMin": FINEST * size, "MeshSizeFromCurvature": CIRCLE_EDGES}
-    with ONE_AT_A_TIME, gmsh_model(**sizes, ElementOrder=2, MaxNumThreads2D=1, MaxNumThreads3D=1) as gmsh:
+    options = {"MeshSizeFromCurvature": CIRCLE_EDGES, "ElementOrder": 2, "MaxNumThreads2D": 1, "MaxNumThreads3D": 1}
+    with ONE_AT_A_TIME, gmsh_model(**options) as gmsh:
         try:
             return _mesh(gmsh, path, size, cuts, admit)
         except Exception as error:
