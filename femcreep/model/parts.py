@@ -49,7 +49,7 @@ class MeshFile(Spec):
             raise InputError("missing; a STEP file needs the size of its tetrahedra", "size")
         if suffix == ".inp" and info.context and mesh is not table:
             try:
-                mesh._includes = find_includes(table["file"], info.context.path)
+                mesh._includes = find_includes(table["file"], info.context.path, info.context.replacements)
             except (ValueError, OSError) as error:
                 raise InputError(f"cannot be read: {error}", "file") from None
         return mesh

@@ -8,6 +8,7 @@ from decks import deck, point, solve
 
 import femcreep
 from femcreep.base import VERSION
+from femcreep.mesh.formats.reading import read_mesh
 from femcreep.runs.sweep import Task, solve_case
 
 RING = ((0, 0), (100, 0), (100, 100), (0, 100))
@@ -130,3 +131,41 @@ def test_included_files_belong_to_the_deck(tmp_path):
     (tmp_path / "m/root.nam").write_text("5,6,7,8\n")
     with pytest.raises(femcreep.InputError, match=r"may be 'm/root\.nam' or 'm/sub/root\.nam'"):
         femcreep.build(prism("m/a.inp"), folder=tmp_path)
+
+
+def test_a_name_in_quotes_may_hold_commas(tmp_path):
+    sets = '*Nset, nset="a, b", generate\n1,4\n*Nset, nset="Root, left=end"\n"a, b", 1\n'
+    (tmp_path / "a.inp").write_text(f'*Heading\n12" beam, long\n*Node\n{NODES}{ELEMENTS}{sets}')
+    assert solve(prism(tmp_path / "a.inp", "Root, left=end")).probe("u") == pytest.approx(-0.02)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_name_may_be_in_the_encoding_of_windows(encoding, tmp_path):
+    text = f"*Node\n{NODES}{ELEMENTS}*Nset, nset=Wände–1\n1,2,3,4\n"
+    (tmp_path / "a.inp").write_bytes("** Träger\n".encode("cp1252") + text.encode(encoding))
+    assert solve(prism(tmp_path / "a.inp", "Wände–1")).probe("u") == pytest.approx(-0.02)
+
+
+@pytest.mark.parametrize(("members", "count"), [("E,", 10), ("2", 5), ("1\n2, S2", 6)])
+def test_a_surface_with_no_face_label_holds_the_free_faces(members, count, tmp_path):
+    path = tmp_path / "a.inp"
+    path.write_text(f"*Node\n{NODES}{ELEMENTS}*Elset, elset=E\n1,2\n*Surface, name=S\n{members}\n")
+    (surface,) = (each for each in read_mesh(path).sets if each.name == "S")
+    assert sum(map(len, surface.sides)) == count
+    results = solve(prism(path, {"x": 0}, {"where": "S", "pressure": 3}), **{"materials.concrete.poisson": 0})
+    assert results.probe("u") == pytest.approx(-0.02)
+
+
+def test_an_included_file_is_found_in_any_letter_case(tmp_path):
+    (tmp_path / "m/sub").mkdir(parents=True)
+    (tmp_path / "m/a.inp").write_text("*INCLUDE, INPUT=..\\M\\SUB\\Mesh.INP\n*Nset, nset=A\n1,2,3,4\n")
+    (tmp_path / "m/sub/mesh.inp").write_text(f"*Node\n{NODES}*Include, input=CELLS.inp\n")
+    (tmp_path / "m/sub/cells.inp").write_text(ELEMENTS)
+    checked = femcreep.build(prism("m/a.inp"), folder=tmp_path)._checked
+    sent = {name: path.read_bytes() for name, path in checked.files.items()}
+    case = solve_case(Task(replace(checked.document, folder=None), sent, VERSION, remote=False))
+    assert case["history"][-1][-1] == pytest.approx(-0.02)
+    if not (tmp_path / "m/sub/Cells.inp").exists():
+        (tmp_path / "m/sub/Cells.inp").write_text(ELEMENTS)
+        with pytest.raises(femcreep.InputError, match="rename one"):
+            femcreep.build(prism("m/a.inp"), folder=tmp_path)

@@ -72,6 +72,13 @@ def _goes_on(label: str, row: list[str], comma: bool) -> bool:
     return len(row) <= int(count[1]) if count else comma and len(row) % ROW == 0
 
 
+def _cells(line: str) -> list[str]:
+    """A comma within quotes belongs to a name."""
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(",")]
+    return [cell.strip() for cell in re.findall(r',((?:"[^"]*"|[^,])*)', f",{line}")]
+
+
 def cards(passages: Iterable[Passage]) -> Iterator[Card]:
     card, comma = Card("", "", {}, []), False
     for file, first, text in passages:
@@ -79,7 +86,7 @@ def cards(passages: Iterable[Passage]) -> Iterator[Card]:
             line = line.strip()
             if not line or line.startswith("**"):
                 continue
-            cells = [cell.strip() for cell in line.rstrip(",").split(",")]
+            cells = _cells(line.rstrip(","))
             if line.startswith("*"):
                 yield card
                 place = f"line {number}" + f" of '{file}'" * bool(file)

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -36,31 +36,66 @@ def file_bytes(path: Path) -> bytes:
     return data.decode("utf-16").encode() if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
 
 
+def decoded(data: bytes) -> str:
+    """UTF-8, but for the lines that are not: those are taken as Windows-1252."""
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        lines = data.splitlines(keepends=True)
+        return "".join(map(decoded, lines)) if len(lines) > 1 else data.decode("cp1252", errors="replace")
+
+
 def _text(path: str) -> str:
-    return file_bytes(Path(path)).decode("utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    return decoded(file_bytes(Path(path))).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _name(match: re.Match[str]) -> str:
     return match["name"].strip().strip("\"'").replace("\\", "/")
 
 
-def find_includes(name: str, locate: Callable[[str], str]) -> Includes:
+def _in_any_case(folder: Path, name: str) -> list[str]:
+    """The names in a folder that Windows would take for this one."""
+    found = [""]
+    for part in name.split("/"):
+        if part in ("", ".", ".."):
+            found = [f"{start}{part}/" for start in found]
+            continue
+        entries = ((start, path.name) for start in found for path in (folder / start).glob("*"))
+        found = [f"{start}{entry}/" for start, entry in entries if entry.lower() == part.lower()]
+    return sorted(each.removesuffix("/") for each in found)
+
+
+def find_includes(name: str, locate: Callable[[str], str], copies: Collection[str] = ()) -> Includes:
     """All that the deck's file `name` includes. `locate` gives the path for a name relative to the deck.
 
-    Abaqus looks beside the main file, and other programs beside the including one, so both are tried.
+    Abaqus looks beside the main file, and other programs beside the including one, so both are tried. Letter case
+    counts only where it tells files apart. `copies` are the names that `locate` knows though they are in no folder.
     """
     includes: dict[tuple[str, str], str] = {}
+
+    def located(spellings: list[str]) -> dict[Path, tuple[str, str]]:
+        found: dict[Path, tuple[str, str]] = {}
+        for spelling in spellings:
+            with suppress(ValueError):
+                path = locate(spelling)
+                found.setdefault(Path(path).resolve(), (spelling, path))
+        return found
+
+    def candidates(wanted: str, beside: dict[str, str]) -> dict[Path, tuple[str, str]]:
+        """`beside` holds the paths, by name, of the files to look beside."""
+        folders = {posixpath.dirname(each.replace("\\", "/")): Path(path).parent for each, path in beside.items()}
+        exact = [posixpath.join(start, wanted) for start in folders]
+        return (
+            located(exact)
+            or located([each for each in copies if each.lower() in map(str.lower, exact)])
+            or located([posixpath.join(start, n) for start, at in folders.items() for n in _in_any_case(at, wanted)])
+        )
 
     def follow(including: str, chain: tuple[str, ...]) -> None:
         if len(chain) > DEEPEST:
             raise ValueError(f"its files include each other more than {DEEPEST} deep")
         for wanted in map(_name, _INPUT.finditer(_text(chain[-1]))):
-            found: dict[Path, tuple[str, str]] = {}
-            for beside in (name, including):
-                spelling = posixpath.join(posixpath.dirname(beside.replace("\\", "/")), wanted)
-                with suppress(ValueError):
-                    path = locate(spelling)
-                    found.setdefault(Path(path).resolve(), (spelling, path))
+            found = candidates(wanted, {name: chain[0], including: chain[-1]})
             if len(found) != 1:
                 both = " or ".join(f"'{spelling}'" for spelling, _ in found.values())
                 cause = f"which may be {both}; rename one" if found else "but there is no such file"

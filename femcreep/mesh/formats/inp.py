@@ -20,7 +20,7 @@ UNREAD = ("include", "system", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcop
 #: These would join or stiffen parts, and are not taken over.
 CONSTRAINTS = ("tie", "contact pair", "contact", "equation", "mpc", "coupling", "rigid body", "rebar layer")
 #: What a set takes of its numbers, if not the side 0 to 5 of an element.
-NODES, ELEMENTS, NODES_OF_ELEMENTS = -1, -2, -3
+NODES, ELEMENTS, NODES_OF_ELEMENTS, FREE_SIDES = -1, -2, -3, -4
 
 
 class _Members(NamedTuple):
@@ -124,11 +124,15 @@ class _Reader:
         for first, side, *_ in ([*row, ""] for row in card.rows):
             if kind == "node":
                 found += self.members(first, card, "nset")
+            elif kind == "element" and not side:
+                found += [each._replace(take=FREE_SIDES) for each in self.members(first, card, "elset")]
             elif kind == "element" and re.fullmatch("S([1-6]|POS|NEG)", side.upper()):
                 take = int(side[1]) - 1 if side[1].isdigit() else ELEMENTS
                 found += [each._replace(take=take) for each in self.members(first, card, "elset")]
             else:
-                self.body.faults["surface", name] = "it must list nodes, or elements with their faces S1 to S6"
+                self.body.faults["surface", name] = (
+                    "it must list nodes, or elements, alone or with their faces S1 to S6"
+                )
         self.define("surface", name, found)
 
     def read_elements(self, card: Card) -> None:
@@ -228,10 +232,14 @@ class _Reader:
             if take in (NODES, ELEMENTS):
                 (nodes if take == NODES else cells).append(found)
                 continue
+            if take == FREE_SIDES:
+                sides += self.raw.free_sides(found)
             for block, rows in self.raw.pieces(found):
-                if block.shape and take == NODES_OF_ELEMENTS:
+                if block.shape and take == FREE_SIDES and block.dimension > 1:
+                    cells += [block.start + rows] * (block.dimension == 2)
+                elif block.shape and take == NODES_OF_ELEMENTS:
                     nodes.append(block.nodes[rows][block.nodes[rows] >= 0])
-                elif block.shape and take < len(block.shape.sides):
+                elif block.shape and 0 <= take < len(block.shape.sides):
                     sides.append(block.nodes[rows][:, block.shape.sides[take]])
                 else:
                     fault = f"it lists a face or the nodes of a {block.label} element, which cannot be used"

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
+from femcreep.mesh.formats.includes import decoded
 from femcreep.mesh.formats.raw import KINDS, NodeIndex, RawMesh, RawSet, joined
 from femcreep.mesh.shapes import (
     HEXAHEDRON,
@@ -88,7 +89,7 @@ class _Reader:
         self.data, self.binary, self.raw = data, binary, RawMesh()
         names = re.search(rb"\$PhysicalNames(.*?)\$EndPhysicalNames", data, re.DOTALL)
         rows = re.findall(rb'(\d+) +(\d+) +"(.*)"', names[1]) if names else []
-        self.names = {(int(dimension), int(tag)): name.decode(errors="replace") for dimension, tag, name in rows}
+        self.names = {(int(dimension), int(tag)): decoded(name) for dimension, tag, name in rows}
         #: The cells of each group, by dimension and name. A group without cells must still be known.
         self.groups: dict[tuple[int, str], list[Ints]] = {
             (dimension, name): [] for (dimension, _), name in self.names.items() if dimension < len(KINDS)

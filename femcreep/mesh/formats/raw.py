@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
-from femcreep.mesh.shapes import CellType, Shape
+from femcreep.mesh.shapes import SOLIDS, CellType, Shape, find_cells
 
 #: What a set of cells is called, by their dimension. A set of nodes is of the kind "nodes".
 KINDS = ("points", "lines", "faces", "volumes")
@@ -114,6 +114,16 @@ class RawMesh:
         width = max((nodes.shape[1] for _, nodes in found), default=shape.corners)
         padded = [np.pad(nodes, ((0, 0), (0, width - nodes.shape[1])), constant_values=-1) for _, nodes in found]
         return joined([ours for ours, _ in found]), joined(padded, width)
+
+    def free_sides(self, cells: Ints) -> list[Ints]:
+        """The corners (n, 3) and (n, 4) of those sides of some volumes that no other volume of the mesh shares."""
+        solids, free = [(shape, *self.of_shape(shape)) for shape in SOLIDS], []
+        for width in (3, 4):
+            each = [(own, nodes[:, side]) for shape, own, nodes in solids for side in shape.sides if len(side) == width]
+            owners, sides = joined([own for own, _ in each]), joined([corners for _, corners in each], width)
+            first = find_cells(sides, sides)
+            free.append(sides[(np.bincount(first)[first] == 1) & np.isin(owners, cells)])
+        return [sides for sides in free if len(sides)]
 
     def corners_of(self, members: RawSet) -> Ints:
         """The sorted points of a set, without those between corners."""
