@@ -1,8 +1,10 @@
 """An output folder. New files are made out of sight and moved in only when all of them are whole.
 
 Nothing is ever replaced or removed that femcreep did not write, that was changed since, or that is an input.
+A file that only looks like femcreep's is set aside, not destroyed.
 """
 
+import itertools
 import json
 import os
 import re
@@ -19,6 +21,9 @@ from femcreep.base.errors import InputError, Problem, naming
 from femcreep.results.ownership import RECORD, Ownership, digest
 
 WORK, LOCK, MANIFEST = ".femcreep-work", ".femcreep.lock", ".manifest"
+#: Whole files wait here to be moved in.
+READY = f"{WORK}/ready"
+REPLACED = ".femcreep-replaced"
 #: The folders within an output folder that femcreep writes to.
 SUBFOLDERS = ("plots", "previous", "previous/plots", "cases")
 REPORT_FILES = (
@@ -82,7 +87,7 @@ def _staged(folder: Path) -> list[str]:
 
 def finish_publishing(path: Path) -> None:
     """If a command was killed while it moved its files into this folder, move the rest in."""
-    if (path / WORK / "ready").exists():
+    if (path / READY).exists():
         with OutputFolder(path):
             pass
 
@@ -96,6 +101,8 @@ class OutputFolder:
     def __init__(self, path: Path, writes: str = "", inputs: Iterable[Path] = ()) -> None:
         self.path, self.work, self._writes, self._inputs = path, path / WORK, writes, list(inputs)
         self._lock = FileLock(path / LOCK, timeout=0)
+        #: The digests of the files that passed on entry without a record. The work may alter their companions.
+        self._passed: dict[str, str] = {}
 
     def check(self) -> "OutputFolder":
         """Refuse now, without making the folder, what entering it would refuse."""
@@ -137,8 +144,8 @@ class OutputFolder:
 
     def _refuse_what_is_in_the_way(self) -> None:
         ownership, causes = Ownership(self.path), {}
-        for name in SUBFOLDERS:
-            if f"{name}/" in self._writes and os.path.lexists(self.path / name) and not (self.path / name).is_dir():
+        for name in (REPLACED, *(name for name in SUBFOLDERS if f"{name}/" in self._writes)):
+            if os.path.lexists(self.path / name) and not (self.path / name).is_dir():
                 causes[name] = "is a file where a folder is needed"
         for name in self._matching(self._writes):
             if self._is_input(name):
@@ -147,9 +154,11 @@ class OutputFolder:
                 origin = (
                     "was changed after femcreep wrote it"
                     if name in ownership.recorded
-                    else "was not written by femcreep"
+                    else "was not written by femcreep, or was changed since"
                 )
                 causes[name] = f"{origin}, and would be replaced"
+            elif name not in ownership.recorded:
+                self._passed[name] = digest(self.path / name)
         if causes:
             advice = "move it away, or choose another place with -o"
             raise InputError(
@@ -169,7 +178,7 @@ class OutputFolder:
                 yield new
                 self._write_manifest(new, replaces, keep_earlier)
             with _signals_held():
-                new.rename(self.work / "ready")
+                new.rename(self.path / READY)
                 self._publish()
         finally:
             shutil.rmtree(new, ignore_errors=True)
@@ -178,8 +187,12 @@ class OutputFolder:
         """It lists the files that may be replaced or removed, each with its digest."""
         ownership = Ownership(self.path)
 
+        def passed(name: str) -> bool:
+            path = self.path / name
+            return name in self._passed and path.is_file() and self._passed[name] == digest(path)
+
         def ours(names: Iterable[str]) -> list[str]:
-            return [name for name in names if ownership.is_ours(name) and not self._is_input(name)]
+            return [name for name in names if (passed(name) or ownership.is_ours(name)) and not self._is_input(name)]
 
         earlier = ours(self._matching(replaces))
         if keep_earlier and earlier:
@@ -199,7 +212,7 @@ class OutputFolder:
 
     def _publish(self) -> None:
         """Move finished files in. If this is cut short, the next use of the folder completes it."""
-        ready = self.work / "ready"
+        ready = self.path / READY
         if (ready / MANIFEST).exists():
             try:
                 self._move_in(ready)
@@ -208,6 +221,14 @@ class OutputFolder:
                 shutil.rmtree(ready, ignore_errors=True)
                 raise
         shutil.rmtree(ready, ignore_errors=True)
+
+    def _set_aside(self, names: list[str]) -> None:
+        """Move these files to a numbered folder of their own."""
+        folders = (self.path / REPLACED / str(number) for number in itertools.count(1))
+        folder = next(each for each in folders if not os.path.lexists(each))
+        for name in names:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.path / name).rename(folder / name)
 
     def _move_in(self, ready: Path) -> None:
         manifest, ownership = json.loads((ready / MANIFEST).read_text("utf-8")), Ownership(self.path)
@@ -223,8 +244,10 @@ class OutputFolder:
         if blocking := [name for name in names if os.path.lexists(self.path / name) and not may_go(name)]:
             cause = f"came or changed while femcreep worked; the new files wait in {ready} until it is moved away"
             raise InputError(Problem(cause, file=str(self.path / name)) for name in blocking)
-        for name in [name for name in _entries(self.path) if name in manifest["remove"] and may_go(name)]:
-            (self.path / name).unlink()
+        removed = [name for name in _entries(self.path) if name in manifest["remove"] and may_go(name)]
+        self._set_aside([n for n in removed + names if (self.path / n).is_file() and not ownership.is_proven(n)])
+        for name in removed:
+            (self.path / name).unlink(missing_ok=True)
         for name in names + [RECORD] * (ready / RECORD).exists():
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             (ready / name).replace(self.path / name)

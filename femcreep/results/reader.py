@@ -1,13 +1,14 @@
 """Reads a result file back."""
 
 import json
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problem, suggest
 from femcreep.base.units import SYSTEMS
+from femcreep.results.folder import READY, finish_publishing
 from femcreep.results.vtkhdf import RESULT_FORMAT
 
 Table = dict[str, Floats]
@@ -42,9 +44,10 @@ def _row(times: Floats, day: float | None, what: str) -> int:
 
 
 class ResultFile:
-    """The datasets of a result file, for femcreep's own use."""
+    """The datasets of a result file, for femcreep's own use. It is followed if it `moves_to` another path."""
 
-    def __init__(self, source: Path | bytes) -> None:
+    def __init__(self, source: Path | bytes, moves_to: Path | None = None) -> None:
+        self._moves_to = moves_to
         self.source = source / RESULTS if isinstance(source, Path) and source.is_dir() else source
         self._stamp: tuple[int, int] | None = None
         with self.open() as file:
@@ -61,13 +64,22 @@ class ResultFile:
     def _refuse(self, cause: str) -> InputError:
         return InputError([Problem(cause, file=str(self.source) if isinstance(self.source, Path) else None)])
 
+    def _stream(self) -> BinaryIO:
+        if not isinstance(self.source, Path):
+            return BytesIO(self.source)
+        if self._moves_to:
+            with suppress(FileNotFoundError):
+                return self.source.open("rb")
+            self.source, self._moves_to = self._moves_to, None
+        return self.source.open("rb")
+
     @contextmanager
     def open(self) -> Iterator[h5py.File]:
         """The file is open only while it is read, so that a new run can replace it."""
         try:
-            with self.source.open("rb") if isinstance(self.source, Path) else BytesIO(self.source) as stream:
+            with self._stream() as stream:
                 if isinstance(self.source, Path):
-                    status = self.source.stat()
+                    status = os.fstat(stream.fileno())
                     self._stamp = self._stamp or (status.st_mtime_ns, status.st_size)
                     if self._stamp != (status.st_mtime_ns, status.st_size):
                         raise self._refuse("has been replaced since it was opened; open it again")
@@ -87,6 +99,17 @@ class ResultFile:
             return path in file
 
 
+def _newest(path: Path) -> ResultFile:
+    """If a run's files are not all in place, move them in. Where that cannot be done, read its file where it waits."""
+    path = path / RESULTS if path.is_dir() else path
+    waiting = path.parent / READY / RESULTS
+    if path.name != RESULTS or not os.path.lexists(waiting):
+        return ResultFile(path)
+    with suppress(InputError, OSError):
+        finish_publishing(path.parent)
+    return ResultFile(waiting, moves_to=path)
+
+
 class Results:
     """A stored run: `Results("out")` or `Results("out/results.vtkhdf")`.
 
@@ -95,7 +118,7 @@ class Results:
     """
 
     def __init__(self, path: str | PathLike[str]) -> None:
-        self._file = ResultFile(Path(path).absolute())
+        self._file = _newest(Path(path).absolute())
 
     @classmethod
     def _of(cls, file: ResultFile) -> "Results":

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 from decks import ELASTIC, ROOT, prism
+from filelock import FileLock
 
 import femcreep
-from femcreep.results.ownership import RECORD
+from femcreep.results.folder import LOCK, READY, REPLACED, OutputFolder, finish_publishing
+from femcreep.results.ownership import RECORD, Ownership
 
 PRESSED = prism({"creep": ELASTIC}, 2, loads=[{"where": {"x": 300}, "pressure": 10, "from": 1}])
 CREEPS = prism(
@@ -94,8 +96,70 @@ def test_a_folder_of_the_first_release_can_be_written_to_again(command, save, tm
     assert not {"report.html", "plots/probes.png"} & set(visible(tmp_path / "out"))
 
 
+@pytest.fixture
+def released(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/stored/folder_1.zip", tmp_path / "out")
+    return tmp_path / "out"
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("report.html", b"</body>", b"<p>Checked</p></body>"),
+        ("report.html", b"</html>", b"</html>Checked"),
+        ("fit.toml", b"30000.0", b"30000.0 # mine"),
+        ("fit.toml", b"30000.0", b"3e4"),
+        ("fit.csv", b"28,1,", b"28,1.0,"),
+        ("law.csv", b",28,0,28,", b",28,0,28,mine,"),
+        ("law.csv", b"\n", b"\r\n"),
+        ("sweep.csv", b",\n", b",my remark\n"),
+        ("sweep.csv", b"solved", b"good"),
+        ("bands.csv", b",2\n", b",2 cases\n"),
+        ("ranking.csv", b"-1\n", b"-1\nmine\n"),
+        ("fit.png", b"pHYs", b"tEXt"),
+    ],
+)
+def test_an_edit_shows_without_a_record(name, old, new, released):
+    assert Ownership(released).is_ours(name)
+    (released / name).write_bytes((released / name).read_bytes().replace(old, new))
+    assert not Ownership(released).is_ours(name)
+
+
+@pytest.mark.parametrize("stem", ["law", "fit"])
+def test_a_table_without_its_picture_is_a_stranger(stem, released):
+    (released / f"{stem}.png").unlink()
+    assert not Ownership(released).is_ours(f"{stem}.csv")
+
+
+def test_the_warnings_of_a_sweep_are_no_edit_though_its_cases_are_solved_anew(released):
+    table, case = released / "sweep.csv", next((released / "cases").iterdir())
+    table.write_bytes(table.read_bytes().replace(b",\n", b',"a, b; c"\n', 1))
+    stored = case.read_text()
+    case.write_text(stored.replace('"warnings": []', '"warnings": ["a, b", "c"]'))
+    with OutputFolder(released, r"sweep\.csv") as folder, folder.staging() as new:
+        case.write_text(stored)
+        (new / "sweep.csv").write_text("new")
+    assert table.read_text() == "new"
+
+
+def test_what_goes_on_its_look_alone_is_set_aside_and_never_overwritten(command, save, released, tmp_path):
+    save(CREEPS)
+    (tmp_path / "data.csv").write_text(CURVE)
+    for number in (1, 2):
+        (released / RECORD).unlink(missing_ok=True)
+        (released / "fit.toml").write_text(f"[materials.concrete.creep]\nE0 = {number}.0\n")
+        assert command("fit", "deck.toml", "data.csv", "-o", "out")[0] == 0
+    before = visible(released)
+    for _ in range(2):
+        assert command("run", "deck.toml", "--no-report", "-o", "out")[0] == 0
+    kept = visible(released / REPLACED)
+    assert [kept[f"{number}/fit.toml"].split()[-1] for number in (1, 2)] == [b"1.0", b"2.0"]
+    assert all(kept[f"3/{name}"] == before[name] for name in ("report.html", "plots/probes.png", "results.vtkhdf"))
+    assert "3/history.csv" not in kept
+    assert not (released / REPLACED / "4").exists()
+
+
 def test_a_file_that_appears_during_a_run_is_kept_and_so_are_the_results(tmp_path):
-    from femcreep.results.folder import finish_publishing
     from femcreep.runs.single import Options, run_into
 
     options = Options(report=False, progress=lambda *_: (tmp_path / "history.csv").write_text("mine"))
@@ -131,10 +195,27 @@ def test_a_signal_between_the_moves_leaves_no_mixed_results(blow, command, save,
     )
     assert done.returncode == (130 if blow == "SIGINT" else -getattr(signal, blow))
     assert ("The new results were in place" in done.stderr) == (blow == "SIGINT")
-    if blow == "SIGKILL":
-        assert command("export", "out")[0] == 0
     assert femcreep.Results(tmp_path / "out").times[-1] == 3
     assert (tmp_path / "out/section_forces.csv").read_text().splitlines()[-1].startswith("3,")
+
+
+@pytest.mark.parametrize("hindrance", [None, "locked", "read-only"])
+def test_results_are_those_of_the_run_that_waits(hindrance, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    femcreep.run(femcreep.build(PRESSED), tmp_path, report=False)
+    with monkeypatch.context() as patch, pytest.raises(PermissionError):
+        patch.setattr(OutputFolder, "_move_in", refuse)
+        femcreep.run(femcreep.build(PRESSED | {"time": {"end": 3}}), tmp_path, report=False)
+    with monkeypatch.context() as patch, FileLock(tmp_path / (LOCK if hindrance == "locked" else "other")):
+        if hindrance == "read-only":
+            patch.setattr(FileLock, "acquire", refuse)
+        results = femcreep.Results(tmp_path)
+        assert results.times[-1] == femcreep.Results(tmp_path / "results.vtkhdf").times[-1] == 3
+    assert (tmp_path / READY).exists() == bool(hindrance)
+    finish_publishing(tmp_path)
+    assert results.times[-1] == 3
 
 
 @pytest.mark.parametrize("start", [["-m", "femcreep"], ["-P", "-c", "from femcreep.cli import main; main()"]])
