@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from femcreep.materials.concrete import Concrete
-from femcreep.report.figures import panels
+from femcreep.report.figures import day_axis, panels
 from validation.beams import MEASURED
 
 LAWS = ("ec2-2004", "mc2010", "aci209", "gl2000", "b3", "b4", "b4s")
@@ -15,7 +15,7 @@ CONCRETES = {
     "ordinary": (43.5, {"cement_content": 342, "water_cement": 0.5, "aggregate_cement": 5.46}),
     "high_strength": (92.1, {"cement_content": 398, "water_cement": 0.33, "aggregate_cement": 4.73}),
 }
-#: Assumed. A sealed cylinder counts as one in saturated air.
+#: Assumed. A sealed cylinder counts as one in saturated air, and for GL2000 in 96 %, at which its drying ends.
 SEALED = {"cement": "N", "humidity": 100, "notional_size": 80, "drying_from": 0.5}
 #: Days. Earlier readings have rounded durations.
 FIRST_READING = 0.1
@@ -39,12 +39,14 @@ def compare(out: Path) -> None:
         with panels(out / f"leroy_{name}.png", len(LAWS), columns=4, width=3.6) as axes:
             for panel, law in zip(axes, LAWS, strict=True):
                 keys = SEALED | {"fcm": fcm, "creep": {"law": law}} | (mix if law in ("b3", "b4") else {})
+                keys |= {"humidity": 96} if law == "gl2000" else {}
                 concrete, errors = Concrete.model_validate(keys), ([], [])
                 for age, rows in curves.items():
                     law_j = 1e6 * concrete.creep.compliance(concrete, age + rows[:, 0], age)
-                    (line,) = panel.semilogx(rows[:, 0], law_j, label=f"{age:g} days")
+                    (line,) = panel.plot(rows[:, 0], law_j, label=f"{age:g} days")
                     panel.plot(*rows.T, ".", markersize=3, color=line.get_color())
                     errors[age < 3].extend(np.log(law_j / rows[:, 1]))
-                panel.set(title=law, xlabel="days under load", ylabel="J, 1e-6/MPa")
+                panel.set(title=law, ylabel="J, 1e-6/MPa")
+                day_axis(panel, FIRST_READING, 1000, "days under load")
                 print(f"{name:14} {law:9}", "; ".join(f"{np.sqrt(np.mean(np.square(each))):.2f}" for each in errors))
             axes[0].legend(title="loaded at")

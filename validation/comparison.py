@@ -24,7 +24,13 @@ def computed(test: BeamTest, refinement: int = 1) -> tuple[float, float]:
 def _print_figures(tests: list[BeamTest], ratios: dict[str, np.ndarray]) -> None:
     level = np.array([test.over_cracking for test in tests])
     chosen = np.array([test.series in CALIBRATION for test in tests])
-    groups = {"all": level > 0, "calibration": chosen, "held out": ~chosen, "M < 2 Mcr": level < 2, "M > 3 Mcr": level > 3}
+    groups = {
+        "all": level > 0,
+        "calibration": chosen,
+        "held out": ~chosen,
+        "M < 2 Mcr": level < 2,
+        "M > 3 Mcr": level > 3,
+    }
     print("Root mean square of ln(computed/measured), and the median ratio: " + "; ".join(READINGS))
     for group, these in groups.items():
         for method, ratio in ratios.items() if these.any() else ():
@@ -44,6 +50,9 @@ def report(tests: list[BeamTest], deflections: np.ndarray, out: Path) -> None:
                 panel.loglog(measured[:, column], values[:, column], style, markersize=4, label=name)
             ends = [0.7 * measured[:, column].min(), 1.4 * measured[:, column].max()]
             panel.plot(ends, ends, "k", linewidth=0.8)
+            for axis in (panel.xaxis, panel.yaxis):
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter("")
             panel.set(title=READINGS[column], xlabel="measured deflection, mm", ylabel="computed, mm")
         axes[0].legend()
     with (out / "beams.csv").open("w", encoding="utf-8", newline="") as file:

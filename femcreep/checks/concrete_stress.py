@@ -199,6 +199,12 @@ class ConcreteStressCheck(Check):
                 "relied on; check the bars"
             )
             yield RunWarning("open crack", text, name, point=tuple(broken))
+        if cracks and not self._concrete.shrinkage and cracks.stiffened_in_bending():
+            text = (
+                f"the part '{name}' cracks in bending but does not shrink. Tension stiffening was calibrated with the "
+                "shrinkage that bars restrain, and without it deflections come out too small; give `shrinkage`"
+            )
+            yield RunWarning("cracks without shrinkage", text, name)
         if cracks and cracks.too_coarse:
             text = (
                 f"the part '{name}' has cracks that no steel bridges in bricks too large for their fracture "

@@ -35,9 +35,9 @@ CREEP_FACTORS = {
 STIFFENING_DECAY = 7.0
 #: The mean stress between cracks over the tensile strength: when they form in bending, and once no more can form.
 #: docs/validation.md says how they were chosen.
-IN_BENDING, STABILISED = 0.65, 0.45
+IN_BENDING, STABILISED = 0.6, 0.45
 #: How fast it falls in bending, over how fast it would in a tie of the same steel. Most is lost as the crack forms.
-FALL_IN_BENDING = 0.2
+FALL_IN_BENDING = 0.25
 #: The share of the second that lasts: kt for long over kt for short loading, in EN 1992-1-1, 7.3.4.
 SUSTAINED = 0.4 / 0.6
 #: The same for a flat `tension_stiffening`, like β in 7.4.3.

@@ -13,6 +13,8 @@ SHORT, LONG, RIBBED, PLAIN, COVER_FACTOR, BOND_FACTOR = 0.6, 0.4, 0.8, 1.6, 3.4,
 EVEN = 0.95
 #: Steel belongs to the tension face if it lies within this many mm of it, or this many times as far as from any face.
 NEAR, FARTHER = 200.0, 4.0
+#: Shrinkage can take the mean stress in steel to zero. For the depth x it counts as at least this share of σs.
+LEAST_MEAN = 0.25
 
 
 class TensionChords:
@@ -37,15 +39,19 @@ class TensionChords:
         #: The strain on its face and on the far one.
         self._strains = sums.plane[:, 0] + slope * self._depth, sums.plane[:, 0] - slope * self._far
 
-    def _compression_depth(self, rise: Floats, surplus: Floats) -> Floats:
-        """x at a crack, mm. The compressive force is about the mean one, so x² falls as the curvature grows."""
+    def at_the_crack(self, rise: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+        """σs in MPa and x in mm, from the steel's `rise` at the mean lever arm, of which `surplus` is past its mean.
+
+        The compressive force is about the mean one, so x² falls as the curvature grows, and the lever arm gains.
+        """
         (near, far), force = self._strains, self._sums.compression[:, 0]
         centre = self._far + (self._sums.compression[:, 1:] * self._outward).sum(axis=1) / np.maximum(force, 1e-30)
         from_plane = self._height * np.maximum(-far, 0) / np.maximum(near - far, 1e-30)
         # The stress block is taken as a triangle. It can be read only where the section reaches the far face.
         mean = np.where((force > 0) & (self._far < 1.5 * WINDOW), 3 * centre, from_plane) * (far < 0)
-        ratio = np.clip(1 - surplus / np.maximum(rise, 1e-30), 0.4, 1)
-        return np.asarray(np.clip(mean * np.sqrt(ratio), 0, self._far))
+        mean = np.clip(mean, 0, self._far)
+        depth = mean * np.sqrt(np.clip(1 - surplus / np.maximum(rise, 1e-30), LEAST_MEAN, 1))
+        return rise * (1 - (mean - depth) / np.maximum(3 * self._far - depth, 1e-30)), depth
 
     def _layers(self, compressed: Floats) -> tuple[Floats, Floats, Floats]:
         """How much of each entry of steel serves the face; its depth below it; and its distance to the side."""
@@ -76,12 +82,11 @@ class TensionChords:
         widest = np.where(np.isfinite(gaps), gaps, 0).max(axis=0)
         return np.asarray(np.where(widest > 0, widest, self._left + self._right))
 
-    def widths(self, rise: Floats, surplus: Floats, strength: Floats, modulus: Floats, lasting: Floats) -> Floats:
-        """wk in mm (eqs 7.8 to 7.14). `rise` is σs, of which `surplus` is past the mean; `strength` and `modulus` are
+    def widths(self, rise: Floats, compressed: Floats, strength: Floats, modulus: Floats, lasting: Floats) -> Floats:
+        """wk in mm (eqs 7.8 to 7.14). `rise` and `compressed` are σs and x; `strength` and `modulus` are
         the concrete's, all in MPa. `lasting` goes from 0 under short loading to 1 under long.
         """
         steel, around, height = self._steel, self._around, self._height
-        compressed = self._compression_depth(rise, surplus)
         weights, depths, sides = self._layers(compressed)
         areas, diameters = weights * steel.areas[around.chord], steel.diameters[around.chord]
         bars = steel.bond_ratios[around.chord] == 1

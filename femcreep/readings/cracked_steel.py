@@ -102,12 +102,13 @@ class CrackedSteel:
         sums, around = self._sums(state, chords), self._sections.around(chords, day)
         surplus = steel.moduli[chords] * _strain_taken_over(sums, around, (steel.moduli * steel.areas)[around.chord])
         mean = found.stress[cracked]
-        # An open crack cannot push on the steel.
-        found.stress[cracked] = np.maximum(mean + surplus, 0)
         tendons = steel.bond_ratios[chords] < 1
         rise = np.maximum(np.where(tendons, steel.moduli[chords] * sums.plane[:, 0], mean) + surplus, 0)
         chord = crack_width.TensionChords(steel, chords, Covers(*(each[chords] for each in covers)), sums, around)
-        found.width[cracked] = chord.widths(rise, surplus, crack.strength, crack.modulus, lasting(crack.age))
+        stress, compressed = chord.at_the_crack(rise, surplus)
+        # An open crack cannot push on the steel.
+        found.stress[cracked] = np.maximum(mean + surplus + stress - rise, 0)
+        found.width[cracked] = chord.widths(stress, compressed, crack.strength, crack.modulus, lasting(crack.age))
         found.lack[cracked] = self._lack(sums, around, crack.strength, day) * (crack.cosine >= SQUARE)
 
     def _lack(self, sums: SectionSums, around: SteelInSections, strength: Floats, day: float) -> Floats:

@@ -16,6 +16,7 @@ from femcreep.base.checkpointed import Checkpointed
 from femcreep.elements.brick_set import EXTRAPOLATION
 from femcreep.elements.inelastic import PointCracks
 from femcreep.elements.tensors import TO_TENSOR, as_matrices, dyads, principal_values
+from femcreep.materials.nonlinear import IN_BENDING
 from femcreep.mesh.hexahedron import FACES
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.bridging import Bridging
@@ -184,6 +185,11 @@ class Cracks(Checkpointed):
     def commit(self, opening: Floats) -> None:
         np.maximum(self.trial.widest, opening, out=self.trial.widest)
         self.settled = self.trial
+
+    def stiffened_in_bending(self) -> bool:
+        """Whether the law that falls has served a crack that is more in bending than in even tension."""
+        onset = self.settled.onset
+        return bool(((onset > 0) & (onset < (1 + IN_BENDING) / 2)).any())
 
     def broken_at(self) -> Floats | None:
         """The point where a crack that no steel bridges has opened most, if one has lost 99 % of its strength."""

@@ -9,17 +9,32 @@ import femcreep
 from femcreep.stepping import equilibrium
 
 COARSE = {"time.accuracy": 3}
+FLAT = {"materials.concrete.cracking": {"tension_stiffening": 0.27}}
 
 
 @pytest.mark.parametrize("ratio", [1.5, 3])
 @pytest.mark.parametrize(
     ("member", "sizes"), [(BEAM, ([150, 112.5], [75, 75])), (SLAB, ([125, 50], [80, 37.5]))], ids=["beam", "slab"]
 )
-def test_deflection_follows_the_code_on_two_meshes(member, sizes, ratio):
-    coarse, fine = (member.computed(ratio, size, **COARSE) for size in sizes)
+def test_a_flat_tension_stiffening_follows_the_code_on_two_meshes(member, sizes, ratio):
+    coarse, fine = (member.computed(ratio, size, **COARSE, **FLAT) for size in sizes)
     assert coarse == pytest.approx(member.by_the_code(ratio), rel=0.15)
     assert fine == pytest.approx(member.by_the_code(ratio), rel=0.15)
     assert coarse == pytest.approx(fine, rel=0.05)
+
+
+@pytest.mark.parametrize("ratio", [1.5, 3])
+def test_halving_the_bricks_moves_a_deflection_by_under_5_per_cent(ratio):
+    narrow = BEAM._replace(width=112.5, bars=2, diameter=16)
+    values = COARSE | {"time.end": 100}
+    coarse, fine = (narrow.computed(ratio, size, **values) for size in ([250, 112.5], [125, 56.25]))
+    assert coarse == pytest.approx(fine, rel=0.05)
+
+
+def test_cracks_in_bending_without_shrinkage_give_a_warning():
+    tables, once = BEAM.deck(2, [300, 150]), {"time.end": LOADED}
+    assert "does not shrink" in " ".join(solve(tables, **once).warnings)
+    assert "does not shrink" not in " ".join(solve(tables, **once, **FLAT).warnings)
 
 
 def test_a_load_that_grows_slowly_gives_the_deflection_of_one_applied_at_once():
@@ -52,14 +67,15 @@ def prestressed(**concrete):
     )
 
 
-def test_a_partially_prestressed_beam_cracks_and_closes_again():
+@pytest.mark.parametrize(("cracking", "softer"), [(True, 1.1), ({"tension_stiffening": 0.27}, 1.3)])
+def test_a_partially_prestressed_beam_cracks_and_closes_again(cracking, softer):
     live = {"where": {"y": 400}, "pressure": 0.075, "from": 40, "until": 41}
-    tables = prestressed(cracking=True)
+    tables = prestressed(cracking=cracking)
     tables["loads"] += [live]
     results, linear = solve(tables, **COARSE), solve(tables, **COARSE, **{"materials.concrete.cracking": None})
     assert results.probe("crack", 28) == 0
     assert results.probe("crack", 40) > 2e-4
-    assert results.probe("deflection", 40) < 1.3 * linear.probe("deflection", 40) < 0
+    assert results.probe("deflection", 40) < softer * linear.probe("deflection", 40) < 0
     directions = results.field("crack_direction", 40)
     widest = directions[np.linalg.norm(directions, axis=1).argmax()]
     assert abs(widest[0]) > 0.98 * np.linalg.norm(widest)
