@@ -53,7 +53,7 @@ class BalanceCheck(Check):
         floor = RESIDUALS * state.allowed_residual / ALLOWED_MISS
         if not (scale := max(min(external, 10 * resultants), floor)):
             return
-        whole = wrenches(self._arms, state.nodal_loads + state.nodal_reactions)
+        whole = wrenches(self._arms, state.nodal_forces)
         self._note(0, whole.sum(axis=0), scale, step.end, 0.0)
         for station, cut in self._cuts.items() if step.reported else ():
             self._note(1, cut.misfit(state), scale, step.end, station)

@@ -74,6 +74,11 @@ class SubspaceSolver:
         self._row_basis = np.empty((self._capacity, system.rows.shape[0]))
         self._projected = np.zeros((len(system.blocks) + 1, self._capacity, self._capacity))
 
+    @property
+    def factor(self) -> Inverse | None:
+        """The approximate inverse, if one has been needed since `forget`."""
+        return self._inverse
+
     def precondition(self, system: System, residual: Floats) -> Floats:
         """One back-substitution, after factorising `system` if there is no factor."""
         if self._inverse is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import prod
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from femcreep.base import limits
 from femcreep.base.errors import Problems
@@ -13,6 +13,7 @@ from femcreep.base.spec import ANY_CASE, Spec, variant
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.steel import Steel
 from femcreep.model.actions import Action, Load, Support, Temperature
+from femcreep.model.imperfections import Imperfection
 from femcreep.model.parts import Bar, MeshFile, Part
 from femcreep.model.probes import Probe
 from femcreep.model.settings import Solver, Time
@@ -39,6 +40,8 @@ class Model(Materials):
     supports: tuple[Support, ...] = ()
     loads: tuple[Load, ...] = ()
     temperatures: tuple[Temperature, ...] = ()
+    second_order: StrictBool = Field(False, description="Seek equilibrium on the displaced shape")
+    imperfections: tuple[Imperfection, ...] = ()
     time: Time
     probes: tuple[Probe, ...] = ()
     solver: Solver = Field(default_factory=lambda: Solver.model_validate({}))
@@ -66,6 +69,8 @@ class Model(Materials):
                 for key in ("section", "x", "size"):
                     if getattr(part, key) is None:
                         problems.add("missing", "parts", number, key)
+        if self.imperfections and not self.second_order:
+            problems.add("have no effect without `second_order = true`", "imperfections")
         steel: tuple[Bar | Tendon, ...] = (*self.bars, *self.tendons)
         count = sum(prod(repeat.count for repeat in entry.repeat) for entry in steel)
         if count > limits.BARS:

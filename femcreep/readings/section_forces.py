@@ -289,7 +289,7 @@ class CutSection:
         if (body := self._free_body(state)) is None:
             return np.zeros(6)
         beyond = body.section.beyond(self.plane.planes.levels)
-        external = (state.nodal_loads + state.nodal_reactions)[beyond]
+        external = state.nodal_forces[beyond]
         statics = wrenches(self.plane.mesh.points[beyond] - self.plane.point, external).sum(axis=0)
         return np.asarray(
             body.forces(state).sum(axis=0) - statics - sum(f.sum(axis=0) for f in body.spread_forces(state))

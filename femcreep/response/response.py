@@ -10,6 +10,7 @@ from scipy import sparse
 from femcreep.base.arrays import Floats
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.step import Step
+from femcreep.response.geometric import GeometricStiffness, Stresses
 from femcreep.response.regions import region_for
 from femcreep.response.springs import Springs, springs_in
 from femcreep.structure.structure import Structure
@@ -29,6 +30,7 @@ class StructureResponse(Checkpointed):
         size, self._supports = structure.points.size, structure.supports
         self.regions = [region_for(part, structure.mesh, structure.steel) for part in structure.parts]
         self.springs = springs_in(structure)
+        self.geometric, self._chords = GeometricStiffness(structure), len(structure.steel.hosts)
         rows = [springs.rows.tocsr() for springs in self.springs.values()]
         widened = (sparse.csr_array((r.data, r.indices, r.indptr), (r.shape[0], size)) for r in rows)
         #: From the unknowns to the stretch of every spring.
@@ -58,6 +60,22 @@ class StructureResponse(Checkpointed):
             elastic[number] if number in elastic else self.held_forces[support.fixed] * support.holding(day)
             for number, support in enumerate(self._supports)
         ]
+
+    def steel_forces(self) -> Floats:
+        """The axial force in each chord of the bars and tendons, N."""
+        forces = np.zeros(self._chords)
+        for springs in self.springs.values():
+            springs.fill_steel(forces, springs.force)
+        return forces
+
+    def stresses(self, day: float) -> Stresses:
+        """The present ones, of the steel and of the parts that stand on a day."""
+        bricks = {region.part.number: region.field("stress") for region in self.regions if region.part.joined <= day}
+        return Stresses(bricks, self.steel_forces())
+
+    def second_order_forces(self, day: float) -> Floats:
+        """The internal forces (unknowns,) that the present stresses gain from the displaced shape, N."""
+        return self.geometric.times(self.stresses(day), self.geometric.offsets(self.displacement))
 
     def internal_forces(self) -> tuple[Floats, float]:
         """What the present stresses put on each unknown, and the size of the forces that add up to that, N."""

@@ -58,10 +58,7 @@ class State:
     @cached_property
     def steel_forces(self) -> Floats:
         """The axial force in each chord of the bars and tendons, N. In cracked concrete it is a mean."""
-        forces = np.zeros(len(self._structure.steel.hosts))
-        for springs in self._response.springs.values():
-            springs.fill_steel(forces)
-        return forces
+        return self._response.steel_forces()
 
     @cached_property
     def crack_surplus(self) -> Floats:
@@ -88,6 +85,14 @@ class State:
                 vector = load.vector if load.wet_until <= self.step.start else load.vector_on(self.hanging)
                 total[: len(vector)] += factor * vector
         return total.reshape(-1, 3)
+
+    @cached_property
+    def nodal_forces(self) -> Floats:
+        """What balances on the drawn shape: loads, reactions, and any second-order forces, (nodes, 3)."""
+        total = self.nodal_loads + self.nodal_reactions
+        if self._structure.model.second_order:
+            total -= self._response.second_order_forces(self.step.start)[: total.size].reshape(-1, 3)
+        return total
 
     @cached_property
     def nodal_reactions(self) -> Floats:

@@ -24,7 +24,14 @@ OLD_NAMES = {
 OLD_ENDINGS = {"chain.pending": "history.hidden", "chain.decay": "history.kept", "chain.gain": "history.gain"}
 OLD_ENDINGS |= {"chain.stress_rise": "history.rise", "cracks.points.": "cracks.settled."}
 #: Names that begin so start afresh, or are rebuilt.
-NOT_IN_FORMAT_1 = ("history", "steps", "integrator.tolerance.largest_force", "checks.balance", "checks.movement.day")
+NOT_IN_FORMAT_1 = (
+    "history",
+    "steps",
+    "integrator.tolerance.largest_force",
+    "checks.balance",
+    "checks.movement.day",
+    "checks.buckling",
+)
 
 
 def _old_names(names: Iterable[str]) -> dict[str, str]:

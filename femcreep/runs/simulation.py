@@ -14,6 +14,7 @@ from femcreep.base.stopwatch import Stopwatch
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.checks.balance import BalanceCheck
+from femcreep.checks.buckling import BucklingCheck
 from femcreep.checks.concrete_stress import ConcreteStressCheck
 from femcreep.checks.inputs import input_warnings
 from femcreep.checks.movement import MovementCheck
@@ -27,7 +28,8 @@ from femcreep.readings.section_forces import CutSection, diagram_cuts
 from femcreep.response.response import StructureResponse
 from femcreep.response.state import State
 from femcreep.stepping.integrator import Integrator
-from femcreep.stepping.steps import plan_steps
+from femcreep.stepping.second_order import StepTooLong
+from femcreep.stepping.steps import divided, plan_steps
 from femcreep.structure.placing import place
 from femcreep.structure.supports import refuse_contradictions
 
@@ -72,6 +74,7 @@ class Simulation(Checkpointed):
             if region.part.concrete:
                 self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
         self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
+        self._checks["buckling"] = BucklingCheck(structure, self.response, self.steps, self.integrator.matrix)
         #: Those that need no step.
         self.early_warnings = [*warnings, *input_warnings(structure), *plausibility_warnings(structure)]
         before = [*calendar.early_days, calendar.start]
@@ -106,6 +109,10 @@ class Simulation(Checkpointed):
         step = self.steps[self.done]
         try:
             self.integrator.advance(step)
+        except StepTooLong as long:
+            self.steps = divided(self.steps, self.done, long.pieces)
+            self._table = np.pad(self._table, ((0, long.pieces - 1), (0, 0)))
+            return self.advance()
         except AnalysisError as error:
             raise AnalysisError(f"on day {step.end:g} {error}") from None
         self.done += 1

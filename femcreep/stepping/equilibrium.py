@@ -11,6 +11,7 @@ from femcreep.linalg.quasi_newton import QuasiNewton
 from femcreep.linalg.subspace import SubspaceSolver
 from femcreep.linalg.system import System
 from femcreep.response.regions import NonlinearRegion, Region
+from femcreep.stepping.second_order import SHARPER, SecondOrder
 from femcreep.stepping.tolerance import Tolerance
 
 #: Iterations allowed between two spreads of the cracks.
@@ -40,9 +41,17 @@ class Equilibrium:
     spreads the problem is convex but for softening, and the crack pattern does not hang on the order of iteration.
     """
 
-    def __init__(self, system: System, regions: list[Region], solver: SubspaceSolver, unbalanced: Floats) -> None:
+    def __init__(
+        self,
+        system: System,
+        regions: list[Region],
+        solver: SubspaceSolver,
+        unbalanced: Floats,
+        second: SecondOrder | None,
+    ) -> None:
         """`unbalanced` is the load less the force at rest of everything but the nonlinear regions."""
         self.system, self._unbalanced, self._size = system, unbalanced, len(unbalanced)
+        self._second, self._sharper = second, SHARPER if second else 1.0
         self._precondition = partial(solver.precondition, system)
         self.regions = [region.nonlinear for region in regions if region.nonlinear]
         linear = [number for number, region in enumerate(regions) if not region.nonlinear]
@@ -63,6 +72,8 @@ class Equilibrium:
             on_nodes, on_modes = region.respond(x[region.part.block.dofs], x[modes])
             force[region.part.block.dofs] -= on_nodes
             force[modes] = -on_modes
+        if self._second:
+            force[: self._size] -= self._second.respond(x[: self._size])
         self.residual = force[: self._size]
         return force * self._free - self._withheld
 
@@ -76,7 +87,7 @@ class Equilibrium:
             tolerance.allowed = final = max(
                 tolerance.allowed,
                 (CRACKED_ROUNDING if cracking else ROUNDING) * tolerance.peak,
-                CRACKED_TOLERANCE * min(cracking, default=0),
+                CRACKED_TOLERANCE * min(cracking, default=0) / self._sharper,
                 self.system.rounding(search.x[: self._size]),
             )
             limit, loose = search.iterations + ITERATIONS, SPREAD_AT * float(np.linalg.norm(search.force))
@@ -100,6 +111,7 @@ class Equilibrium:
         """
         # An event is resolved however small it is. Between events, the load is the largest so far.
         level = tolerance.allowed / tolerance.share if event else tolerance.peak
+        tolerance.allowed /= self._sharper
         search = QuasiNewton(self._force, self._inverse, start)
         if trend is not None:
             search.search(trend * self._free)

@@ -1,6 +1,7 @@
 """Advances a structure by one step. It knows no kind of part, spring or law."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from femcreep.base.errors import AnalysisError
 from femcreep.base.step import Step
 from femcreep.base.stopwatch import Stopwatch
 from femcreep.linalg.factorise import Factoriser
+from femcreep.linalg.subspace import Inverse
 from femcreep.linalg.system import Response, System
 from femcreep.response.response import StructureResponse
 from femcreep.response.state import State
@@ -18,6 +20,7 @@ from femcreep.stepping.equilibrium import Equilibrium, NoEquilibrium
 from femcreep.stepping.factor import StageSolver
 from femcreep.stepping.formwork import Formwork
 from femcreep.stepping.load_vector import LoadVector, StepLoads
+from femcreep.stepping.second_order import SecondOrder, StepTooLong, can_divide
 from femcreep.stepping.tolerance import Tolerance
 from femcreep.structure.structure import Structure
 
@@ -34,6 +37,7 @@ class _Equations(NamedTuple):
     imposed: Floats  #: how far rigid supports move each unknown
     at_rest: Floats  #: the force in each spring if nothing moved
     from_springs: Floats  #: the same on the unknowns
+    second: SecondOrder | None
 
 
 class Integrator(Checkpointed):
@@ -54,15 +58,21 @@ class Integrator(Checkpointed):
         self._system: System | None = None
 
     def advance(self, step: Step, cuts: int = 0) -> None:
-        """If iteration fails, a stretch of time is halved and an event is applied in more parts."""
+        """If iteration fails, a stretch of time is halved and an event is applied in more parts.
+
+        In second order it is left to the caller to divide a stretch of time, which `StepTooLong` asks for.
+        """
         try:
             self._attempt(step, 4**cuts if step.instant else 1)
         except NoEquilibrium as failure:
-            if cuts == (MOST_CUTS // 2 if step.instant else MOST_CUTS):
+            second = self._structure.model.second_order
+            if second and can_divide(self._structure, step):
+                raise StepTooLong(2) from None
+            if cuts == (MOST_CUTS // 2 if step.instant else 0 if second else MOST_CUTS):
                 place = self._structure.units.place(failure.region.worst_point())
                 raise AnalysisError(
                     "no equilibrium was found, even in smaller steps; the part "
-                    f"'{failure.region.part.name}' seems to fail at {place}"
+                    f"'{failure.region.part.name}' seems to {'buckle or fail' if second else 'fail'} at {place}"
                 ) from None
             middle = (step.start + step.end) / 2
             for piece in [step] if step.instant else [Step(step.start, middle), replace(step, start=middle)]:
@@ -74,6 +84,11 @@ class Integrator(Checkpointed):
         if self._system and (step.watched or step.stored):
             allowed = max(allowed, self._system.noise(self._response.displacement))
         return State(self._structure, self._response, step, loads.factors, loads.hanging, loads.wet_sag, allowed)
+
+    def matrix(self) -> tuple[System, Inverse]:
+        """That of the last step, and a rough inverse. Using them changes no later step."""
+        assert self._system
+        return self._system, self.solver.subspace.factor or self._formwork.factoriser()(self._system)
 
     def out_of_balance(self, step: Step) -> float:
         """The residual of the present stresses after a step, over the forces that they put on the nodes."""
@@ -108,22 +123,30 @@ class Integrator(Checkpointed):
         moduli = np.array([region.modulus for region in regions])
         system = System([region.part.block for region in regions], moduli, response.rows, stiffness, free)
         self.solver.enter(system, step.start)
-        equations = _Equations(step, system, loads, imposed, at_rest, from_springs)
+        start, subspace, second = response.displacement, self.solver.subspace, None
+        if step.opens and (joined == step.start).any() and start.any():
+            start = self._formwork.holding(joined < step.start, joined == step.start, holders > 0).following(start)
+        if self._structure.model.second_order:
+            second = SecondOrder(self._structure, response, step, system, at_rest, start)
+        equations = _Equations(step, system, loads, imposed, at_rest, from_springs, second)
         if any(region.nonlinear for region in regions):
-            equilibrium = Equilibrium(system, regions, self.solver.subspace, unbalanced)
+            equilibrium = Equilibrium(system, regions, subspace, unbalanced, second)
             solution, residual = self._iterate(equations, equilibrium, parts), equilibrium.residual
+        elif second:
+            first = self._solve(equations, unbalanced - second.forces)
+            solution = second.solve(subspace, unbalanced, first, self.tolerance.allowed)
+            residual = unbalanced - solution.total - second.forces
         else:
             solution = self._solve(equations, unbalanced)
             residual = unbalanced - solution.total
+        if second:
+            second.judge(solution.vector, partial(subspace.precondition, system))
 
-        if step.opens and (joined == step.start).any() and response.displacement.any():
-            wet = self._formwork.holding(joined < step.start, joined == step.start, holders > 0)
-            response.displacement = wet.following(response.displacement)
         for region, product in zip(regions, solution.products, strict=True):
             region.commit(solution.vector[region.part.block.dofs], product)
         for springs, stretch in response.each_set(solution.rows):
             springs.commit(step, stretch)
-        response.displacement += solution.vector
+        response.displacement = start + solution.vector
         response.held_forces = -residual * (holders > 0) / np.maximum(holders, 1)
         self.tolerance.commit(float(np.linalg.norm(residual * free)))
         self._system = system
@@ -160,7 +183,7 @@ class Integrator(Checkpointed):
     def _iterate(self, equations: _Equations, equilibrium: Equilibrium, parts: int) -> Response:
         """Start from the linear solution while nothing is damaged. After that, go on as in the step before."""
         regions, step, trend = equilibrium.regions, equations.step, None
-        unbalanced = equilibrium.residual.copy()
+        unbalanced = equilibrium.residual - (equations.second.forces if equations.second else 0)
         for region in regions:
             unbalanced[region.part.block.dofs] -= region.force_at_rest()
         if parts == 1 and not any(region.was_damaged for region in regions):

@@ -48,6 +48,19 @@ def _refuse_count(steps: int) -> None:
         )
 
 
+def divided(steps: list[Step], number: int, pieces: int) -> list[Step]:
+    """The steps with one stretch of time in equal pieces, of which the last keeps its marks."""
+    _refuse_count(len(steps) + pieces - 1)
+    step = steps[number]
+    days = np.linspace(step.start, step.end, pieces + 1)[:-1].tolist()
+    return [
+        *steps[:number],
+        *(Step(*ends) for ends in pairwise(days)),
+        replace(step, start=days[-1]),
+        *steps[number + 1 :],
+    ]
+
+
 def plan_steps(model: Model, calendar: Calendar, materials: Sequence[AgeingMaterial]) -> list[Step]:
     """All steps. One in which some part's irreversible creep would grow too much is divided."""
     starts, density = _head_starts(calendar, _kinks(model, materials, calendar.end)), model.time.accuracy

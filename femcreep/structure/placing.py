@@ -13,6 +13,7 @@ from femcreep.structure.ageing import AgeingMaterial, materials_of
 from femcreep.structure.bars import PlacedBars, embed_bars
 from femcreep.structure.calendar import Calendar
 from femcreep.structure.first_loading import FirstLoading, FirstLoadings
+from femcreep.structure.imperfections import place_imperfections
 from femcreep.structure.loads import place_loads
 from femcreep.structure.meshing import mesh_of
 from femcreep.structure.parts import PlacedPart
@@ -62,6 +63,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     tendons = place_tendons(model, staged, temperatures, problems)
     supports = place_supports(model.supports, staged, calendar.start, problems)
     loads = place_loads(model, staged, calendar.start, problems)
+    offsets = place_imperfections(model.imperfections, staged, problems)
 
     specs, materials = materials_of(model, mesh), []
     loadings = [FirstLoading(day, day) for day in calendar.joined.tolist()]
@@ -86,4 +88,6 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
         steel = SteelChords(bars, tendons, list(model.materials), len(mesh.points))
         parts = [PlacedPart(mesh, number, material, temperatures) for number, material in enumerate(materials)]
     spare = allowed - memory_estimate.needed(model, [len(part.members) for part in parts])
-    return Structure(model, calendar, staged, parts, bars, tendons, steel, supports, loads, temperatures, spare)
+    return Structure(
+        model, calendar, staged, parts, bars, tendons, steel, supports, loads, temperatures, offsets, spare
+    )

@@ -34,6 +34,7 @@ class Structure:
     supports: list[PlacedSupport]
     loads: list[PlacedLoad]
     temperatures: Temperatures
+    imperfection: Floats  #: the offset of each node from its drawn place before any load, mm, (nodes, 3)
     spare_memory: float  #: bytes that are left for a solver
 
     @property

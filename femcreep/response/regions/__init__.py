@@ -56,6 +56,10 @@ class Region(Checkpointed):
         """The internal force (3 × nodes,) at the end of the step if no node moved and the material stayed linear."""
         raise NotImplementedError
 
+    def stress_after(self, movement: Floats) -> Floats:
+        """The stress (bricks, 8, 6) after this movement in the step. A nonlinear region must have just tried it."""
+        raise NotImplementedError
+
     def commit(self, movement: Floats, product: Floats) -> None:
         """End the step with its nodes' `movement` (3 × nodes,), whose product with the part's `block` is given."""
         raise NotImplementedError

@@ -101,6 +101,9 @@ class GaussRegion(NonlinearRegion):
         inelastic.update(old, drive, self._creep, self._law, self.cracks.points, stress, self._opening, self._applied)
         return self.bricks.forces(self.trial_stress), self.bricks.mode_forces(self.trial_stress) * active
 
+    def stress_after(self, movement: Floats) -> Floats:
+        return self.trial_stress
+
     def spread_damage(self) -> int:
         return self.cracks.spread(self.trial_stress)
 

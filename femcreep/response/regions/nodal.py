@@ -56,6 +56,11 @@ class NodalRegion(Region):
     def force_at_rest(self) -> Floats:
         return self.stress[self._size :] + self.factors.step_modulus * self._drive[self._size :]
 
+    def stress_after(self, movement: Floats) -> Floats:
+        rise = self._drive[: self._size].copy()
+        rise[: self._dofs] += movement
+        return self._stress(self.stress[: self._size] + self.factors.step_modulus * rise, ALL)
+
     def commit(self, movement: Floats, product: Floats) -> None:
         rise = self._drive
         rise[: self._dofs] += movement
@@ -76,9 +81,12 @@ class NodalRegion(Region):
                 strain[..., :3] -= amount * self.part.shapes[number][which, :, None]
         return strain
 
+    def _stress(self, vector: Floats, which: Which) -> Floats:
+        return (self._strain(vector, which, True).reshape(-1, 6) @ self.bricks.hooke).reshape(-1, 8, 6)
+
     def field(self, name: str, which: Which = ALL) -> Floats:
         if name == "stress":
-            return (self._strain(self.stress, which, True).reshape(-1, 6) @ self.bricks.hooke).reshape(-1, 8, 6)
+            return self._stress(self.stress, which)
         if name == "strain":
             return self._strain(self.total, which, False)
         return self._strain(self.total - self.elastic, which, True)

@@ -43,11 +43,11 @@ class Springs(Checkpointed):
         """The size of a force that it brings by itself, such as prestress, N."""
         return 0.0
 
-    def fill_steel(self, forces: Floats) -> None:
-        """Write the axial force of its chords, if it has any, into the list of all chords (chords,)."""
+    def fill_steel(self, forces: Floats, own: Floats) -> None:
+        """Write the axial force of any chords into the list of all (chords,), if its springs carry `own` (springs,)."""
 
     def fill_pulls(self, pulls: Floats) -> None:
-        """The same for the force and moment (chords, 6) that hold the far end of each chord."""
+        """The same for the present force and moment (chords, 6) that hold the far end of each chord."""
 
     def reactions(self) -> dict[int, Floats]:
         """If it is a support: by that support's number, the force of each row on the structure."""

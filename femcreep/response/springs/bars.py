@@ -35,8 +35,8 @@ class BarSprings(Springs):
         self.stretch = (self._at_rest + stretch) * self._present
         self.force = self._stiffness * self.stretch
 
-    def fill_steel(self, forces: Floats) -> None:
-        forces[self._chords] = self.force[self._chords]
+    def fill_steel(self, forces: Floats, own: Floats) -> None:
+        forces[self._chords] = own[self._chords]
 
     def fill_pulls(self, pulls: Floats) -> None:
         for component, column in enumerate(self._bars.row_pulls.T):

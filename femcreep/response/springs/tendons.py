@@ -84,8 +84,8 @@ class TendonSprings(Springs):
     def own_load(self, day: float) -> float:
         return self._spec.force if self._spec.stress_at <= day else 0.0
 
-    def fill_steel(self, forces: Floats) -> None:
-        forces[self._chords] = self.tension
+    def fill_steel(self, forces: Floats, own: Floats) -> None:
+        forces[self._chords] = own[:-1] + own[-1]
 
     def fill_pulls(self, pulls: Floats) -> None:
         pulls[self._chords, :3] = self.tension[:, None] * self.tendon.line.directions

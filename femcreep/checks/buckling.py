@@ -1,0 +1,137 @@
+"""Says when second order matters and the run leaves it out, or has nothing to start it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.step import Step
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.linalg.buckling import critical_modes
+from femcreep.linalg.subspace import Inverse
+from femcreep.linalg.system import System
+from femcreep.response.regions import Region
+from femcreep.response.response import StructureResponse
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+#: Second order matters when it adds this share, as in EN 1992-1-1, 5.8.2.
+MATTERS = 0.1
+#: A later step stands for an earlier one in which no action is larger by more than this share.
+ALIKE = 0.03
+#: A structure counts as straight if its bow in the critical mode is below this share of its size.
+STRAIGHT = 1e-5
+
+
+def decisive_steps(structure: Structure, steps: list[Step]) -> set[tuple[float, bool]]:
+    """Each as its last day and whether it is an event: in each stage the last step, and any whose actions exceed those
+    of all later ones. Loads that only accumulate give one step to a stage.
+    """
+    model, chosen, later = structure.model, set(), dict[bytes, Floats]()
+    resultants = np.array([load.forces.sum(axis=(0, 1)) for load in structure.loads]).reshape(-1, 3)
+    imposed = [action for action in (*model.temperatures, *model.supports) if not action.is_zero]
+    for step in reversed(steps):
+        if not step.watched:
+            continue
+        stage = bytes(
+            [*(structure.calendar.joined <= step.start).tolist(), *(s.is_on(step.start) for s in model.supports)]
+        )
+        factors = np.array([load.factor(step) for load in structure.loads])
+        # The sum counts too, because one load may relieve another.
+        signed = np.r_[factors, factors @ resultants, [action.factor(step.end, step.instant) for action in imposed]]
+        sizes = np.maximum(np.r_[signed, -signed], 0)
+        known = later.get(stage, np.zeros((0, len(sizes))))
+        if not (sizes <= (1 + ALIKE) * known).all(axis=1).any():
+            later[stage] = np.vstack([known, sizes])
+            chosen.add((step.end, step.instant))
+    return chosen
+
+
+def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
+    """MPa. Creep and cracks count by the work of the present stress on them, so a late or brief load creeps little."""
+    material, bricks = region.part.material, region.bricks
+    first = min(max(material.origin, material.age(material.joined)), material.age(day))
+    elastic, most = (float(material.chain.compliance(age, first)) for age in (first, material.age(day)))
+    weighted = (stress * bricks.gauss_volumes[..., None]).reshape(-1, 6)
+    energy = float(np.vdot(weighted.T @ stress.reshape(-1, 6), np.linalg.inv(bricks.hooke)))
+    if not energy > 0:
+        return 1 / most
+    creep, cracks = (
+        max(float(np.vdot(weighted, region.field(name))) / energy, 0) if name in region.FIELDS else 0.0
+        for name in ("creep_strain", "crack_strain")
+    )
+    if material.concrete and material.concrete.nonlinear_creep:
+        most *= 2
+    return 1 / (min(elastic + creep, most) + cracks)
+
+
+class BucklingCheck(Check):
+    """It finds the buckling mode with effective moduli, and by how much second order magnifies the deflection under a
+    load of that shape: 1/(1 − a) for a column at a times its buckling load, and about 1/(1 − a²) for a beam that tips.
+    """
+
+    STORED: ClassVar[dict[str, str]] = {"worst": "_worst"}
+
+    def __init__(
+        self,
+        structure: Structure,
+        response: StructureResponse,
+        steps: list[Step],
+        matrix: Callable[[], tuple[System, Inverse]],
+    ) -> None:
+        """`matrix` gives that of the last step, and a rough inverse."""
+        self._structure, self._response, self._matrix = structure, response, matrix
+        self._steps = decisive_steps(structure, steps)
+        #: The load over the buckling load, the magnification, the day, whether the structure is straight, the axis
+        #: along which it gives way, and the point.
+        self._worst = np.zeros(8)
+
+    def look(self, state: State) -> None:
+        step, structure, geometric = state.step, self._structure, self._response.geometric
+        if not step.closes or (step.end, step.instant) not in self._steps:
+            return
+        if np.linalg.norm(state.nodal_loads) + np.linalg.norm(state.nodal_reactions) <= 30 * state.allowed_residual:
+            return
+        stresses, (system, inverse) = self._response.stresses(step.start), self._matrix()
+        moduli = [_effective_modulus(state.regions[n], stress, step.end) for n, stress in stresses.bricks.items()]
+        system, times = replace(system, scales=np.array(moduli)), partial(geometric.times, stresses)
+        offsets, included = geometric.offsets(state.displacement), structure.model.second_order
+        least = MATTERS / (1 + MATTERS)
+        modes = critical_modes(system, times, inverse, least, [times(offsets)] if included else [])
+        if modes.ratio <= max(least, self._worst[0]):
+            return
+        mesh = structure.mesh
+        volumes = np.bincount(mesh.bricks.ravel(), (mesh.corner_volumes * state.standing[:, None]).ravel())
+        load = modes.shapes[0] * np.pad(np.repeat(volumes, 3), (0, len(offsets) - mesh.points.size))
+        magnified = modes.magnification(load)
+        straight = np.abs(modes.critical_share(offsets)).max() < STRAIGHT * np.ptp(mesh.points, axis=0).max()
+        if magnified > 1 + MATTERS and (straight or modes.ratio >= 1 or not included):
+            _, point, move = geometric.farthest(modes.shapes[0], step.start)
+            self._worst = np.r_[modes.ratio, magnified, step.end, straight, np.abs(move).argmax(), point]
+
+    def warnings(self) -> list[RunWarning]:
+        ratio, magnified, day, straight, axis, *point = self._worst.tolist()
+        if not ratio:
+            return []
+        structure = self._structure
+        part = structure.staged.part_of(structure.staged.host_of(point, None)[0]).name
+        share = f"{ratio:.3g} times" if ratio >= 1 else f"{ratio:.0%} of"
+        text = (
+            f"on day {day:g} the structure carries about {share} its long-term buckling load, and '{part}' would give "
+            f"way along {'xyz'[int(axis)]} at {structure.units.place(np.array(point))}. "
+        )
+        if ratio < 1:
+            text += f"Second order would add about {magnified - 1:.0%} to such a deflection. "
+        if not structure.model.second_order:
+            text += (
+                "The results leave that out: set `second_order = true` with `imperfections`, or model what braces it"
+            )
+        elif straight:
+            text += "Nothing bends it that way, so the results do not show it: give `imperfections`"
+        else:
+            text += "Creep magnifies its bow many times, so the results hang on the size of that bow and of the creep"
+        return [RunWarning("second order", text, part, day, tuple(point))]

@@ -1,0 +1,76 @@
+"""The largest eigenvalues μ of −G x = μ A x, by Davidson's method. A + G is positive definite while all are below 1."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.errors import AnalysisError
+from femcreep.linalg.subspace import Inverse
+from femcreep.linalg.system import System
+
+#: The search ends when the residual is below this share of μ. The error of μ is about its square.
+RESIDUAL = 0.03
+#: The fewest vectors that are grown from the random start, and the most.
+FEWEST, MOST = 4, 150
+#: Modes count as critical from this share of the largest μ, as both of a square column do.
+CRITICAL = 0.9
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Ritz pairs, the largest μ first. Each shape has unit energy in A."""
+
+    ratios: Floats  #: μ, which is the load over the buckling load, (n,)
+    shapes: Floats  #: (n, unknowns)
+    pushes: Floats  #: −G times each shape, (n, unknowns)
+
+    @property
+    def ratio(self) -> float:
+        return float(self.ratios.max(initial=0))
+
+    def critical_share(self, vector: Floats) -> Floats:
+        """What the critical modes hold of a vector (unknowns,)."""
+        critical = self.ratios > CRITICAL * self.ratio
+        return np.asarray((self.pushes[critical] @ vector / self.ratios[critical]) @ self.shapes[critical])
+
+    def magnification(self, load: Floats) -> float:
+        """The work of a load on A + G over its work on A."""
+        shares = (self.shapes @ load) ** 2
+        return float((shares / (1 - self.ratios)).sum() / shares.sum()) if self.ratio < 1 else np.inf
+
+
+def critical_modes(
+    system: System, geometric: Callable[[Floats], Floats], inverse: Inverse, small: float, loads: Iterable[Floats] = ()
+) -> Modes:
+    """A is the `system`, `inverse` is roughly its inverse, and `geometric` multiplies by G.
+
+    The search starts from the responses to a random load and to any `loads`. It ends early if μ is well below `small`.
+    """
+    free = system.free
+    basis, forces, pushes = (np.zeros((0, len(free))) for _ in range(3))
+    ratios, weights = np.zeros(0), np.zeros((0, 0))
+    starts = [np.random.default_rng(0).standard_normal(len(free)), *(load for load in loads if (load * free).any())]
+    for count in range(MOST):
+        started = count >= len(starts)
+        residual = (weights[:, 0] @ pushes - ratios[0] * (weights[:, 0] @ forces) if started else starts[count]) * free
+        vector = inverse(residual) * free
+        work, shares = float(vector @ residual), forces @ vector
+        vector -= shares @ basis
+        vector -= (forces @ vector) @ basis
+        force = system.respond(vector).total
+        if not (energy := float(vector @ force)) > 1e-16 * (shares @ shares):
+            if started or not len(basis):
+                break
+            continue
+        scale = 1 / np.sqrt(energy)
+        basis, forces = np.vstack([basis, scale * vector]), np.vstack([forces, scale * force])
+        pushes = np.vstack([pushes, -scale * geometric(vector)])
+        ratios, weights = np.linalg.eigh(basis @ pushes.T)
+        ratios, weights, left = ratios[::-1], weights[:, ::-1], abs(work) * scale
+        if count + 2 >= FEWEST + len(starts) and (left <= RESIDUAL * ratios[0] or ratios[0] + 2 * left < small):
+            break
+    else:
+        raise AnalysisError("the buckling load could not be found")
+    return Modes(ratios, weights.T @ basis, weights.T @ pushes)

@@ -1,0 +1,71 @@
+"""The geometric stiffness of a whole structure: that of the stress in its bricks and of the force in its steel.
+
+A tendon follows the concrete, bonded or in its duct, so its tension cancels the compression that it causes.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Floats, Sparse
+from femcreep.elements.geometric import TurnedBricks
+from femcreep.structure.structure import Structure
+
+
+@dataclass(frozen=True)
+class Stresses:
+    bricks: dict[int, Floats]  #: by the number of each part that stands, MPa, (bricks, 8, 6)
+    chords: Floats  #: the axial force in each chord of steel, N
+
+
+class GeometricStiffness:
+    """It costs nothing until it is used."""
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+
+    @cached_property
+    def _bricks(self) -> list[TurnedBricks]:
+        return [TurnedBricks(part.bricks) for part in self._structure.parts]
+
+    @cached_property
+    def _spans(self) -> Sparse:
+        """From the nodes to the far end of each chord less its near end, (chords, nodes)."""
+        steel = self._structure.steel
+        return steel.tie[steel.firsts + 1] - steel.tie[steel.firsts]
+
+    def offsets(self, displacement: Floats) -> Floats:
+        """From the drawn shape: a displacement (unknowns,) and the imperfections, mm."""
+        initial = self._structure.imperfection.ravel()
+        return displacement + np.pad(initial, (0, len(displacement) - len(initial)))
+
+    def times(self, stresses: Stresses, offsets: Floats) -> Floats:
+        """The internal forces (unknowns,) that the stresses gain from offsets (unknowns,), N."""
+        structure, forces = self._structure, np.zeros_like(offsets)
+        for number, stress in stresses.bricks.items():
+            dofs = structure.parts[number].block.dofs
+            forces[dofs] += self._bricks[number].forces(stress, offsets[dofs])
+        if stresses.chords.any():
+            size, stiffness = structure.mesh.points.size, stresses.chords / structure.steel.lengths
+            pulls = stiffness[:, None] * (self._spans @ offsets[:size].reshape(-1, 3))
+            forces[:size] += (self._spans.T @ pulls).ravel()
+        return forces
+
+    def largest_turn(self, displacement: Floats, day: float) -> tuple[float, str]:
+        """The largest rotation of a brick that stands on a day, in radians, and the name of its part."""
+        return max(
+            (bricks.largest_turn(displacement[part.block.dofs]), part.name)
+            for part, bricks in zip(self._structure.parts, self._bricks, strict=True)
+            if part.joined <= day
+        )
+
+    def farthest(self, shape: Floats, day: float) -> tuple[str, Floats, Floats]:
+        """Where a shape (unknowns,) moves most: the name of a standing part, the point (3,) and its movement (3,)."""
+        points = self._structure.mesh.points
+        moves = shape[: points.size].reshape(-1, 3)
+        sizes = np.linalg.norm(moves, axis=1)
+        standing = (part for part in self._structure.parts if part.joined <= day)
+        part = max(standing, key=lambda part: sizes[part.bricks.nodes].max())
+        node = part.bricks.nodes[sizes[part.bricks.nodes].argmax()]
+        return part.name, points[node], moves[node]
