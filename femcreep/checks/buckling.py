@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from femcreep.base.arrays import Floats
 from femcreep.base.step import Step
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
+from femcreep.checks.balance import RESIDUALS
 from femcreep.linalg.buckling import critical_modes
 from femcreep.linalg.subspace import Inverse
 from femcreep.linalg.system import System
@@ -21,6 +23,11 @@ from femcreep.structure.structure import Structure
 
 #: Second order matters when it adds this share, as in EN 1992-1-1, 5.8.2.
 MATTERS = 0.1
+#: The share of its buckling load at which it does so in a column.
+LEAST = MATTERS / (1 + MATTERS)
+#: Old creep strain under a small present stress counts for no more than the law's own creep, or with nonlinear creep
+#: than this many times that.
+NONLINEAR = 3.0
 #: A later step stands for an earlier one in which no action is larger by more than this share.
 ALIKE = 0.03
 #: A structure counts as straight if its bow in the critical mode is below this share of its size.
@@ -54,8 +61,8 @@ def decisive_steps(structure: Structure, steps: list[Step]) -> set[tuple[float, 
 def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
     """MPa. Creep and cracks count by the work of the present stress on them, so a late or brief load creeps little."""
     material, bricks = region.part.material, region.bricks
-    first = min(max(material.origin, material.age(material.joined)), material.age(day))
-    elastic, most = (float(material.chain.compliance(age, first)) for age in (first, material.age(day)))
+    first = material.age(min(max(material.loading.action, material.joined), day))
+    elastic, most = 1 / region.factors.modulus, float(material.chain.compliance(material.age(day), first))
     weighted = (stress * bricks.gauss_volumes[..., None]).reshape(-1, 6)
     energy = float(np.vdot(weighted.T @ stress.reshape(-1, 6), np.linalg.inv(bricks.hooke)))
     if not energy > 0:
@@ -65,7 +72,7 @@ def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
         for name in ("creep_strain", "crack_strain")
     )
     if material.concrete and material.concrete.nonlinear_creep:
-        most *= 2
+        most *= NONLINEAR
     return 1 / (min(elastic + creep, most) + cracks)
 
 
@@ -94,24 +101,35 @@ class BucklingCheck(Check):
         step, structure, geometric = state.step, self._structure, self._response.geometric
         if not step.closes or (step.end, step.instant) not in self._steps:
             return
-        if np.linalg.norm(state.nodal_loads) + np.linalg.norm(state.nodal_reactions) <= 30 * state.allowed_residual:
+        if (
+            np.linalg.norm(state.nodal_loads) + np.linalg.norm(state.nodal_reactions)
+            <= RESIDUALS * state.allowed_residual
+        ):
             return
         stresses, (system, inverse) = self._response.stresses(step.start), self._matrix()
         moduli = [_effective_modulus(state.regions[n], stress, step.end) for n, stress in stresses.bricks.items()]
         system, times = replace(system, scales=np.array(moduli)), partial(geometric.times, stresses)
         offsets, included = geometric.offsets(state.displacement), structure.model.second_order
-        least = MATTERS / (1 + MATTERS)
-        modes = critical_modes(system, times, inverse, least, [times(offsets)] if included else [])
-        if modes.ratio <= max(least, self._worst[0]):
-            return
-        mesh = structure.mesh
+        loads = [times(offsets)] if included else []
+        # A beam that is far from tipping may hide a column that is less near to buckling, and yet matters.
+        for number in count():
+            modes = critical_modes(system, times, inverse, LEAST, loads, number + 1)
+            if len(modes.ratios) <= number or modes.ratios[number] <= max(LEAST, self._worst[0]):
+                return
+            shape = modes.shapes[number]
+            if (magnified := modes.magnification(self._load_like(shape, state))) > 1 + MATTERS:
+                break
+        size = np.ptp(structure.mesh.points, axis=0).max()
+        straight = np.abs(modes.critical_share(offsets, number)).max() < STRAIGHT * size
+        if straight or modes.ratio >= 1 or not included:
+            _, point, move = geometric.farthest(shape, step.start)
+            self._worst = np.r_[modes.ratios[number], magnified, step.end, straight, np.abs(move).argmax(), point]
+
+    def _load_like(self, shape: Floats, state: State) -> Floats:
+        """A force on each volume in proportion to its movement in a shape (unknowns,)."""
+        mesh = self._structure.mesh
         volumes = np.bincount(mesh.bricks.ravel(), (mesh.corner_volumes * state.standing[:, None]).ravel())
-        load = modes.shapes[0] * np.pad(np.repeat(volumes, 3), (0, len(offsets) - mesh.points.size))
-        magnified = modes.magnification(load)
-        straight = np.abs(modes.critical_share(offsets)).max() < STRAIGHT * np.ptp(mesh.points, axis=0).max()
-        if magnified > 1 + MATTERS and (straight or modes.ratio >= 1 or not included):
-            _, point, move = geometric.farthest(modes.shapes[0], step.start)
-            self._worst = np.r_[modes.ratio, magnified, step.end, straight, np.abs(move).argmax(), point]
+        return shape * np.pad(np.repeat(volumes, 3), (0, len(shape) - 3 * len(volumes)))
 
     def warnings(self) -> list[RunWarning]:
         ratio, magnified, day, straight, axis, *point = self._worst.tolist()

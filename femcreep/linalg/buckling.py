@@ -14,8 +14,8 @@ from femcreep.linalg.system import System
 RESIDUAL = 0.03
 #: The fewest vectors that are grown from the random start, and the most.
 FEWEST, MOST = 4, 150
-#: Modes count as critical from this share of the largest μ, as both of a square column do.
-CRITICAL = 0.9
+#: Modes whose μ differ by less than this share count as one, as the two of a square column do.
+ALIKE = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class Modes:
     def ratio(self) -> float:
         return float(self.ratios.max(initial=0))
 
-    def critical_share(self, vector: Floats) -> Floats:
-        """What the critical modes hold of a vector (unknowns,)."""
-        critical = self.ratios > CRITICAL * self.ratio
+    def critical_share(self, vector: Floats, number: int = 0) -> Floats:
+        """What one mode, and those about as critical, hold of a vector (unknowns,)."""
+        critical = np.abs(self.ratios - self.ratios[number]) < ALIKE * self.ratios[number]
         return np.asarray((self.pushes[critical] @ vector / self.ratios[critical]) @ self.shapes[critical])
 
     def magnification(self, load: Floats) -> float:
@@ -42,19 +42,25 @@ class Modes:
 
 
 def critical_modes(
-    system: System, geometric: Callable[[Floats], Floats], inverse: Inverse, small: float, loads: Iterable[Floats] = ()
+    system: System,
+    geometric: Callable[[Floats], Floats],
+    inverse: Inverse,
+    small: float,
+    loads: Iterable[Floats] = (),
+    wanted: int = 1,
 ) -> Modes:
     """A is the `system`, `inverse` is roughly its inverse, and `geometric` multiplies by G.
 
-    The search starts from the responses to a random load and to any `loads`. It ends early if μ is well below `small`.
+    The search starts from the responses to a random load and to any `loads`. It ends when the `wanted` number of
+    modes are found, of which any that is well below `small` is left rough.
     """
     free = system.free
     basis, forces, pushes = (np.zeros((0, len(free))) for _ in range(3))
-    ratios, weights = np.zeros(0), np.zeros((0, 0))
+    ratios, weights, found = np.zeros(0), np.zeros((0, 0)), 0
     starts = [np.random.default_rng(0).standard_normal(len(free)), *(load for load in loads if (load * free).any())]
-    for count in range(MOST):
+    for count in range(MOST * wanted):
         started = count >= len(starts)
-        residual = (weights[:, 0] @ pushes - ratios[0] * (weights[:, 0] @ forces) if started else starts[count]) * free
+        residual = (weights[:, found] @ (pushes - ratios[found] * forces) if started else starts[count]) * free
         vector = inverse(residual) * free
         work, shares = float(vector @ residual), forces @ vector
         vector -= shares @ basis
@@ -69,8 +75,10 @@ def critical_modes(
         pushes = np.vstack([pushes, -scale * geometric(vector)])
         ratios, weights = np.linalg.eigh(basis @ pushes.T)
         ratios, weights, left = ratios[::-1], weights[:, ::-1], abs(work) * scale
-        if count + 2 >= FEWEST + len(starts) and (left <= RESIDUAL * ratios[0] or ratios[0] + 2 * left < small):
-            break
+        if count + 2 >= FEWEST + len(starts) and (left <= RESIDUAL * ratios[found] or ratios[found] + 2 * left < small):
+            found += 1
+            if found == min(wanted, len(ratios)):
+                break
     else:
         raise AnalysisError("the buckling load could not be found")
     return Modes(ratios, weights.T @ basis, weights.T @ pushes)
