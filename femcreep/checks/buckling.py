@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from femcreep.base.arrays import Floats
+from femcreep.base.errors import AnalysisError
 from femcreep.base.step import Step
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
@@ -81,7 +82,7 @@ class BucklingCheck(Check):
     load of that shape: 1/(1 − a) for a column at a times its buckling load, and about 1/(1 − a²) for a beam that tips.
     """
 
-    STORED: ClassVar[dict[str, str]] = {"worst": "_worst"}
+    STORED: ClassVar[dict[str, str]] = {"worst": "_worst", "undecided": "_undecided"}
 
     def __init__(
         self,
@@ -96,9 +97,11 @@ class BucklingCheck(Check):
         #: The load over the buckling load, the magnification, the day, whether the structure is straight, the axis
         #: along which it gives way, and the point.
         self._worst = np.zeros(8)
+        #: The first day on which the buckling load could not be found.
+        self._undecided = np.inf
 
     def look(self, state: State) -> None:
-        step, structure, geometric = state.step, self._structure, self._response.geometric
+        step = state.step
         if not step.closes or (step.end, step.instant) not in self._steps:
             return
         if (
@@ -106,11 +109,18 @@ class BucklingCheck(Check):
             <= RESIDUALS * state.allowed_residual
         ):
             return
+        try:
+            self._estimate(state)
+        except AnalysisError:
+            self._undecided = min(self._undecided, step.end)
+
+    def _estimate(self, state: State) -> None:
+        step, structure, geometric = state.step, self._structure, self._response.geometric
         stresses, (system, inverse) = self._response.stresses(step.start), self._matrix()
         moduli = [_effective_modulus(state.regions[n], stress, step.end) for n, stress in stresses.bricks.items()]
         system, times = replace(system, scales=np.array(moduli)), partial(geometric.times, stresses)
         offsets, included = geometric.offsets(state.displacement), structure.model.second_order
-        loads = [times(offsets)] if included else []
+        loads = [geometric.forces(stresses, state.displacement)] if included else []
         # A beam that is far from tipping may hide a column that is less near to buckling, and yet matters.
         for number in count():
             modes = critical_modes(system, times, inverse, LEAST, loads, number + 1)
@@ -132,9 +142,14 @@ class BucklingCheck(Check):
         return shape * np.pad(np.repeat(volumes, 3), (0, len(shape) - 3 * len(volumes)))
 
     def warnings(self) -> list[RunWarning]:
+        found = [self._warning()] if self._worst[0] else []
+        if np.isfinite(day := self._undecided):
+            text = f"the long-term buckling load could not be found on day {day:g}; check slender members by hand"
+            found.append(RunWarning("second order", text, day=day))
+        return found
+
+    def _warning(self) -> RunWarning:
         ratio, magnified, day, straight, axis, *point = self._worst.tolist()
-        if not ratio:
-            return []
         structure = self._structure
         part = structure.staged.part_of(structure.staged.host_of(point, None)[0]).name
         share = f"{ratio:.3g} times" if ratio >= 1 else f"{ratio:.0%} of"
@@ -152,4 +167,4 @@ class BucklingCheck(Check):
             text += "Nothing bends it that way, so the results do not show it: give `imperfections`"
         else:
             text += "Creep magnifies its bow many times, so the results hang on the size of that bow and of the creep"
-        return [RunWarning("second order", text, part, day, tuple(point))]
+        return RunWarning("second order", text, part, day, tuple(point))

@@ -1,7 +1,9 @@
 """The forces that stress gives in a brick that has turned: ∫ ∇N · σ ∇w dV, for offsets w from the drawn shape.
 
 This is the initial-stress stiffness times w (Bathe, Finite Element Procedures, 6.3). The gradients are those of the
-trilinear functions, so these forces and ∫ Bᵀ σ dV together have no moment about the displaced corners.
+trilinear functions, so the moment of these forces is that of the stress on the displaced corners. What mere strain
+adds, ∫ Bᵀ sym(σ ε) dV, is taken off again, as in Biot's Mechanics of Incremental Deformations. So a straight column
+keeps the stress P/A however much it has shrunk and crept.
 """
 
 import numpy as np
@@ -31,6 +33,20 @@ def _forces(gradients: Floats, volume: Floats, kinds: Ints, dofs: Ints, stress: 
                     out[n, 3 * a + i] += slopes[a, 0] * px + slopes[a, 1] * py + slopes[a, 2] * pz
 
 
+@threaded
+def _stretched(stress: Floats, strain: Floats) -> None:
+    """Overwrite each strain (n, 6), which has engineering shear, with sym(σ ε)."""
+    for n in prange(len(stress)):
+        s, e = stress[n], strain[n]
+        xx, yy, zz, xy, yz, xz = e[0], e[1], e[2], e[3] / 2, e[4] / 2, e[5] / 2
+        e[0] = s[0] * xx + s[3] * xy + s[5] * xz
+        e[1] = s[3] * xy + s[1] * yy + s[4] * yz
+        e[2] = s[5] * xz + s[4] * yz + s[2] * zz
+        e[3] = ((s[0] + s[1]) * xy + s[3] * (xx + yy) + s[5] * yz + s[4] * xz) / 2
+        e[4] = ((s[1] + s[2]) * yz + s[4] * (yy + zz) + s[3] * xz + s[5] * xy) / 2
+        e[5] = ((s[0] + s[2]) * xz + s[5] * (xx + zz) + s[3] * yz + s[4] * xy) / 2
+
+
 class TurnedBricks:
     """Offsets and forces are (3 × nodes,), in the numbering of the `BrickSet`."""
 
@@ -41,12 +57,14 @@ class TurnedBricks:
         #: ∂N/∂x for each shape of brick, Gauss point and corner, 1/mm, (shapes, 8, 8, 3).
         self._gradients = np.ascontiguousarray(natural @ np.linalg.inv(jacobians))
 
-    def forces(self, stress: Floats, offsets: Floats) -> Floats:
-        """N, from the stress (bricks, 8, 6) in MPa and offsets in mm."""
+    def forces(self, stress: Floats, displacement: Floats, offsets: Floats) -> Floats:
+        """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it."""
         bricks, out = self._bricks, np.zeros(self._bricks.dofs.shape)
         stress, offsets = np.ascontiguousarray(stress), np.ascontiguousarray(offsets)
         _forces(self._gradients, bricks.operators.volume, bricks.kinds, bricks.dofs, stress, offsets, out)
-        return np.bincount(bricks.dofs.ravel(), out.ravel())
+        excess = bricks.strain(displacement)
+        _stretched(stress.reshape(-1, 6), excess.reshape(-1, 6))
+        return np.bincount(bricks.dofs.ravel(), out.ravel() - bricks.corner_forces(excess).ravel())
 
     def largest_turn(self, displacement: Floats) -> float:
         """The largest mean rotation of a brick, radians."""

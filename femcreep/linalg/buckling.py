@@ -75,7 +75,9 @@ def critical_modes(
         pushes = np.vstack([pushes, -scale * geometric(vector)])
         ratios, weights = np.linalg.eigh(basis @ pushes.T)
         ratios, weights, left = ratios[::-1], weights[:, ::-1], abs(work) * scale
-        if count + 2 >= FEWEST + len(starts) and (left <= RESIDUAL * ratios[found] or ratios[found] + 2 * left < small):
+        if count + 2 >= FEWEST + len(starts) and (
+            left <= RESIDUAL * ratios[found] or max(ratios[found], 0) + 2 * left < small
+        ):
             found += 1
             if found == min(wanted, len(ratios)):
                 break

@@ -40,16 +40,24 @@ class GeometricStiffness:
         initial = self._structure.imperfection.ravel()
         return displacement + np.pad(initial, (0, len(displacement) - len(initial)))
 
-    def times(self, stresses: Stresses, offsets: Floats) -> Floats:
-        """The internal forces (unknowns,) that the stresses gain from offsets (unknowns,), N."""
-        structure, forces = self._structure, np.zeros_like(offsets)
+    def times(self, stresses: Stresses, displacement: Floats) -> Floats:
+        """Kg(σ) u, in N, (unknowns,)."""
+        return self._forces(stresses, displacement, displacement)
+
+    def forces(self, stresses: Stresses, displacement: Floats) -> Floats:
+        """Kg(σ) (u + u0): the internal forces that the stresses gain from the displaced, imperfect shape."""
+        return self._forces(stresses, displacement, self.offsets(displacement))
+
+    def _forces(self, stresses: Stresses, displacement: Floats, offsets: Floats) -> Floats:
+        structure, steel, forces = self._structure, self._structure.steel, np.zeros_like(offsets)
         for number, stress in stresses.bricks.items():
             dofs = structure.parts[number].block.dofs
-            forces[dofs] += self._bricks[number].forces(stress, offsets[dofs])
+            forces[dofs] += self._bricks[number].forces(stress, displacement[dofs], offsets[dofs])
         if stresses.chords.any():
-            size, stiffness = structure.mesh.points.size, stresses.chords / structure.steel.lengths
-            pulls = stiffness[:, None] * (self._spans @ offsets[:size].reshape(-1, 3))
-            forces[:size] += (self._spans.T @ pulls).ravel()
+            size = structure.mesh.points.size
+            moved, spans = (self._spans @ vector[:size].reshape(-1, 3) for vector in (displacement, offsets))
+            spans -= steel.directions * (steel.directions * moved).sum(axis=1, keepdims=True)
+            forces[:size] += (self._spans.T @ (spans * (stresses.chords / steel.lengths)[:, None])).ravel()
         return forces
 
     def largest_turn(self, displacement: Floats, day: float) -> tuple[float, str]:

@@ -75,7 +75,7 @@ class StructureResponse(Checkpointed):
 
     def second_order_forces(self, day: float) -> Floats:
         """The internal forces (unknowns,) that the present stresses gain from the displaced shape, N."""
-        return self.geometric.times(self.stresses(day), self.geometric.offsets(self.displacement))
+        return self.geometric.forces(self.stresses(day), self.displacement)
 
     def internal_forces(self) -> tuple[Floats, float]:
         """What the present stresses put on each unknown, and the size of the forces that add up to that, N."""

@@ -96,6 +96,7 @@ class Equilibrium:
                     search.iterations == limit
                     or not np.isfinite(size)
                     or max(r.widest_opening for r in self.regions) > COLLAPSE
+                    or (self._second and self._second.has_run_away(search.x[: self._size]))
                 ):
                     raise NoEquilibrium(self.regions)
                 search.iterate()

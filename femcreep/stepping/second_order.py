@@ -60,11 +60,11 @@ class SecondOrder:
         """`at_rest` is the force in each spring if nothing moved, and `start` the displacement before the step."""
         self._structure, self._response, self._step, self._system = structure, response, step, system
         self._geometric, self._at_rest, self._start = response.geometric, at_rest, start
-        self._offsets = self._geometric.offsets(start)
+        self._size = float(np.ptp(structure.mesh.points, axis=0).max())
         self._regions = [region for region in response.regions if region.part.joined <= step.start]
         self._stresses = response.stresses(step.start)
         #: Kg(σ) (u + u0) at the last movement tried, and at first before the step.
-        self.forces = self._geometric.times(self._stresses, self._offsets)
+        self.forces = self._geometric.forces(self._stresses, start)
 
     def respond(self, movement: Floats) -> Floats:
         """`forces` after a movement in the step. Nonlinear regions must have tried the same."""
@@ -74,8 +74,11 @@ class SecondOrder:
             each.fill_steel(chords, own)
         bricks = {r.part.number: r.stress_after(movement[r.part.block.dofs]) for r in self._regions}
         self._stresses = Stresses(bricks, chords)
-        self.forces = self._geometric.times(self._stresses, self._offsets + movement)
+        self.forces = self._geometric.forces(self._stresses, self._start + movement)
         return self.forces
+
+    def has_run_away(self, movement: Floats) -> bool:
+        return not np.abs(movement).max() < self._size
 
     def solve(self, solver: SubspaceSolver, unbalanced: Floats, first: Response, allowed: float) -> Response:
         """For linear regions, from the `first` solution, which took the `forces` before the step as loads.
@@ -105,8 +108,8 @@ class SecondOrder:
             place = structure.units.place(point)
             self._give_up(f"it carries {modes.ratio:.3g} times its buckling load, and '{part}' gives way at {place}")
         if modes.ratio > allowed and can_divide(structure, self._step):
-            before, after = (modes.critical_share(self._offsets + moved) for moved in (0, movement))
-            least = STRAIGHT * np.ptp(structure.mesh.points, axis=0).max()
+            before, after = (modes.critical_share(geometric.offsets(self._start + moved)) for moved in (0, movement))
+            least = STRAIGHT * self._size
             growth = np.abs(after - before).max() / max(np.abs(before).max(), np.abs(after).max(), least)
             if (excess := modes.ratio * growth / allowed) > 1:
                 raise StepTooLong(min(int(1.2 * excess) + 1, MOST_PIECES))
