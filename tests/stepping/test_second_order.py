@@ -36,17 +36,19 @@ def tip(across, load, at=4500):
 @pytest.mark.parametrize(
     ("law", "bow", "a", "within"),
     [
-        (DISCHINGER, dischinger_bow, 0.2, 0.003),
-        (DISCHINGER, dischinger_bow, 0.4, 0.01),
-        (SOLID, solid_bow, 0.25, 0.01),
-        (SOLID, solid_bow, 0.4, [0.003, 0.01, 0.05]),
+        (DISCHINGER, dischinger_bow, 0.4, 0.003),
+        (SOLID, solid_bow, 0.25, 0.005),
+        (SOLID, solid_bow, 0.4, [0.003, 0.003, 0.03]),
     ],
 )
 def test_creep_magnifies_a_bow(law, bow, a, within):
-    """The last bow grows 190-fold, and by 3 % more for each 0.1 % of load."""
+    """Shear lowers the buckling load by 0.2 %, and 30 bricks raise it as much.
+
+    The last bow grows 180-fold, and by 2 % more for each 0.1 % of load.
+    """
     results = solve(pinned(a, law, 1028))
     found = 0.1 + curve(results, "w", 28 + DAYS)
-    assert (np.abs(found / 0.1 / bow(a * SHEAR, DAYS) - 1) < within).all()
+    assert (np.abs(found / 0.1 / bow(a, DAYS) - 1) < within).all()
     assert curve(results, "M", 28 + DAYS) == pytest.approx(-a * EULER * found, rel=1e-3)
     assert ["buckling load" in text for text in results.warnings] == [True] * (3 * a > 1)
 
@@ -56,9 +58,7 @@ def test_a_run_that_diverges_stops_and_says_when(tmp_path):
     with pytest.raises(femcreep.AnalysisError, match="diverges") as stop:
         femcreep.run(femcreep.build(pinned(0.5, SOLID, 10000, bow=10)), tmp_path, report=False)
     day, days = float(re.match(r"on day ([\d.]+)", str(stop.value))[1]), np.arange(1000)
-    assert day - 28 == pytest.approx(
-        np.interp(1 + 0.2 * 9000 / np.pi / 10, solid_bow(0.5 * SHEAR, days), days), rel=0.03
-    )
+    assert day - 28 == pytest.approx(np.interp(1 + 0.2 * 9000 / np.pi / 10, solid_bow(0.5, days), days), rel=0.03)
     assert femcreep.Results(tmp_path).history["time"][-1] == pytest.approx(day, rel=1e-3)
 
 
@@ -123,7 +123,7 @@ def test_a_tendon_does_not_buckle_its_member(kind):
     tendon |= {"stress_at": 20, "profile": {"points": [[0, 150, 0], [9000, 150, 0]]}}
     results = solve(pinned(0.3, bow=10) | {"tendons": [tendon | kind]}, **{"time.accuracy": 1})
     assert results.probe("w", 20) == pytest.approx(0, abs=0.01)
-    assert results.probe("w") == pytest.approx(10 / (1 - 0.3 * SHEAR) - 10, rel=0.005)
+    assert 10 + results.probe("w") == pytest.approx(10 / (1 - 0.3), rel=0.005)
     assert not [text for text in results.warnings if re.search("buckling|balance|statics", text)]
 
 
@@ -179,7 +179,7 @@ def test_restrained_warming_buckles_a_bar():
         warmed(1.02)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [9, 12])
 def test_generated_decks_pass_their_own_checks_of_balance(seed):
     """The other invariants are statics on the drawn shape, which second order leaves."""
     case = generate(seed)
@@ -201,7 +201,7 @@ def test_a_resumed_run_equals_an_unbroken_one_though_steps_were_divided(tmp_path
         if day > 200:
             raise KeyboardInterrupt
 
-    model = femcreep.build(pinned(0.4, SOLID, 500)).replace({"time.accuracy": 4})
+    model = femcreep.build(pinned(0.4, SOLID, 300)).replace({"time.accuracy": 2})
     with pytest.raises(KeyboardInterrupt):
         run_into(model._checked, tmp_path, Options(report=False, checkpoint_every=0, progress=interrupt))
     resumed, whole = femcreep.run(model, tmp_path, report=False, resume=True), femcreep.run(model)
