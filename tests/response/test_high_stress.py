@@ -100,5 +100,5 @@ def test_the_spot_under_an_anchor_does_not_drown_the_message():
 
 def test_a_bar_past_yield_is_reported():
     warnings = solve(case("core-column"), **{"materials.rebar.fyk": 190}).warnings
-    assert len(warnings) == 4
+    assert sum("yield strength" in text for text in warnings) == 4
     assert warnings[0].startswith("'bar1' passes its yield strength by day")

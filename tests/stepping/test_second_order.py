@@ -49,7 +49,8 @@ def test_creep_magnifies_a_bow(law, bow, a, within):
     results = solve(pinned(a, law, 1028))
     found = 0.1 + curve(results, "w", 28 + DAYS)
     assert (np.abs(found / 0.1 / bow(a, DAYS) - 1) < within).all()
-    assert curve(results, "M", 28 + DAYS) == pytest.approx(-a * EULER * found, rel=1e-3)
+    shortened = 1 - a * EULER / (30000 * 300**2) * (3 - 2 * np.exp(-DAYS / 100))
+    assert curve(results, "M", 28 + DAYS) == pytest.approx(-a * EULER * found * shortened, rel=5e-4)
     assert ["buckling load" in text for text in results.warnings] == [True] * (3 * a > 1)
 
 
