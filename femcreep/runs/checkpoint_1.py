@@ -24,14 +24,15 @@ OLD_NAMES = {
 OLD_ENDINGS = {"chain.pending": "history.hidden", "chain.decay": "history.kept", "chain.gain": "history.gain"}
 OLD_ENDINGS |= {"chain.stress_rise": "history.rise", "cracks.points.": "cracks.settled."}
 #: Names that begin so start afresh, or are rebuilt.
-NOT_IN_FORMAT_1: tuple[str, ...] = (
+NOT_IN_FORMAT_1 = (
     "history",
     "steps",
     "integrator.tolerance.largest_force",
     "checks.balance",
     "checks.movement.day",
+    "checks.buckling",
+    "checks.cracks",
 )
-NOT_IN_FORMAT_1 += ("checks.cracks",)
 #: Names that end so start at zero. A crack of format 1 then carries the least stress of today's law.
 NEW_ENDINGS = ("cracks.points.onset", "cracks.points.slope", ".modes")
 

@@ -107,6 +107,9 @@ class GaussRegion(NonlinearRegion):
             on_modes += self.cracks.steadying * self.bricks.mode_resistance(self._trial_amplitudes)
         return self.bricks.forces(self.trial_stress), on_modes * active
 
+    def stress_after(self, movement: Floats) -> Floats:
+        return self.trial_stress
+
     def spread_damage(self) -> int:
         return self.cracks.spread(self.trial_stress, self._opening)
 
