@@ -5,6 +5,8 @@ import itertools
 
 import numpy as np
 
+import femcreep
+
 from . import steel
 from .case import joined
 from .invariants import no_alarm
@@ -196,4 +198,20 @@ def shift_in_space(run, dice):
     hold_same(run, Run(variant), reported(run))
 
 
-BETWEEN_RUNS = (later, zero_load, redundant_rows, superposition, shift_in_time, shift_in_space)
+def too_strong_to_crack(run, dice):
+    """One concrete keeps its history at the Gauss points."""
+    variant = copy_of(run, dice)
+    concrete = variant.tables["materials"][dice.pick("old", "new")]
+    concrete |= {"cracking": dice.pick(True, {"tension_stiffening": 0.27}), "fctm": "1e6 MPa"}
+    concrete.setdefault("fcm", 1e6)
+    try:
+        other = Run(variant)
+    except femcreep.AnalysisError as error:
+        # A code's law fixes the strength, and only a nonlinear part stops the run when it crushes.
+        if "compressive strength" in str(error):
+            return
+        raise
+    hold_same(run, other, run.days)
+
+
+BETWEEN_RUNS = (later, zero_load, redundant_rows, superposition, shift_in_time, shift_in_space, too_strong_to_crack)
