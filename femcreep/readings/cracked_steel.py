@@ -108,7 +108,13 @@ class CrackedSteel:
         stress, compressed = chord.at_the_crack(rise, surplus)
         # An open crack cannot push on the steel.
         found.stress[cracked] = np.maximum(mean + surplus + stress - rise, 0)
-        found.width[cracked] = chord.widths(stress, compressed, crack.strength, crack.modulus, lasting(crack.age))
+        # Stress refers to the original area, so a corroded bar is strained more than that says.
+        kept = np.ones(len(steel.hosts))
+        if bars := self._structure.bars:
+            kept[: len(bars.areas)] = bars.stiffness_kept(day)
+        found.width[cracked] = chord.widths(
+            stress / kept[chords], compressed, crack.strength, crack.modulus, lasting(crack.age)
+        )
         found.lack[cracked] = self._lack(sums, around, crack.strength, day) * (crack.cosine >= SQUARE)
 
     def _lack(self, sums: SectionSums, around: SteelInSections, strength: Floats, day: float) -> Floats:

@@ -110,7 +110,7 @@ def test_the_instances_of_an_assembly_are_placed_and_merged(tmp_path):
         ("8, 0,1,1", "", "node 8 is used but not defined"),
         ("*End Assembly", "*Include, input=more.inp", "includes 'more.inp', but there is no such file"),
         ("*End Assembly", "*Include, input=a.inp", "and so includes itself"),
-        ("_end, S3", "_end,", "the group 'End' cannot be read: it must list"),
+        ("_end, S3", "_end, S9", "the group 'End' cannot be read: it must list"),
         ("1, 4, 5, 8", "1, 4, 5, 9", "it lists node 9, which is not defined"),
     ],
 )

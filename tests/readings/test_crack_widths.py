@@ -76,6 +76,14 @@ def test_the_long_term_width_with_its_field_and_summary(command, save):
     assert float(output.split("Widest crack: ")[1].split()[0]) == pytest.approx(expected, rel=0.1)
 
 
+def test_a_corroded_bar_opens_its_crack_as_far_as_it_is_strained():
+    """10 % of the diameter is lost, and with it 10 % of the stiffness. The strain is σs/Es over that, less a little."""
+    tables = member(*MEMBERS["beam"]) | {"time": {"end": 28 + 3652.5, "accuracy": 3}}
+    rust = {"steel": "hot-rolled", "current": 1.2 / 0.116, "from": 28}
+    sound, corroded = (solve(tables, **keys).probe("crack_width") for keys in ({}, {"bars.1.corrosion": rust}))
+    assert corroded / sound == pytest.approx(1 / 0.9, abs=0.025)
+
+
 def test_a_width_is_refused_where_concrete_cannot_crack():
     with pytest.raises(femcreep.InputError, match="cannot crack; set cracking = true"):
         solve(member(*MEMBERS["beam"]), **{"materials.concrete.cracking": None})

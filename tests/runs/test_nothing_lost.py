@@ -159,8 +159,9 @@ def test_a_result_file_of_format_1_opens_whole(command, tmp_path):
     assert command("report", STORED / "format_1.vtkhdf", "-o", "report")[0] == 0
 
 
-def test_a_checkpoint_of_format_1_resumes(command, tmp_path):
-    shutil.copytree(STORED / "checkpoint_1", tmp_path / "out/.femcreep-work")
+@pytest.mark.parametrize("stored", ["checkpoint_1", "checkpoint_2"])
+def test_a_checkpoint_of_each_format_resumes(stored, command, tmp_path):
+    shutil.copytree(STORED / stored, tmp_path / "out/.femcreep-work")
     status, output = command("run", STORED / "deck.toml", "--resume", "--no-report")
     assert (status, "Resuming after step 4" in output) == (0, True), output
     assert_equal_runs(femcreep.Results(tmp_path / "out"), femcreep.run(femcreep.load(STORED / "deck.toml")), 1e-4)
