@@ -60,7 +60,7 @@ def decisive_steps(structure: Structure, steps: list[Step]) -> set[tuple[float, 
 
 
 def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
-    """MPa. Creep and cracks count by the work of the present stress on them, so a late or brief load creeps little."""
+    """MPa. Creep counts by the work of the present stress on it, so a late or brief load creeps little."""
     material, bricks = region.part.material, region.bricks
     first = material.age(min(max(material.loading.action, material.joined), day))
     elastic, most = 1 / region.factors.modulus, float(material.chain.compliance(material.age(day), first))
@@ -68,13 +68,17 @@ def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
     energy = float(np.vdot(weighted.T @ stress.reshape(-1, 6), np.linalg.inv(bricks.hooke)))
     if not energy > 0:
         return 1 / most
-    creep, cracks = (
-        max(float(np.vdot(weighted, region.field(name))) / energy, 0) if name in region.FIELDS else 0.0
-        for name in ("creep_strain", "crack_strain")
-    )
+    creep = max(float(np.vdot(weighted, region.field("creep_strain"))) / energy, 0)
     if material.concrete and material.concrete.nonlinear_creep:
         most *= NONLINEAR
-    return 1 / (min(elastic + creep, most) + cracks)
+    whole = min(elastic + creep, most)
+    if "crack_strain" not in region.FIELDS:
+        return 1 / whole
+    # With cracks it is the secant for the present strain: its work over that of a modulus of one.
+    cracks = region.field("crack_strain")
+    work = max(float(np.vdot(weighted, cracks)), 0)
+    square = float(np.vdot(cracks * bricks.gauss_volumes[..., None], cracks @ bricks.hooke))
+    return (whole * energy + work) / (whole**2 * energy + 2 * whole * work + square)
 
 
 class BucklingCheck(Check):
@@ -158,7 +162,9 @@ class BucklingCheck(Check):
             f"way along {'xyz'[int(axis)]} at {structure.units.place(np.array(point))}. "
         )
         if ratio < 1:
-            text += f"Second order would add about {magnified - 1:.0%} to such a deflection. "
+            cracked = any(region.opening.any() for region in self._response.regions)
+            text += f"Second order would add about {magnified - 1:.0%} to such a deflection"
+            text += ", and more as the cracks grow. " if cracked else ". "
         if not structure.model.second_order:
             text += (
                 "The results leave that out: set `second_order = true` with `imperfections`, or model what braces it"

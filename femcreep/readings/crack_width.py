@@ -3,55 +3,61 @@
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
-from femcreep.response.chord_sections import WINDOW, SectionSums, SteelInSections, fading
+from femcreep.response.chord_sections import WINDOW, SteelInSections, fading
 from femcreep.structure.covers import Covers
 from femcreep.structure.steel import SteelChords
 
 #: kt for short and for long loading; k1 for ribbed bars and for tendons; k3 and k4.
 SHORT, LONG, RIBBED, PLAIN, COVER_FACTOR, BOND_FACTOR = 0.6, 0.4, 0.8, 1.6, 3.4, 0.425
-#: A section whose k2 is above this counts as evenly pulled, and has no tension face of its own.
-EVEN = 0.95
+#: A section has a tension face of its own if its strain falls by this share from the steel to the far face.
+UNEVEN = 0.1
 #: Steel belongs to the tension face if it lies within this many mm of it, or this many times as far as from any face.
 NEAR, FARTHER = 200.0, 4.0
-#: Shrinkage can take the mean stress in steel to zero. For the depth x it counts as at least this share of σs.
-LEAST_MEAN = 0.25
+#: Two faces count as equally near within this ratio.
+AS_NEAR = 1.25
 
 
 class TensionChords:
     """For n chords at cracks: the face that each controls, and the steel and concrete that work with it there."""
 
     def __init__(
-        self, steel: SteelChords, chords: Ints, covers: Covers, sums: SectionSums, around: SteelInSections
+        self,
+        steel: SteelChords,
+        chords: Ints,
+        covers: Covers,
+        strains: Floats,
+        compression: Floats,
+        around: SteelInSections,
+        choice: int,
     ) -> None:
-        """`covers` are those of these chords."""
-        self._steel, self._chords, self._sums, self._around = steel, chords, sums, around
+        """`covers` are those of these chords. `strains` is the plane of strain at the crack, and `compression` the
+        concrete's force with its first moments, both (n, 3). With `choice` 1, a face as near as the nearest is taken.
+        """
+        self._steel, self._chords, self._compression, self._around = steel, chords, compression, around
         rows, faces = np.arange(len(chords)), np.where(covers.mirrors, np.inf, covers.distances)
-        pulled = np.einsum("nki,ni->nk", covers.directions, sums.plane[:, 1:]).argmax(axis=1)
+        slopes = np.einsum("nki,ni->nk", covers.directions, strains[:, 1:])
+        pulled, nearest = slopes.argmax(axis=1), faces.argsort(axis=1, kind="stable")
         belongs = faces[rows, pulled] <= np.maximum(NEAR, FARTHER * faces.min(axis=1))
-        first = np.where(belongs & (sums.evenness < EVEN), pulled, faces.argmin(axis=1))
+        as_near = faces[rows, nearest[:, choice]] <= AS_NEAR * faces.min(axis=1)
+        uneven = slopes.max(axis=1) * covers.distances[rows, (pulled + 2) % 4] > UNEVEN * np.abs(strains[:, 0])
+        first = np.where(belongs & uneven, pulled, nearest[rows, choice * as_near])
         order = rows[:, None], (first[:, None] + np.arange(4)) % 4
         #: From the chord to its face, to the left, to the far face and to the right, mm.
         self._depth, self._left, self._far, self._right = covers.distances[order].T
         self._outward, self._sideways = covers.directions[order][:, 0], covers.directions[order][:, 1]
         self._far = np.where(covers.mirrors[order][:, 2], 2 * self._far + self._depth, self._far)
         self._height = self._depth + self._far
-        slope = (sums.plane[:, 1:] * self._outward).sum(axis=1)
         #: The strain on its face and on the far one.
-        self._strains = sums.plane[:, 0] + slope * self._depth, sums.plane[:, 0] - slope * self._far
+        self._strains = (
+            strains[:, 0] + slopes[rows, first] * self._depth,
+            strains[:, 0] - slopes[rows, first] * self._far,
+        )
 
-    def at_the_crack(self, rise: Floats, surplus: Floats) -> tuple[Floats, Floats]:
-        """σs in MPa and x in mm, from the steel's `rise` at the mean lever arm, of which `surplus` is past its mean.
-
-        The compressive force is about the mean one, so x² falls as the curvature grows, and the lever arm gains.
-        """
-        (near, far), force = self._strains, self._sums.compression[:, 0]
-        centre = self._far + (self._sums.compression[:, 1:] * self._outward).sum(axis=1) / np.maximum(force, 1e-30)
-        from_plane = self._height * np.maximum(-far, 0) / np.maximum(near - far, 1e-30)
-        # The stress block is taken as a triangle. It can be read only where the section reaches the far face.
-        mean = np.where((force > 0) & (self._far < 1.5 * WINDOW), 3 * centre, from_plane) * (far < 0)
-        mean = np.clip(mean, 0, self._far)
-        depth = mean * np.sqrt(np.clip(1 - surplus / np.maximum(rise, 1e-30), LEAST_MEAN, 1))
-        return rise * (1 - (mean - depth) / np.maximum(3 * self._far - depth, 1e-30)), depth
+    def _compression_depth(self) -> Floats:
+        """x in mm, for a triangle of stress with the same centre. The strain cannot give it, as it leaves out creep."""
+        force = self._compression[:, 0]
+        centre = self._far + (self._compression[:, 1:] * self._outward).sum(axis=1) / np.maximum(force, 1e-30)
+        return np.asarray(np.clip(3 * centre, 0, self._far) * (force > 0) * (self._strains[1] < 0))
 
     def _layers(self, compressed: Floats) -> tuple[Floats, Floats, Floats]:
         """How much of each entry of steel serves the face; its depth below it; and its distance to the side."""
@@ -82,11 +88,12 @@ class TensionChords:
         widest = np.where(np.isfinite(gaps), gaps, 0).max(axis=0)
         return np.asarray(np.where(widest > 0, widest, self._left + self._right))
 
-    def widths(self, rise: Floats, compressed: Floats, strength: Floats, modulus: Floats, lasting: Floats) -> Floats:
-        """wk in mm (eqs 7.8 to 7.14). `rise` and `compressed` are σs and x; `strength` and `modulus` are
+    def widths(self, rise: Floats, strength: Floats, modulus: Floats, lasting: Floats) -> Floats:
+        """wk in mm (eqs 7.8 to 7.14). `rise` is σs; `strength` and `modulus` are
         the concrete's, all in MPa. `lasting` goes from 0 under short loading to 1 under long.
         """
         steel, around, height = self._steel, self._around, self._height
+        compressed = self._compression_depth()
         weights, depths, sides = self._layers(compressed)
         areas, diameters = weights * steel.areas[around.chord], steel.diameters[around.chord]
         bars = steel.bond_ratios[around.chord] == 1

@@ -8,14 +8,13 @@ import numpy as np
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.materials.nonlinear import lasting
 from femcreep.readings import crack_width
+from femcreep.readings.cracked_section import CrackedSections
 from femcreep.response.bridging import BRIDGING
-from femcreep.response.chord_sections import SectionSums, SteelInSections, SteelSections
+from femcreep.response.chord_sections import SectionSums, SteelInSections
 from femcreep.response.state import State
 from femcreep.structure.covers import Covers, covers_of
 from femcreep.structure.structure import Structure
 
-#: A section bends if its compression is at least this share of its concrete's tension.
-BENDS = 0.25
 #: A crack whose opening strain is below this has closed.
 CLOSED = 1e-7
 #: kc of EN 1992-1-1, 7.3.2, in bending. It is 1 in a tie.
@@ -42,18 +41,17 @@ class CrackedSteel:
         self._stage: tuple[bytes, Covers] | None = None
         self._last: tuple[State, AtCracks] | None = None
 
-    @cached_property
-    def _sections(self) -> SteelSections:
-        return SteelSections(self._steel)
-
-    def _covers(self, state: State) -> Covers:
-        structure = self._structure
-        concrete = state.standing & np.array([bool(part.concrete) for part in structure.parts])[structure.mesh.part]
+    def _covers_among(self, bricks: Flags) -> Covers:
+        structure, held = self._structure, np.zeros(self._structure.mesh.points.size, dtype=bool)
+        concrete = bricks & np.array([bool(part.concrete) for part in structure.parts])[structure.mesh.part]
         if not self._stage or self._stage[0] != concrete.tobytes():
-            held = np.zeros(structure.mesh.points.size, dtype=bool)
             held[np.concatenate([np.zeros(0, int), *(support.fixed for support in structure.supports)])] = True
             self._stage = concrete.tobytes(), covers_of(structure.mesh, self._steel, concrete, held.reshape(-1, 3))
         return self._stage[1]
+
+    @cached_property
+    def _sections(self) -> CrackedSections:
+        return CrackedSections(self._structure, self._covers_among(np.ones(len(self._structure.mesh.bricks), bool)))
 
     def _crossing(self, state: State, chords: Ints, bricks: Ints) -> _Crossing:
         found = np.zeros((4, len(chords)))
@@ -67,14 +65,6 @@ class CrackedSteel:
             values = cracks.strength[points], state.step.end - cracks.formed[points], cosines, modulus
             found[:, own] = (np.array(values) * crossed).max(axis=(2, 3), initial=0)
         return _Crossing(*found)
-
-    def _sums(self, state: State, chords: Ints) -> SectionSums:
-        sums = np.zeros((len(chords), 6, 3))
-        for region in (state.regions[number] for number in self._cracking):
-            if region.cracks and region.part.joined <= state.step.start:
-                stress, normals = region.field("stress"), region.cracks.settled.axes
-                sums += region.cracks.sections.sums(chords, stress, region.cracks.modulus, normals, region.opening)
-        return SectionSums(sums)
 
     def at(self, state: State, chords: Ints | None = None) -> "AtCracks":
         """For some chords, or for all."""
@@ -91,7 +81,7 @@ class CrackedSteel:
 
     def _fill(self, found: "AtCracks", state: State, chords: Ints) -> None:
         """A chord is at a crack if one is open in its own brick, or on the face that it lies nearest to."""
-        steel, covers, day = self._steel, self._covers(state), state.step.end
+        steel, covers, day = self._steel, self._covers_among(state.standing), state.step.end
         faces = np.where(covers.mirrors, np.inf, covers.distances)[chords].argmin(axis=1)
         both = [self._crossing(state, chords, b) for b in (steel.hosts[chords], covers.bricks[chords, faces])]
         crossing = np.max(both, axis=0)
@@ -99,22 +89,20 @@ class CrackedSteel:
         if not len(cracked):
             return
         chords, crack = chords[cracked], _Crossing(*crossing[:, cracked])
-        sums, around = self._sums(state, chords), self._sections.around(chords, day)
-        surplus = steel.moduli[chords] * _strain_taken_over(sums, around, (steel.moduli * steel.areas)[around.chord])
-        mean = found.stress[cracked]
-        tendons = steel.bond_ratios[chords] < 1
-        rise = np.maximum(np.where(tendons, steel.moduli[chords] * sums.plane[:, 0], mean) + surplus, 0)
-        chord = crack_width.TensionChords(steel, chords, Covers(*(each[chords] for each in covers)), sums, around)
-        stress, compressed = chord.at_the_crack(rise, surplus)
+        further, sums, around = self._sections.solve(state, chords)
         # An open crack cannot push on the steel.
-        found.stress[cracked] = np.maximum(mean + surplus + stress - rise, 0)
+        found.stress[cracked] = stress = np.maximum(found.stress[cracked] + steel.moduli[chords] * further[:, 0], 0)
+        strains = sums.plane + further
+        stress = np.where(steel.bond_ratios[chords] < 1, steel.moduli[chords] * np.maximum(strains[:, 0], 0), stress)
         # Stress refers to the original area, so a corroded bar is strained more than that says.
         kept = np.ones(len(steel.hosts))
         if bars := self._structure.bars:
             kept[: len(bars.areas)] = bars.stiffness_kept(day)
-        found.width[cracked] = chord.widths(
-            stress / kept[chords], compressed, crack.strength, crack.modulus, lasting(crack.age)
-        )
+        section = steel, chords, Covers(*(each[chords] for each in covers)), strains, sums.compression, around
+        given = stress / kept[chords], crack.strength, crack.modulus, lasting(crack.age)
+        # A bar in a corner may serve either face.
+        widths = [crack_width.TensionChords(*section, choice).widths(*given) for choice in range(2)]
+        found.width[cracked] = np.min(widths, axis=0)
         found.lack[cracked] = self._lack(sums, around, crack.strength, day) * (crack.cosine >= SQUARE)
 
     def _lack(self, sums: SectionSums, around: SteelInSections, strength: Floats, day: float) -> Floats:
@@ -135,19 +123,3 @@ class AtCracks(NamedTuple):
     stress: Floats  #: MPa
     width: Floats  #: mm
     lack: Floats  #: the least area of bars that the code asks for, over the area there is
-
-
-def _strain_taken_over(sums: SectionSums, around: SteelInSections, stiffness: Floats) -> Floats:
-    """How much more the steel is strained at a crack, where it carries the concrete's tension too. `stiffness` is EA.
-
-    In bending, moments are taken about the centre of compression, and the steel shares the load by its lever arms.
-    """
-    tension, compression = sums.tension, sums.compression
-    bends = compression[:, 0] > BENDS * tension[:, 0]
-    pivot, centre = (each[:, 1:] / np.maximum(each[:, :1], 1e-30) for each in (compression, tension))
-    # A lever arm is 1 + slope · place, in units of the chord's own.
-    arm = -(pivot * (centre - pivot)).sum(axis=1, keepdims=True)
-    slope = np.divide(centre - pivot, arm, out=np.zeros_like(pivot), where=bends[:, None] & (arm > 0))
-    levers = np.maximum(1 + (slope[around.section] * around.places).sum(axis=1), 0)
-    moment = tension[:, 0] + (slope * tension[:, 1:]).sum(axis=1)
-    return np.asarray(np.maximum(moment, 0) / around.total(around.weights * stiffness * levers**2))

@@ -1,7 +1,7 @@
 """The cross-section around each chord of steel: the concrete and the other steel that its own normal plane cuts.
 
-A section counts in full up to `WINDOW` from its chord, and fades out at twice that. So it is all of a common beam, and
-a strip of a slab or wall whose edges do not depend on where the bars happen to lie.
+A section counts in full up to a window from its chord, and fades out at twice that. So in a slab or wall it is a strip
+whose edges do not depend on where the bars happen to lie.
 """
 
 from functools import cached_property
@@ -10,26 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints, Sparse
+from femcreep.base.arrays import Flags, Floats, Ints, Real, Sparse
 from femcreep.base.jit import prange, threaded
 from femcreep.elements.brick_set import BrickSet
 from femcreep.structure.steel import SteelChords
 
+#: The smallest window, mm.
 WINDOW = 500.0
 #: Chords looked at together, which bounds the memory for their candidates.
 BATCH = 200
+#: The integrals of `SectionSums`.
+ROWS = 9
 
 
-def fading(distances: Floats) -> Floats:
+def fading(distances: Floats, window: Real = WINDOW) -> Floats:
     """How much counts at these distances from a chord."""
-    return np.asarray(np.clip(2 - np.abs(distances) / WINDOW, 0, 1))
+    return np.asarray(np.clip(2 - np.abs(distances) / window, 0, 1))
 
 
 class _Slices:
     """For each chord, the share of each body that lies between its ends. Its row is found when first needed."""
 
-    def __init__(self, steel: SteelChords, corners: Floats) -> None:
+    def __init__(self, steel: SteelChords, corners: Floats, windows: Floats | None) -> None:
         """The bodies have these `corners`, (bodies, k, 3)."""
+        self.windows = np.full(len(steel.hosts), WINDOW) if windows is None else windows
         self._steel, self._corners, self._centres = steel, corners, corners.mean(axis=1)
         self._known = np.zeros(len(steel.hosts), dtype=bool)
         self._shares = sparse.csr_array((len(steel.hosts), len(corners)))
@@ -42,7 +46,7 @@ class _Slices:
 
     def _find(self, chords: Ints) -> tuple[Floats, Ints, Ints]:
         (tree, radius), steel = self._search, self._steel
-        reach = radius + np.hypot(2 * WINDOW, steel.lengths[chords].max() / 2)
+        reach = radius + np.hypot(2 * self.windows[chords].max(), steel.lengths[chords].max() / 2)
         pairs = type(tree)(steel.middles[chords]).sparse_distance_matrix(tree, reach, output_type="ndarray")
         chord, body = chords[pairs["i"]], pairs["j"]
         ahead = ((self._centres[body] - steel.middles[chord]) * steel.directions[chord]).sum(axis=1)
@@ -70,10 +74,13 @@ def _integrate(
     shares: Floats,
     middles: Floats,
     frames: Floats,
+    windows: Floats,
+    planes: Floats,
     points: Floats,
     volumes: Floats,
     stress: Floats,
-    compliance: float,
+    modulus: float,
+    further: float,
     normals: Floats,
     opening: Floats,
     sums: Floats,
@@ -86,17 +93,31 @@ def _integrate(
                 for i in range(3):
                     u += (points[point, i] - middles[n, i]) * frames[n, 1, i]
                     v += (points[point, i] - middles[n, i]) * frames[n, 2, i]
-                weight = min(max(2 - np.hypot(u, v) / WINDOW, 0.0), 1.0) * shares[entry] * volumes[point]
+                weight = min(max(2 - np.hypot(u, v) / windows[n], 0.0), 1.0) * shares[entry] * volumes[point]
                 s = stress[point]
                 along = s[0] * x * x + s[1] * y * y + s[2] * z * z + 2 * (s[3] * x * y + s[4] * y * z + s[5] * x * z)
-                strain = along * compliance
-                for c in range(3):
+                opened = 0.0
+                for c in range(opening.shape[1]):
                     cosine = normals[point, c, 0] * x + normals[point, c, 1] * y + normals[point, c, 2] * z
-                    strain += opening[point, c] * cosine * cosine
-                for row, value in enumerate((1.0, u, v, strain, max(along, 0.0), max(-along, 0.0))):
-                    sums[n, row, 0] += weight * value
-                    sums[n, row, 1] += weight * value * u
-                    sums[n, row, 2] += weight * value * v
+                    opened += opening[point, c] * cosine * cosine
+                after = along + further * (planes[n, 0] + planes[n, 1] * u + planes[n, 2] * v + opened)
+                stiff = further if after < 0 or not opening.shape[1] else 0.0
+                after = after if stiff else 0.0
+                values = (
+                    1.0,
+                    u,
+                    v,
+                    along / modulus + opened,
+                    along - after,
+                    max(-after, 0.0),
+                    stiff,
+                    stiff * u,
+                    stiff * v,
+                )
+                for row in range(ROWS):
+                    sums[n, row, 0] += weight * values[row]
+                    sums[n, row, 1] += weight * values[row] * u
+                    sums[n, row, 2] += weight * values[row] * v
 
 
 class SectionSums:
@@ -107,10 +128,11 @@ class SectionSums:
     """
 
     def __init__(self, sums: Floats) -> None:
-        """`sums` (n, 6, 3) holds ∫ f (1, u, v) dA for f = 1, u, v, the strain, the tension and the compression."""
+        """`sums` (n, ROWS, 3) holds ∫ f (1, u, v) dA for f = 1, u, v, the strain, and those named below."""
         self.sums, self.area = sums, sums[:, 0, 0]
-        #: The force in N of each and its two first moments, (n, 3).
-        self.tension, self.compression = sums[:, 4], sums[:, 5]
+        #: If the section were strained further and carried no tension: the force that the concrete would shed and the
+        #: compression that it would have, each with its first moments, (n, 3); and its stiffness, (n, 3, 3).
+        self.shed, self.compression, self.stiffness = sums[:, 4], sums[:, 5], sums[:, 6:]
 
     @cached_property
     def plane(self) -> Floats:
@@ -129,19 +151,32 @@ class SectionSums:
         return np.asarray(np.clip(np.maximum(mean, 0) / np.maximum(largest, 1e-30), 0.5, 1))
 
 
+class ConcreteState(NamedTuple):
+    """At the Gauss points of one part."""
+
+    stress: Floats  #: (points, 6)
+    modulus: float  #: MPa
+    further: float  #: the modulus for any further strain, with creep
+    normals: Floats  #: of its cracks, (points, 3, 3)
+    opening: Floats  #: (points, 3); or (points, 0) if it cannot crack, and so keeps its tension
+
+
 class ConcreteSections:
     """The sections through the bricks of one part."""
 
-    def __init__(self, steel: SteelChords, bricks: BrickSet) -> None:
-        self._steel, self._bricks, self._slices = steel, bricks, _Slices(steel, bricks.points[bricks.bricks])
+    def __init__(self, steel: SteelChords, bricks: BrickSet, windows: Floats | None = None) -> None:
+        self._steel, self._bricks = steel, bricks
+        self._slices = _Slices(steel, bricks.points[bricks.bricks], windows)
 
-    def sums(self, chords: Ints, stress: Floats, modulus: float, normals: Floats, opening: Floats) -> Floats:
-        """For `SectionSums`, from the stress (bricks, 8, 6) and the cracks' normals (points, 3, 3) and opening."""
-        rows, steel, sums = self._slices.of(chords), self._steel, np.zeros((len(chords), 6, 3))
+    def sums(self, chords: Ints, concrete: ConcreteState, planes: Floats | None = None) -> Floats:
+        """For `SectionSums`. `planes` (n, 3) is any further strain: at the chord, and its slopes along u and v."""
+        rows, steel, sums = self._slices.of(chords), self._steel, np.zeros((len(chords), ROWS, 3))
         pairs = rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data
         points = self._bricks.gauss_points.reshape(-1, 3), self._bricks.gauss_volumes.ravel()
-        frames, stress = (steel.middles[chords], steel.frames[chords]), stress.reshape(-1, 6)
-        _integrate(*pairs, *frames, *points, stress, 1 / modulus, normals, opening, sums)
+        frames = steel.middles[chords], steel.frames[chords], self._slices.windows[chords]
+        planes = np.zeros((len(chords), 3)) if planes is None else planes
+        stress, modulus, further, normals, opening = concrete
+        _integrate(*pairs, *frames, planes, *points, stress, modulus, further, normals, opening, sums)
         return sums / steel.lengths[chords, None, None]
 
 
@@ -153,14 +188,11 @@ class SteelInSections(NamedTuple):
     chord: Ints
     places: Floats  #: (entries, 2), from the section's own chord in its frame
     shares: Floats  #: how much of the chord's area acts across the section, before it fades
+    weights: Floats  #: the same after that
 
     def total(self, values: Floats | Flags) -> Floats:
         """The sum (n,) of a value of each entry."""
         return np.bincount(self.section, values, self.sections)
-
-    @property
-    def weights(self) -> Floats:
-        return self.shares * fading(np.linalg.norm(self.places, axis=1))
 
     def pulled(self, sums: SectionSums) -> Flags:
         """Which entries lie in the tension zone."""
@@ -169,8 +201,8 @@ class SteelInSections(NamedTuple):
 
 
 class SteelSections:
-    def __init__(self, steel: SteelChords) -> None:
-        self._steel, self._slices = steel, _Slices(steel, steel.points[np.c_[steel.firsts, steel.firsts + 1]])
+    def __init__(self, steel: SteelChords, windows: Floats | None = None) -> None:
+        self._steel, self._slices = steel, _Slices(steel, steel.points[np.c_[steel.firsts, steel.firsts + 1]], windows)
 
     def around(self, chords: Ints, day: float) -> SteelInSections:
         steel, rows = self._steel, self._slices.of(chords).tocoo()
@@ -179,5 +211,5 @@ class SteelSections:
         cosines = (steel.directions[own] * steel.directions[other]).sum(axis=1)
         shares = rows.data[bonded] * steel.lengths[other] / steel.lengths[own] * cosines**4
         places = np.einsum("nij,nj->ni", steel.frames[own, 1:], steel.middles[other] - steel.middles[own])
-        kept = shares > 1e-6
-        return SteelInSections(len(chords), section[kept], other[kept], places[kept], shares[kept])
+        kept, weights = shares > 1e-6, shares * fading(np.linalg.norm(places, axis=1), self._slices.windows[own])
+        return SteelInSections(len(chords), section[kept], other[kept], places[kept], shares[kept], weights[kept])

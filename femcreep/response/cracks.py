@@ -20,7 +20,7 @@ from femcreep.materials.nonlinear import IN_BENDING
 from femcreep.mesh.hexahedron import FACES
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.bridging import Bridging
-from femcreep.response.chord_sections import ConcreteSections, SectionSums, SteelSections
+from femcreep.response.chord_sections import ConcreteSections, ConcreteState, SectionSums, SteelSections
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
 
@@ -79,7 +79,7 @@ class Cracks(Checkpointed):
             self.force = self._concrete.tensile_strength(28) * float(np.median(8 * bricks.gauss_volumes)) ** (2 / 3)
 
     @cached_property
-    def sections(self) -> ConcreteSections:
+    def _sections(self) -> ConcreteSections:
         return ConcreteSections(self._steel, self._bricks)
 
     @cached_property
@@ -134,7 +134,8 @@ class Cracks(Checkpointed):
         """For cracks that these chords bridge: the onset over the strength, and the first slope in MPa."""
         assert self.spec
         chords, each = np.unique(chords, return_inverse=True)
-        sums = SectionSums(self.sections.sums(chords, stress, self.modulus, self.trial.axes, opening))
+        concrete = ConcreteState(stress.reshape(-1, 6), self.modulus, self.modulus, self.trial.axes, opening)
+        sums = SectionSums(self._sections.sums(chords, concrete))
         around, steel = self._steel_sections.around(chords, self._day), self._steel
         stiffness = around.total(around.weights * around.pulled(sums) * (steel.moduli * steel.areas)[around.chord])
         # This is ρ Es/(1 + αe ρ), with ρ on the concrete that is in tension before it cracks.

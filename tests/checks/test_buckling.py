@@ -74,3 +74,25 @@ def test_a_beam_that_may_tip_matters_later_than_a_column_and_does_not_hide_one(s
     supports = [BUILT_IN, *bearings(0, 12000)[:2], {"where": {"x": 0, "y": 6300, "z": 0}, "fix": ["x"]}]
     found = said(deck(parts, 28, supports=supports, loads=loads))
     assert (found and found[0]) == (pytest.approx(column or share, abs=0.015) if column or share > 0.3 else None)
+
+
+def test_cracks_bring_a_column_to_where_second_order_matters():
+    """It carries 8 % of its Euler load, and over 20 % of that of its cracked section."""
+    rows = [{"count": 2, "step": [0, 200, 0]}, {"count": 2, "step": [0, 0, 200]}]
+    bars = {
+        "name": "b",
+        "material": "steel",
+        "diameter": 20,
+        "points": [[0, 50, -100], [4500, 50, -100]],
+        "repeat": rows,
+    }
+    tables = deck(
+        [rectangle("column", 300, 300, [0, 4500], [375, 75])],
+        28,
+        {"fcm": 38, "creep": {"law": "elastic", "E0": 33000}},
+        bars=[bars],
+        supports=[{"where": {"x": 0}, "fix": ["x", "y", "z"]}],
+        loads=[{"where": {"x": 4500}, "force": [-2.3e5, -1.2e4, 0], "from": 28}],
+    )
+    assert "buckling load" not in " ".join(solve(tables).warnings)
+    assert "more as the cracks grow" in " ".join(solve(tables, **{"materials.concrete.cracking": True}).warnings)

@@ -12,6 +12,7 @@ FCT, MODULUS = 2.9, 33000
 MEMBERS = {
     "beam": (400, 600, [(52, 6, 24)], 230),
     "two layers": (300, 700, [(50, 4, 20), (100, 4, 20)], 280),
+    "deep beam": (300, 1200, [(50, 3, 20)], 290),
     "slab": (600, 200, [(31, 4, 12)], 300),
     "slab with bars far apart": (600, 200, [(33, 2, 16)], 330),
 }
@@ -60,7 +61,7 @@ def member(width, height, layers, stress, hogging=False):
 @pytest.mark.parametrize("name", MEMBERS)
 def test_stress_and_width_on_loading(name):
     results = solve(member(*MEMBERS[name], hogging=name == "slab"))
-    assert results.probe("stress_at_crack") == pytest.approx(MEMBERS[name][-1], rel=0.05)
+    assert results.probe("stress_at_crack") == pytest.approx(MEMBERS[name][-1], rel=0.02)
     assert results.probe("crack_width") == pytest.approx(by_hand(*MEMBERS[name])[1], rel=0.1)
     assert "minimum" not in " ".join(results.warnings)
 

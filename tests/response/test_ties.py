@@ -38,6 +38,21 @@ def test_a_tie_lies_between_the_tension_chord_and_the_code(ratio, strain):
     assert results.probe("stress_at_crack") == pytest.approx(stress, rel=1e-3)
 
 
+def test_unequal_layers_keep_the_force_and_the_moment_at_a_crack():
+    tables = tie(0.015, move=[0, 0, 0], **{"from": 28})
+    row = tables["bars"][0] | {"repeat": {"count": 2, "step": [0, 0, 110]}}
+    top = {"name": "top", "diameter": 20, "points": [[0, 155, -55], [LENGTH, 155, -55]]}
+    tables["bars"] = [row | {"diameter": 10}, row | top]
+    tables["probes"] += [
+        {"name": "M", "cut": 250, "quantity": "M"},
+        {**tables["probes"][0], "name": "top", "bar": "top"},
+    ]
+    results = solve(tables, **{"supports.end.move": [1.5e-3 * LENGTH, 0, 0]})
+    thin, thick = results.probe("stress_at_crack") * 50 * np.pi, results.probe("top") * 200 * np.pi
+    assert thin + thick == pytest.approx(results.probe("N"), rel=0.005)
+    assert (thin - thick) * 55 == pytest.approx(results.probe("M"), rel=0.02)
+
+
 def test_a_flat_tension_stiffening_keeps_its_law():
     """Across the crack σ = 0.27 ft + 0.002 E e, and the strain is e + σ/E."""
     results = stretched(0.01, 1e-3, concrete=SHORT_TERM | {"cracking": {"tension_stiffening": 0.27}, "poisson": 0})
@@ -53,6 +68,7 @@ def test_the_width_in_a_tie_is_the_codes(size):
     strain = max(stress - 0.6 * FCT / 0.015 * (1 + 2e5 / MODULUS * 0.015), 0.6 * stress) / 2e5
     spacing = 3.4 * (45 - diameter / 2) + 0.425 * 0.8 * diameter / 0.015
     assert results.probe("crack_width") == pytest.approx(spacing * strain, rel=0.01)
+    assert results.field("crack_width").max() == pytest.approx(spacing * strain, rel=0.02)
 
 
 @pytest.mark.parametrize(("ratio", "enough"), [(0.003, False), (0.008, True), (0.015, True)])
