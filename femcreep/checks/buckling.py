@@ -62,8 +62,7 @@ def decisive_steps(structure: Structure, steps: list[Step]) -> set[tuple[float, 
 def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
     """MPa. Creep counts by the work of the present stress on it, so a late or brief load creeps little."""
     material, bricks = region.part.material, region.bricks
-    first = material.age(min(max(material.loading.action, material.joined), day))
-    elastic, most = 1 / region.factors.modulus, float(material.chain.compliance(material.age(day), first))
+    elastic, most = 1 / region.factors.modulus, material.sustained_compliance(day)
     weighted = (stress * bricks.gauss_volumes[..., None]).reshape(-1, 6)
     energy = float(np.vdot(weighted.T @ stress.reshape(-1, 6), np.linalg.inv(bricks.hooke)))
     if not energy > 0:

@@ -25,8 +25,7 @@ STEADYING = 1e-4
 
 def _concrete_state(region: Region, day: float) -> ConcreteState:
     material, stress = region.part.material, region.field("stress").reshape(-1, 6)
-    first = material.age(min(max(material.loading.action, material.joined), day))
-    moduli = float(region.factors.modulus), 1 / float(material.chain.compliance(material.age(day), first))
+    moduli = float(region.factors.modulus), 1 / material.sustained_compliance(day)
     if region.cracks and region.cracks.spec:
         return ConcreteState(stress, *moduli, region.cracks.settled.axes, region.opening)
     return ConcreteState(stress, *moduli, np.zeros((len(stress), 0, 3)), np.zeros((len(stress), 0)))

@@ -110,7 +110,10 @@ def _in_steel(cracked: CrackedSteel, structure: Structure, probe: Probe) -> Read
     def read_at_a_crack(state: State) -> float:
         used = np.flatnonzero(weights)
         found = cracked.at(state, chords.start + used)
-        return float(weights[used] @ (found.stress if what.field == "stress" else found.width))
+        # Beside a chord that crosses a crack, one that crosses none must not dilute the value.
+        shares = weights[used] * ((found.width > 0) | (not found.width.any()))
+        values = found.stress if what.field == "stress" else found.width
+        return float(shares @ values * weights.sum() / shares.sum()) if len(used) else 0.0
 
     if what.field == "crack_width":
         host = structure.parts[structure.mesh.part[line.hosts[weights.argmax()]]]

@@ -72,6 +72,11 @@ class AgeingMaterial:
         """The age for strength. Concrete that has not yet set neither cracks nor crushes from its own shrinkage."""
         return self.age(day) if day >= self.loading.action else max(self.age(day), SETTING)
 
+    def sustained_compliance(self, day: float) -> float:
+        """J on a day for a stress that has acted since the part was first loaded, 1/MPa."""
+        first = min(max(self.loading.action, self.joined), day)
+        return float(self.chain.compliance(self.age(day), self.age(first)))
+
     def step(self, start: float, end: float) -> StepFactors:
         return self.chain.step(self.age(start), self.age(end))
 

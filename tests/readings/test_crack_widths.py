@@ -85,6 +85,17 @@ def test_a_corroded_bar_opens_its_crack_as_far_as_it_is_strained():
     assert corroded / sound == pytest.approx(1 / 0.9, abs=0.025)
 
 
+def test_a_probe_beside_the_last_crack_reads_that_crack():
+    """Along the shear span each probe gives M/(As z) at a crack, or the far lower stress of the whole section."""
+    stations = np.arange(300, 1500, 75)
+    probes = [{"name": str(x), "quantity": "stress_at_crack", "bar": "b0", "number": 2, "x": int(x)} for x in stations]
+    results = solve(member(*MEMBERS["beam"]) | {"probes": probes})
+    shares = np.array([results.probe(str(x)) for x in stations]) / (230 * stations / 1800)
+    assert (shares < 0.25).any()
+    assert (shares > 0.75).any()
+    assert not ((shares > 0.25) & (shares < 0.75)).any()
+
+
 def test_a_width_is_refused_where_concrete_cannot_crack():
     with pytest.raises(femcreep.InputError, match="cannot crack; set cracking = true"):
         solve(member(*MEMBERS["beam"]), **{"materials.concrete.cracking": None})
