@@ -25,3 +25,8 @@ def save(tmp_path):
         return tmp_path / name
 
     return write
+
+
+def pytest_make_parametrize_id(val):
+    """A workbook's bytes hold the time, and every process must give a test the same name."""
+    return "bytes" if isinstance(val, bytes) else None

@@ -105,7 +105,7 @@ def styled(per_day, number_format, hidden=None):
         "Age in hours   Strain" + HOURS.replace(",", "   "),
         workbook(notes=[["Prisms"]], data=[["Prisms"], [], ["Age [h]", "Strain"], [0, 0], [240, -1e-4], [480, -2e-4]]),
     ],
-    ids=lambda text: ascii(text[:30]),
+    ids=lambda text: ascii(text[:30]) if isinstance(text, str) else None,
 )
 def test_one_reading_needs_no_help(text):
     assert (read(text).rows, read(text).warnings) == (RIGHT, [])
@@ -128,7 +128,7 @@ def test_one_reading_needs_no_help(text):
         ("age,strain [µε]" + MICRO + "\n30,-32768", "left out line 5 (a logger's mark"),
         (styled(1, "0", hidden=3), "hidden rows are read too: line 3;"),
     ],
-    ids=lambda text: ascii(text[:30]),
+    ids=lambda text: ascii(text[:30]) if isinstance(text, str) else None,
 )
 def test_nothing_is_passed_over_in_silence(text, words):
     assert read(text).rows == RIGHT
@@ -174,7 +174,7 @@ def test_nothing_is_passed_over_in_silence(text, words):
         "All times in hours\nAge,Strain" + PLAIN,
         workbook(a=[[datetime(2024, 3, 1 + 10 * n), -1e-4 * n] for n in range(3)], b=[[1, 2], [3, 4]]),
     ],
-    ids=lambda text: ascii(text[:30]),
+    ids=lambda text: ascii(text[:30]) if isinstance(text, str) else None,
 )
 def test_the_line_in_a_refusal_settles_it(text):
     settings = {}
