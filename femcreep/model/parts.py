@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     AfterValidator,
     Field,
-    ModelWrapValidatorHandler,
     PrivateAttr,
     StrictBool,
     ValidationInfo,
     model_validator,
 )
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Day, Length, Name, Size
