@@ -254,6 +254,15 @@ def samples() -> None:
     print(f"200 samples of R-C with a code law: {timing.seconds:.0f} s")
 
 
+def scatter() -> None:
+    for name in ("reybrouck_rc", "reybrouck_rc_ec2"):
+        command = [*FEMCREEP, "run", HERE / f"{name}.toml", "--no-report"]
+        single, bands = (
+            statistics.median(once(command + flags).seconds for _ in range(3)) for flags in ([], ["--scatter"])
+        )
+        print(f"{name} with --scatter: {bands:.1f} s, which is {bands / single:.1f} single runs")
+
+
 GROUPS = {
     group.__name__: group
     for group in (
@@ -269,6 +278,7 @@ GROUPS = {
         cracked_scaling,
         stages,
         samples,
+        scatter,
         fresh,
         fresh_large,
         million,

@@ -1,6 +1,7 @@
 """Compare femcreep with measured beams, and the code laws with Le Roy's creep tests. See docs/validation.md.
 
 scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
+scripts/benchmark validate --bands [--samples N] [--jobs N] [--only NUMBER ...]
 """
 
 import argparse
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, comparison
+from validation import basic_creep, comparison, forecasts
 from validation.beams import beam_tests
 
 
@@ -21,10 +22,18 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="the number of processes")
     parser.add_argument("--refinement", type=int, default=1, help="2 halves the bricks")
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="only these tests")
+    parser.add_argument("--bands", action="store_true", help="test the bands instead, which takes far longer")
+    parser.add_argument("--samples", type=int, help="for each beam's band")
     options = parser.parse_args()
-    basic_creep.compare(options.out)
     tests = [test for test in beam_tests() if not options.only or test.number in options.only]
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+        if options.bands:
+            forecasts.update_creep_curves()
+            forecasts.report_bands(
+                np.array(list(pool.map(partial(forecasts.beam_bands, samples=options.samples), tests)))
+            )
+            return
+        basic_creep.compare(options.out)
         computed = np.array(list(pool.map(partial(comparison.computed, refinement=options.refinement), tests)))
     comparison.report(tests, computed, options.out)
 

@@ -9,6 +9,7 @@ from typing import Any
 from femcreep.deck.deck import Deck, checked
 from femcreep.deck.document import Document, plain
 from femcreep.results.reader import RESULTS, ResultFile, Results
+from femcreep.runs.cases import Workers
 from femcreep.runs.single import Options, run_into
 
 
@@ -22,15 +23,26 @@ def build(tables: Mapping[str, Any], *, folder: str | PathLike[str] = ".", allow
     return Deck(Document(plain(tables), "<deck>", Path(folder).absolute(), allow_python=allow_python))
 
 
-def run(model: Deck, out: str | PathLike[str] | None = None, *, report: bool = True, resume: bool = False) -> Results:
+def run(
+    model: Deck,
+    out: str | PathLike[str] | None = None,
+    *,
+    report: bool = True,
+    resume: bool = False,
+    scatter: bool = False,
+) -> Results:
     """Solve a deck. With `out`, write the same files as `femcreep run`; without, keep the results in memory.
+
+    `scatter` adds the probes' bands, from samples that this process solves.
 
     Raises `InputError` before anything is written, and `AnalysisError` if the analysis cannot be finished.
     """
     if not isinstance(model, Deck):
         raise TypeError("run takes the deck that femcreep.load or femcreep.build returns")
+    workers = Workers() if scatter else None
     if out is not None:
-        return run_into(checked(model), Path(out), Options(report=report, resume=resume))
+        return run_into(checked(model), Path(out), Options(report=report, resume=resume, scatter=workers))
     with TemporaryDirectory() as folder:
-        run_into(checked(model), Path(folder), Options(report=False, checkpoint_every=float("inf"), keep_stopped=False))
+        options = Options(report=False, checkpoint_every=float("inf"), keep_stopped=False, scatter=workers)
+        run_into(checked(model), Path(folder), options)
         return Results._of(ResultFile(Path(folder, RESULTS).read_bytes()))

@@ -10,4 +10,5 @@ COMPOSITION = {"cement_content": 350, "water_cement": 0.5, "aggregate_cement": 5
 
 def mix_for(law: str, **changes: Any) -> Mix:
     """An ordinary concrete inside the range of `law`, with only the keys that it uses."""
-    return Mix(**CLIMATE | (COMPOSITION if law in ("b3", "b4") else {}) | changes)
+    own = {"b3": COMPOSITION, "b4": COMPOSITION, "as3600": {"environment": "temperate"}}
+    return Mix(**CLIMATE | own.get(law, {}) | changes)

@@ -23,6 +23,7 @@ LAYERS = [
     "readings",
     "checks",
     "deck",
+    "uncertainty",
     "results",
     "report",
     "runs",
@@ -41,6 +42,7 @@ UNKNOWN = {
     "readings": {"stepping"},
     "checks": {"stepping"},
     "deck": {"elements", "linalg", "prestress", *SOLVING},
+    "uncertainty": {"elements", "linalg", "deck", *SOLVING},
     "results": {"linalg", "deck", *SOLVING},
     "report": {"linalg", "deck", *SOLVING},
 }
@@ -154,6 +156,7 @@ def test_the_public_interface():
         "tendons",
         "members",
         "probe",
+        "bands",
         "field",
         "mesh",
     }

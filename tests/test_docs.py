@@ -56,6 +56,11 @@ def test_the_how_to_pages(command, tmp_path):
         assert prepare(femcreep.build(tables, folder=tmp_path)._checked).steps
 
 
+def test_the_page_on_scatter(command, tmp_path):
+    run_commands("scatter.md", command)
+    assert (tmp_path / "out/scatter.csv").exists()
+
+
 def test_the_python_examples():
     names = {}
     exec("\n".join(blocks("api.md", "python")), names)
@@ -106,7 +111,9 @@ def test_a_checkpoint_holds_the_names_that_are_written_down():
 
 
 def test_every_key_and_law_is_in_the_reference():
-    text = " ".join((DOCS / page).read_text("utf-8") for page in ("deck.md", "members.md", "laws.md", "code-laws.md"))
+    text = " ".join(
+        (DOCS / page).read_text("utf-8") for page in ("deck.md", "members.md", "laws.md", "code-laws.md", "scatter.md")
+    )
     keys = {key for table in json_schema()["$defs"].values() for key in table.get("properties", ())}
     assert (keys | set(CREEP_LAWS)) - set(re.findall(r"[\w-]+", " ".join(re.findall("`(.*?)`", text)))) == set()
 

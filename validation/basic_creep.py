@@ -21,7 +21,7 @@ SEALED = {"cement": "N", "humidity": 100, "notional_size": 80, "drying_from": 0.
 FIRST_READING = 0.1
 
 
-def _curves(name: str) -> dict[float, np.ndarray]:
+def curves_of(name: str) -> dict[float, np.ndarray]:
     """By the age at loading: rows of duration in days and J in 1e-6/MPa."""
     curves: dict[float, list[tuple[float, float]]] = {}
     with (MEASURED / f"leroy_{name}.csv").open(encoding="utf-8", newline="") as file:
@@ -35,7 +35,7 @@ def compare(out: Path) -> None:
     """Draw each law against each concrete, and print the root mean square of ln(law/measured)."""
     print("Basic creep: root mean square of ln(computed/measured), loaded from 3 days on; and earlier")
     for name, (fcm, mix) in CONCRETES.items():
-        curves = _curves(name)
+        curves = curves_of(name)
         with panels(out / f"leroy_{name}.png", len(LAWS), columns=4, width=3.6) as axes:
             for panel, law in zip(axes, LAWS, strict=True):
                 keys = SEALED | {"fcm": fcm, "creep": {"law": law}} | (mix if law in ("b3", "b4") else {})

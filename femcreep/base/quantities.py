@@ -53,7 +53,7 @@ SPECIFIC_CREEP = COMPLIANCE._replace(name="specific creep")
 CREEP_COEFFICIENT = RATIO._replace(name="creep coefficient")
 
 
-def _number(value: Any, dimension: Dimension, info: ValidationInfo) -> float:
+def read_number(value: Any, dimension: Dimension, info: ValidationInfo) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | str):
         raise ValueError(f"must be a {dimension.name}: a number, or text with a number and its unit")
     given = value if isinstance(value, str) else float(value) if not abs(value) > 1e300 else math.inf  # type: ignore[operator]
@@ -74,7 +74,7 @@ class Measured(BeforeValidator):
 
 def measured_in(dimension: Dimension) -> Measured:
     """Convert a bare number or a text such as "63.75 kN" to N, mm and days."""
-    return Measured(lambda value, info: _number(value, dimension, info), float | str, (dimension,))
+    return Measured(lambda value, info: read_number(value, dimension, info), float | str, (dimension,))
 
 
 def dimensions_in(*annotations: Any) -> tuple[Dimension, ...]:
@@ -197,7 +197,7 @@ def read_rows(rows: Any, kind: TableKind, info: ValidationInfo) -> list[list[flo
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list | tuple) or len(row) != len(kind.columns):
             raise ValueError(f"row {number} must be [{', '.join(column.name for column in kind.columns)}]")
-    return [[_number(value, column, info) for value, column in zip(row, kind.columns, strict=True)] for row in rows]
+    return [[read_number(value, column, info) for value, column in zip(row, kind.columns, strict=True)] for row in rows]
 
 
 def table_of(*columns: Dimension, key: str | None = None, one_value: bool = False) -> Measured:

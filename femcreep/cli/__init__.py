@@ -10,7 +10,7 @@ import typer
 
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError
-from femcreep.cli import decks, laws, results, run, sweep
+from femcreep.cli import decks, laws, results, run, sweep, update
 from femcreep.cli.terminal import complain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -19,6 +19,7 @@ for command in (
     decks.check,
     run.run,
     sweep.sweep,
+    update.update,
     results.report,
     results.export,
     decks.mesh,

@@ -12,7 +12,7 @@ from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
 
 def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = False) -> None:
     """Validate a deck without solving, and draw the model."""
-    from femcreep.base.units import SYSTEMS
+    from femcreep.base.units import SYSTEMS, rounded
     from femcreep.deck.checked import CheckedDeck
     from femcreep.runs.checking import check as run_check
 
@@ -25,6 +25,11 @@ def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = Fa
         first, second = joint["parts"]
         say(f"'{first}' and '{second}' are joined over {joint['area']:.4g} {SYSTEMS[summary['units']].length}²")
     table([[f"day {day:g}", text] for day, text in summary["events"]], left=True)
+    if rows := summary["hardening"]:
+        say(f"The youngest part of each concrete at each event, in {SYSTEMS[summary['units']].stress}:")
+        keys = ["material", "part", "day", "age", "E", "fcm", "fctm"]
+        shown = [[rounded(row[key], 4) if row[key] else "–" for key in keys[4:]] for row in rows]
+        table([keys, *([*(row[key] for key in keys[:4]), *rest] for row, rest in zip(rows, shown, strict=True))])
     if summary["files"]:
         say("Files that it reads:")
         table([[name] for name in summary["files"]])

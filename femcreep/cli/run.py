@@ -10,12 +10,26 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from femcreep.cli.terminal import AllowPython, Jobs, Out, complain, progress_bar, say, table, warn
+from femcreep.base.errors import InputError
+from femcreep.cli.terminal import AllowPython, Jobs, Out, Samples, Scheduler, complain, progress_bar, say, table, warn
 from femcreep.report.pictures import Pictures
 
 if TYPE_CHECKING:
     from femcreep.results.reader import Results
     from femcreep.runs.single import Options
+
+
+def _summarise_scatter(results: "Results") -> None:
+    from femcreep.base.units import rounded
+    from femcreep.results.bands import final_bands
+
+    scatter = results._file.summary["scatter"]
+    say(f"Scatter at the end, from {scatter['samples']} samples:")
+    rows = [
+        [band.probe, *(rounded(level) for level in band.levels), band.unit, band.cause] for band in final_bands(results)
+    ]
+    table([["", "5 %", "50 %", "95 %", "", "matters most"], *rows])
+    table([["input", "deviation", "", "source"], *(list(each.values()) for each in scatter["inputs"])], left=True)
 
 
 def _summarise(results: "Results", seconds: float, out: Path) -> None:
@@ -32,6 +46,8 @@ def _summarise(results: "Results", seconds: float, out: Path) -> None:
         rows = history["time"].searchsorted(days, side="right") - 1
         lines = [[p["name"], *history[p["name"]][rows].tolist(), p["unit"]] for p in summary["probes"]]
         table([["day", *days, ""], *lines])
+    if "scatter" in summary:
+        _summarise_scatter(results)
     if crack := summary.get("widest_crack"):
         say("Widest crack: {width:.3g} {unit} on day {day:g}, at '{steel}' at {place}".format_map(crack))
     warn(results.warnings)
@@ -74,22 +90,30 @@ def run(
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html and the plots.")] = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the folder's checkpoint.")] = False,
     checkpoint_every: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Time between checkpoints.")] = 30.0,
+    scatter: Annotated[bool, typer.Option("--scatter", help="Add bands of 5, 50 and 95 % to the probes.")] = False,
+    samples: Samples = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     allow_python: AllowPython = False,
 ) -> None:
     """Solve decks and write their results.
 
     Several decks each get a folder in DIR, and those that have their results already are skipped.
     """
+    if not scatter and (samples or scheduler):
+        raise InputError("--samples and --scheduler have no meaning without --scatter")
     began, earlier = perf_counter(), _stamp(out)
     try:
         with ExitStack() as stack:
             # It loads OpenGL on another core while this process loads its own libraries.
             pictures = None if no_report or len(decks) > 1 else stack.enter_context(Pictures())
             from femcreep.deck.checked import CheckedDeck
+            from femcreep.runs.cases import Workers
+            from femcreep.runs.pool import cores
             from femcreep.runs.single import Options, run_into
 
             options = Options(report=not no_report, resume=resume, checkpoint_every=checkpoint_every)
+            options = replace(options, scatter=Workers(0, scheduler) if scatter else None, samples=samples)
             if len(decks) > 1:
                 raise typer.Exit(_run_many(decks, out, allow_python, options, jobs))
             show = stack.enter_context(progress_bar("preparing"))
@@ -98,6 +122,9 @@ def run(
                 show(done, steps, f"day {day:.6g}" if done < steps else "writing")
 
             options = replace(options, progress=progress, note=partial(say, error=True))
+            if scatter:
+                workers = Workers(jobs or cores(), scheduler, lambda done, of: show(done, of, "samples"), options.note)
+                options = replace(options, scatter=workers)
             results = run_into(CheckedDeck.read(decks[0], allow_python), out, options, pictures)
     except KeyboardInterrupt:
         if len(decks) > 1:

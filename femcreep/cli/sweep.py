@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, progress_bar, say, table, warn
+from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, Scheduler, progress_bar, say, table, warn
 
 
 def sweep(
@@ -19,9 +19,7 @@ def sweep(
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same samples.")] = 0,
     out: Out = Path("out"),
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
-    ] = None,
+    scheduler: Scheduler = None,
     allow_python: AllowPython = False,
 ) -> None:
     """Vary deck values over a grid, or sample them.
@@ -41,11 +39,13 @@ def sweep(
     parameters = [sampling.parse(text) for text in vary]
     cases = sampling.cases(parameters, samples, seed)
     with progress_bar("cases") as show:
+        from femcreep.runs.cases import Workers
         from femcreep.runs.sweep import Sweep
 
         study = Sweep(Document.read(deck, allow_python), parameters, cases, out)
+        note = partial(say, error=True)
         found = study.run(
-            jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "cases"), partial(say, error=True)
+            Workers(jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "cases"), note)
         )
     failed = {number: outcome for number, outcome in enumerate(found.outcomes, 1) if isinstance(outcome, str)}
     say(

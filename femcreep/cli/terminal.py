@@ -9,12 +9,22 @@ from typing import Annotated
 import typer
 
 from femcreep.base.errors import InputError, explain
+from femcreep.base.limits import SAMPLES
 
 DeckPath = Annotated[Path, typer.Argument(metavar="DECK", help="A TOML deck.", show_default=False)]
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The output folder.")]
 AllowPython = Annotated[bool, typer.Option("--allow-python", help="Let a deck run the Python file of its own law.")]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, metavar="N", help="Processes; by default one to a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
+]
+Samples = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=SAMPLES, metavar="N", help="Samples of the concrete to solve; by default about 50 to a mix."
+    ),
 ]
 #: More faults than this are counted, not listed.
 MOST_FAULTS = 50

@@ -9,13 +9,14 @@ from scipy import optimize, special
 
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, suggest
+from femcreep.materials.hardening import Hardening
 from femcreep.materials.laws import CreepLaw, Law
 from femcreep.materials.mix import Mix
 
 Fitted = TypeVar("Fitted", bound=Law)
 SCALES = ("creep_scale", "modulus_scale", "scale")
-#: Left alone unless asked for: they are 1 in the sources, at the edge of their range.
-SETTLED = ("xi", "A2", "tau1", "density")
+#: Left alone unless asked for: they are 1 in the sources, at the edge of their range, or no constants of a curve.
+SETTLED = ("xi", "A2", "tau1", "density", "K1", "k_e", "heated_at")
 #: A constant whose 95 % interval spans more than this factor each way is not fixed by the data.
 LOOSE = 2.0
 #: Pulls toward the starting values, only enough to decide what the data leave open.
@@ -60,7 +61,9 @@ def creep_values(law: CreepLaw, mix: Mix, loaded: Floats, durations: Floats, kin
     """The compliance, specific creep or creep coefficient at each pair of age at loading and time under load."""
     values = np.empty(len(loaded))
     for age in np.unique(loaded):
-        curve = law.compliance(mix, age + np.r_[0, durations[loaded == age]], float(age), float(loaded.min()))
+        curve = Hardening(law, mix).compliance(
+            age + np.r_[0, durations[loaded == age]], float(age), float(loaded.min())
+        )
         values[loaded == age] = {
             "compliance": curve,
             "specific-creep": curve - curve[0],

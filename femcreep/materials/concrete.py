@@ -2,18 +2,18 @@
 
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from femcreep.base.errors import InputError
-from femcreep.base.quantities import Modulus
 from femcreep.base.spec import ANY_CASE
 from femcreep.materials import codes, hereditary, kernel, python_law, tabulated
 from femcreep.materials.codes.checks import OPTIONAL_KEYS
+from femcreep.materials.hardening import Hardening
 from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw, Law
 from femcreep.materials.mix import Mix
 from femcreep.materials.nonlinear import AnyCracking
 from femcreep.materials.solid import Poisson, Solid, UnitWeight
+from femcreep.materials.spread import Uncertainty
 
 #: Days. Younger concrete is treated as of this age, because several laws are singular at casting.
 YOUNGEST = 0.01
@@ -31,13 +31,24 @@ SELF_CONTAINED = (
 )
 
 
-def _source(law: Law | None) -> Law | None:
+#: Codes whose creep does not depend on the end of curing.
+IGNORE_CURING = (
+    codes.aashto.AashtoCreep,
+    codes.as3600.As3600Creep,
+    codes.ec2_2004.Ec2Creep,
+    codes.ec2_2023.Ec2023Creep,
+    codes.mc90.Mc90Creep,
+    codes.mc2010.Mc2010Creep,
+)
+
+
+def source_of(law: Law | None) -> Law | None:
     """The law itself, or for a kernel the law that gives its curve."""
-    return _source(law.curve) if isinstance(law, kernel.Kernel) else law
+    return source_of(law.curve) if isinstance(law, kernel.Kernel) else law
 
 
-def _reads_the_mix(law: Law | None) -> bool:
-    return _source(law) is not None and not isinstance(_source(law), SELF_CONTAINED)
+def reads_the_mix(law: Law | None) -> bool:
+    return source_of(law) is not None and not isinstance(source_of(law), SELF_CONTAINED)
 
 
 class Concrete(Mix, Solid):
@@ -46,9 +57,9 @@ class Concrete(Mix, Solid):
     unit_weight: UnitWeight = Field(25e-6, description="Weight per volume, reinforcement included")
     creep: AnyCreepLaw
     shrinkage: AnyShrinkageLaw | None = None
-    fctm: Modulus | None = Field(None, description="Mean tensile strength at 28 days; by default from `fcm`")
     nonlinear_creep: Annotated[Literal["radnic", "bazant-prasannan", "bazant-kim", "ec2-2004"], ANY_CASE] | None = None
     cracking: AnyCracking = Field(None, description="true, or a table of its settings")
+    scatter: Uncertainty | None = Field(None, description="How uncertain its inputs are, in place of the defaults")
 
     @model_validator(mode="after")
     def _has_its_strength(self) -> Self:
@@ -61,27 +72,30 @@ class Concrete(Mix, Solid):
         """Whether it needs its history at the Gauss points."""
         return bool(self.cracking or self.nonlinear_creep)
 
+    @property
+    def hardening(self) -> Hardening:
+        """Its creep law, with its heat curing and its values at transfer."""
+        return Hardening(self.creep, self)
+
     def strength(self, age: float, characteristic: bool = False) -> float:
         """fcm at an age, MPa; or fck, which stays at its 28-day value from then on (EN 1992-1-1, 3.1.2)."""
-        mean = max((self.fcm or 0) * float(self.creep.strength_growth(self, age)), 1e-3)
+        mean = max((self.fcm or 0) * self.hardening.strength_growth(age), 1e-3)
         capped = min(mean, self.fcm or 0)
         return max(capped - 8, capped / 2) if characteristic else mean
 
     def tensile_strength(self, age: float) -> float:
-        """fctm at an age, MPa (EN 1992-1-1, Table 3.1 and eq. 3.4)."""
-        fck, growth = self.strength(1e6, characteristic=True), float(self.creep.strength_growth(self, age))
-        mature = self.fctm or (0.3 * fck ** (2 / 3) if fck <= 50 else 2.12 * float(np.log(1 + (fck + 8) / 10)))
-        return float(max(mature * growth ** (1 if growth < 1 else 2 / 3), 1e-3))
+        """fctm at an age, MPa."""
+        return max(self.creep.tensile_strength(self, self.hardening.strength_growth(age)), 1e-3)
 
     def _idle_keys(self) -> list[str]:
         """A warning that names the keys of the mix which neither law reads. A code's law names its own."""
         keys = []
-        if not _reads_the_mix(self.creep):
+        if not reads_the_mix(self.creep):
             # The hereditary laws have their own words for Ecm.
-            keys += [] if isinstance(_source(self.creep), hereditary.AgeingModulus) else ["Ecm"]
-            keys += [] if _reads_the_mix(self.shrinkage) else ["cement", "humidity", "drying_from", *OPTIONAL_KEYS]
-        elif self.shrinkage and not _reads_the_mix(self.shrinkage):
-            ignores_curing = isinstance(_source(self.creep), codes.ec2_2004.Ec2Creep | codes.mc2010.Mc2010Creep)
+            keys += [] if isinstance(source_of(self.creep), hereditary.AgeingModulus) else ["Ecm"]
+            keys += [] if reads_the_mix(self.shrinkage) else ["cement", "humidity", "drying_from", *OPTIONAL_KEYS]
+        elif self.shrinkage and not reads_the_mix(self.shrinkage):
+            ignores_curing = isinstance(source_of(self.creep), IGNORE_CURING)
             keys += ["drying_from"] if ignores_curing else []
         idle = [key for key in keys if getattr(self, key) != Mix.model_fields[key].default]
         return [f"neither its creep nor its shrinkage takes account of {', '.join(idle)}"] if idle else []
@@ -98,8 +112,10 @@ class Concrete(Mix, Solid):
 
     def check(self, first: float, last: float) -> list[str]:
         """Warnings for use between two ages. Raises `InputError` for an input that a law lacks."""
-        warnings = [text for law in (self.creep, self.shrinkage) if law for text in law.check(self, first, last)]
-        if (error := self.creep.fit_error(self, first, last)) > FIT_TOLERANCE:
+        hardening = self.hardening
+        warnings = hardening.check(first, last) + (self.shrinkage.check(self, first, last) if self.shrinkage else [])
+        ages = (float(hardening.creep_age(age)) for age in (first, last))
+        if (error := hardening.law.fit_error(hardening.mix, *ages)) > FIT_TOLERANCE:
             warnings.append(
                 f"the analysis follows the law '{self.creep.law}' only within {error:.1%} of J, where "
                 f"{FIT_TOLERANCE:.1%} is the aim; a curve with scatter, kinks or a falling stretch is smoothed"

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from femcreep.base import limits
-from femcreep.base.arrays import Real
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Age, Coefficient, Modulus, PositiveRatio, Rate
 from femcreep.materials.chain import Chain
@@ -68,6 +68,15 @@ class Kernel(CreepLaw):
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:
         return self.curve.strength_growth(mix, age) if self.curve else super().strength_growth(mix, age)
+
+    def rated_strength(self, mix: Mix) -> float:
+        return self.curve.rated_strength(mix) if self.curve else super().rated_strength(mix)
+
+    def tensile_strength(self, mix: Mix, growth: float) -> float:
+        return self.curve.tensile_strength(mix, growth) if self.curve else super().tensile_strength(mix, growth)
+
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        return self.curve.kinks(mix, last) if self.curve else super().kinks(mix, last)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         if self.tau1 and first < self.tau1:

@@ -10,6 +10,7 @@ from pydantic import Field
 from femcreep.base.arrays import Floats, Real
 from femcreep.base.quantities import Coefficient, PositiveRatio
 from femcreep.base.spec import Spec, variant
+from femcreep.materials import spread
 from femcreep.materials.chain import Chain
 from femcreep.materials.chain_fit import fitted_chain
 from femcreep.materials.mix import Mix
@@ -22,6 +23,8 @@ class Law(Spec):
     """A law with a name."""
 
     catalogue: ClassVar[dict[str, type[Spec]]]
+    #: How far real concretes lie from it.
+    SCATTER: ClassVar[spread.Spread]
     law: str
 
     @classmethod
@@ -34,6 +37,10 @@ class Law(Spec):
         """The nearest law whose constants obey their limits, for a fit that has stepped past them."""
         return self
 
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        """The ages up to about `last` at which steps must end to follow it, apart from the end of curing."""
+        return np.zeros(0)
+
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         """Warnings for use between two ages, each naming its limit. Raises `InputError` for a missing input."""
         return []
@@ -43,6 +50,10 @@ class CreepLaw(Law):
     """J(t, τ) = 1/E(τ) + C(t, τ). A law that has the one form gives `unscaled_chain`; others subclass `FittedLaw`."""
 
     catalogue = CREEP_LAWS
+    SCATTER = spread.CREEP
+    #: Whether C is a coefficient over the modulus at loading, and whether heat curing lessens it.
+    REFERS_TO_LOADING: ClassVar[bool] = False
+    CREEPS_BY_MATURITY: ClassVar[bool] = True
     creep_scale: Coefficient = Field(1.0, description="Factor on the creep C")
     modulus_scale: PositiveRatio = Field(1.0, description="Factor on the modulus E")
 
@@ -76,6 +87,15 @@ class CreepLaw(Law):
         """fcm(age) / fcm."""
         return np.ones_like(age, dtype=float)
 
+    def rated_strength(self, mix: Mix) -> float:
+        """The strength at 28 days from which it takes its modulus, MPa."""
+        return mix.fcm or 0.0
+
+    def tensile_strength(self, mix: Mix, growth: float) -> float:
+        """fctm in MPa when the strength is `growth` times fcm (EN 1992-1-1:2004, Table 3.1 and eq. 3.4)."""
+        own = 0.3 * mix.fck ** (2 / 3) if mix.fck <= 50 else 2.12 * float(np.log(1 + (mix.fck + 8) / 10))
+        return float((mix.fctm or own) * growth ** (1 if growth < 1 else 2 / 3))
+
 
 class FittedLaw(CreepLaw):
     """A law given by formulas for E and C, which femcreep fits to the one form."""
@@ -92,13 +112,18 @@ class FittedLaw(CreepLaw):
         """The age at which a second part of the creep sets in, such as drying creep. The fit adds units for it."""
         return None
 
+    def flow(self, mix: Mix, ages: Real) -> Real:
+        """θ, 1/MPa: further creep that is the same for all earlier loads, and does not recover."""
+        return 0.0
+
     def unscaled_chain(self, mix: Mix, first: float) -> Chain:
         delay = self.delayed_start(mix)
         creep: Callable[[Real, float], Real] = lambda ages, loaded: self.creep(mix, ages, loaded)  # noqa: E731
-        return fitted_chain(lambda age: self.modulus(mix, age), creep, delay if delay and delay > first else None)
+        chain = fitted_chain(lambda age: self.modulus(mix, age), creep, delay if delay and delay > first else None)
+        return replace(chain, flow=lambda age: self.flow(mix, age))
 
     def compliance(self, mix: Mix, ages: Real, loaded: float, first: float | None = None) -> Real:
-        creep = self.creep(mix, np.asarray(ages, dtype=float), loaded)
+        creep = self.creep(mix, np.asarray(ages, dtype=float), loaded) + self.flow(mix, ages) - self.flow(mix, loaded)
         return 1 / (self.modulus_scale * self.modulus(mix, loaded)) + self.creep_scale * creep
 
     def fit_error(self, mix: Mix, first: float, last: float) -> float:
@@ -106,6 +131,7 @@ class FittedLaw(CreepLaw):
         for loaded in np.geomspace(first, last, 7)[:-1] if last > first + 0.02 else ():
             ages = loaded + np.geomspace(0.01, max(last - loaded, 0.01), 37)
             creep = -np.expm1(chain.clocks(loaded) - chain.clocks(ages)) @ chain.amplitudes(loaded)
+            creep += chain.flow(ages) - chain.flow(loaded)
             errors.append(np.abs((1 / chain.modulus(loaded) + creep) / self.compliance(mix, ages, loaded) - 1).max())
         return float(max(errors))
 
@@ -114,15 +140,12 @@ class ShrinkageLaw(Law):
     """Free strain against age."""
 
     catalogue = SHRINKAGE_LAWS
+    SCATTER = spread.SHRINKAGE
     scale: Coefficient = Field(1.0, description="Factor on the shrinkage")
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
         """Strain since casting at any ages from 0 on; shrinkage is negative."""
         raise NotImplementedError
-
-    def kinks(self, mix: Mix, last: float) -> Floats:
-        """The ages up to about `last` at which steps must end to follow it, apart from the end of curing."""
-        return np.zeros(0)
 
     def strain(self, mix: Mix, ages: Real) -> Real:
         """The same with the scale factor."""

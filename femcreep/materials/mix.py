@@ -1,21 +1,48 @@
 """What the laws may ask about a concrete and its climate."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from femcreep.base.errors import InputError, Problem
-from femcreep.base.quantities import CELSIUS, Age, Content, Distance, Modulus, Percent, PositiveRatio, Size, measured_in
+from femcreep.base.quantities import (
+    AGE,
+    CELSIUS,
+    Age,
+    Content,
+    Distance,
+    Modulus,
+    Percent,
+    PositiveRatio,
+    Rows,
+    Size,
+    measured_in,
+    table_of,
+)
 from femcreep.base.spec import ANY_CASE, Spec
+from femcreep.materials.grades import MARGIN, Grade
 
 
 class Mix(Spec):
     """Strength, composition and climate. A law names the keys that it needs."""
 
-    HINTS: ClassVar[dict[str, str]] = dict.fromkeys(("fck", "fc"), "give fcm, the mean strength, which is fck + 8 MPa")
+    HINTS: ClassVar[dict[str, str]] = dict.fromkeys(
+        ("fck", "fc"), "give it as grade, or give fcm, the mean strength, which is fck + 8 MPa"
+    )
 
     fcm: Modulus | None = Field(None, description="Mean cylinder strength at 28 days")
+    grade: Grade | None = Field(None, description='In place of fcm: a class such as "C40/50", or fck or f\'c')
+    fctm: Modulus | None = Field(None, description="Mean tensile strength at 28 days; by default from `fcm`")
     Ecm: Modulus | None = Field(None, description="Modulus at 28 days, in place of the code's estimate")
+    fci: Modulus | None = Field(None, description="Cylinder strength at transfer")
+    Eci: Modulus | None = Field(None, description="Modulus at transfer; by default the law's for `fci`")
+    transfer_age: Annotated[Age, Field(gt=0, lt=28)] | None = Field(
+        None, description="Age at which fci and Eci hold; by default that of the first tendon, or else the first load"
+    )
+    heat_curing: Annotated[Rows, table_of(AGE, CELSIUS)] | None = Field(
+        None, description="Rows of age and the concrete's temperature, °C"
+    )
     cement: str | None = Field(None, description="Class or type of cement, in the words of the law's code")
     humidity: Percent | None = Field(None, description="Relative humidity of the air, per cent")
     notional_size: Size | None = Field(None, description="2 A / u; by default from the part")
@@ -30,6 +57,37 @@ class Mix(Spec):
     fine_aggregate: Percent | None = Field(None, description="Share of all aggregate by mass, per cent")
     air: Percent | None = Field(None, description="Air content, per cent")
     shape: Annotated[Literal["slab", "cylinder", "prism", "sphere", "cube"], ANY_CASE] | None = None
+    environment: Annotated[Literal["arid", "interior", "temperate", "tropical", "coastal"], ANY_CASE] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_strength(self) -> Self:
+        if self.grade:
+            if "fcm" in self.model_fields_set:
+                raise InputError("give either grade or fcm", "grade")
+            vars(self)["fcm"] = self.grade + MARGIN
+        if self.fci and not self.fcm:
+            raise InputError("missing; fci needs it, or a grade", "fcm")
+        if self.fci and self.fcm and self.fci > self.fcm:
+            raise InputError(f"is {self.fci / self.fcm:.3g} times the mean strength at 28 days", "fci")
+        if not (self.fci or self.Eci):
+            self.refuse("has no effect without fci or Eci", "transfer_age")
+        return self
+
+    @model_validator(mode="after")
+    def _has_a_possible_curing(self) -> Self:
+        ages = [0, *(age for age, _ in self.heat_curing or ())]
+        if any(later < age for age, later in pairwise(ages)) or (self.heat_curing and not ages[-1]):
+            raise InputError("its ages must rise from 0 or later", "heat_curing")
+        if ages[-1] > 14:
+            raise InputError(f'lasts {ages[-1]:g} days, past the limit of 14; write hours as "16 h"', "heat_curing")
+        if not all(0 <= degrees <= 100 for _, degrees in self.heat_curing or ()):
+            raise InputError('its temperatures must be from 0 to 100 °C; write others as "140 degF"', "heat_curing")
+        return self
+
+    @property
+    def fck(self) -> float:
+        """The characteristic strength at 28 days, MPa. That of a very weak concrete is half of its mean."""
+        return self.grade or max((self.fcm or 0) - MARGIN, (self.fcm or 0) / 2)
 
     def need(self, law: str, *keys: str) -> list[Any]:
         """The values of `keys`, or an error that names each missing one."""

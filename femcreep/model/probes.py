@@ -82,6 +82,15 @@ References = Annotated[
 ]
 
 
+def _dimension_of(quantity: object) -> Dimension | None:
+    """None for an unknown quantity, which has its own message."""
+    known = {name: what for group in QUANTITIES.values() for name, what in group.items()}
+    try:
+        return known[pick(quantity, known)].dimension
+    except ValueError:
+        return None
+
+
 class Probe(Placed):
     name: q.Name
     quantity: str
@@ -99,16 +108,22 @@ class Probe(Placed):
         None, description="Of a displacement: less that of one support or point, or of the chord through two"
     )
     measured: q.Rows | None = Field(None, description="Rows of [day, value] or a file, drawn over the curve")
+    error: Annotated[float, Field(gt=0)] | None = Field(None, description="Standard deviation of one reading")
+    relative_error: Annotated[q.Ratio, Field(gt=0, le=1)] | None = Field(None, description="The same over the reading")
+
+    @field_validator("error", mode="before", json_schema_input_type=float | str)
+    @classmethod
+    def _an_error_in_that_unit(cls, error: object, info: ValidationInfo) -> object:
+        dimension = _dimension_of(info.data.get("quantity"))
+        return dimension and q.read_number(error, dimension, info)
 
     @field_validator("measured", mode="before", json_schema_input_type=q.TableInput)
     @classmethod
     def _in_the_unit_of_the_quantity(cls, rows: object, info: ValidationInfo) -> object:
-        known = {name: what for group in QUANTITIES.values() for name, what in group.items()}
-        try:
-            dimension = known[pick(info.data.get("quantity"), known)].dimension
-        except ValueError:
-            return None  # The quantity has its own message.
-        return q.read_rows(rows, q.TableKind((q.TIME, q.STRAIN if dimension == q.RATIO else dimension)), info)
+        dimension = _dimension_of(info.data.get("quantity"))
+        return dimension and q.read_rows(
+            rows, q.TableKind((q.TIME, q.STRAIN if dimension == q.RATIO else dimension)), info
+        )
 
     @model_validator(mode="after")
     def _is_one_probe(self) -> Self:
@@ -131,6 +146,8 @@ class Probe(Placed):
             self.refuse("does not apply to a resistance", "material")
         if self.what.field != "displacement":
             self.refuse("applies only to a displacement", "relative_to")
+        if not self.measured:
+            self.refuse("needs `measured`", "error", "relative_error")
         if self.name.lower() == "time":
             raise InputError("'time' is the first column of history.csv; choose another name", "name")
         return self

@@ -10,8 +10,10 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from femcreep.base.units import rounded
 from femcreep.report.pictures import Pictures
 from femcreep.report.plots import few_of, plot_all
+from femcreep.results.bands import final_bands
 from femcreep.results.reader import Results
 
 #: The most days in the report's table of probes.
@@ -56,6 +58,7 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
     environment.filters["n"] = lambda value: (
         f"{value:.5g}" if abs(value) < 1e5 else f"{value:,.0f}".replace(",", "\u202f")
     )
+    environment.filters["rounded"] = rounded
     environment.filters["level"] = lambda value: f"{value:.{1 + round(np.log10(file.units.millimetres))}f}"
     cast = (folder / "plots/casting.png").exists()
     page = environment.from_string(resources.files("femcreep.report").joinpath("page.html").read_text("utf-8")).render(
@@ -66,6 +69,7 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
         images=_images(folder / "plots"),
         readings=[[column[row] for column in history.values()] for row in rows],
         casting=list(zip(*results.casting_table().values(), strict=True)) if cast else [],
+        bands=final_bands(results),
         tendons=_losses(results),
         timeline=[
             (day, [text for _, text in events]) for day, events in groupby(file.summary["events"], lambda e: e[0])

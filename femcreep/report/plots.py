@@ -17,10 +17,16 @@ def few_of(days: list[float], most: int = 5) -> list[float]:
 
 
 def draw_probe(axes: Any, results: Results, name: str, label: str = "computed", **style: Any) -> None:
-    """A probe against time, with its measured points if the deck gives any."""
+    """A probe against time, with its band and its measured points if it has any."""
     probe = next(probe for probe in results._file.summary["probes"] if probe["name"] == name)
     history = results.history
     (line,) = axes.plot(history["time"], history[name], label=label, **style)
+    if "scatter" in results._file.summary:
+        band = results.bands(name)
+        axes.fill_between(
+            band["time"], band["p5"], band["p95"], color=line.get_color(), alpha=0.2, lw=0, label="5 to 95 %"
+        )
+        axes.legend()
     if probe["measured"]:
         measured = "measured" if label == "computed" else f"{label}, measured"
         axes.plot(*np.array(probe["measured"]).T, "o", mfc="none", ms=5, color=line.get_color(), label=measured)

@@ -58,6 +58,18 @@ def _write_all(results: Results, folder: Path) -> None:
     summary = results._file.summary
     days, tendons = summary["reported"], summary["tendons"]
     write_tables(folder / "history.csv", [({}, results.history)])
+    if scatter := summary.get("scatter"):
+        names = [probe["name"] for probe in summary["probes"]]
+        write_tables(folder / "scatter.csv", (({"probe": name}, results.bands(name)) for name in names))
+        write_csv(
+            folder / "scatter_inputs.csv",
+            ("probe", *scatter["inputs"][0], "share_of_variance"),
+            (
+                (name, *each.values(), shares[number] if shares else None)
+                for name, shares in zip(names, scatter["shares"], strict=True)
+                for number, each in enumerate(scatter["inputs"])
+            ),
+        )
     write_tables(
         folder / "restoring_forces.csv",
         (({"tendon": name}, results.restoring_forces(name)) for name in results.tendons),

@@ -33,7 +33,7 @@ REPORT_FILES = (
 #: What a run may write. A new run removes those of an earlier one that it does not write itself.
 RUN_FILES = (
     r"results\.vtkhdf|STOPPED\.txt|(history|restoring_forces|tendon_losses|tendon_elongations|section_forces"
-    rf"|member_forces|casting_table|casting_levels|corrosion)\.csv|{REPORT_FILES}"
+    rf"|member_forces|casting_table|casting_levels|corrosion|scatter|scatter_inputs)\.csv|{REPORT_FILES}"
 )
 
 

@@ -33,7 +33,7 @@ def inputs_of(spec: Spec, units: Units, key: Key = ()) -> Iterator[tuple[str, st
         elif isinstance(value, dict) or (isinstance(value, tuple) and value and isinstance(value[0], Spec)):
             for index, entry in value.items() if isinstance(value, dict) else enumerate(value):
                 yield from inputs_of(entry, units, (*here, index))
-        elif name != "measured" and value is not None:
+        elif name not in ("measured", "error") and value is not None:
             given = name in spec.model_fields_set
             if given or (any(value) if isinstance(value, tuple) else value):
                 dimensions = dimensions_in(*field.metadata, field.annotation)

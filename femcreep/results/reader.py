@@ -180,6 +180,16 @@ class Results:
         _index(name, list(history), "probe")
         return float(history[name][_row(history["time"], day, "value is")])
 
+    def bands(self, name: str) -> Table:
+        """Against `time`, a probe's percentiles `p5`, `p50` and `p95`. The run must have had `scatter`."""
+        number = _index(name, [probe["name"] for probe in self._file.summary["probes"]], "probe")
+        if "scatter" not in self._file.summary:
+            raise InputError("this run has no bands; run it with --scatter (scatter=True), and read its warnings")
+        levels = self._file.read("femcreep/scatter/bands")[:, number].T
+        return {"time": self._file.read("femcreep/scatter/times")} | dict(
+            zip(("p5", "p50", "p95"), levels, strict=True)
+        )
+
     def _arrays(self) -> dict[str, str]:
         with self._file.open() as file:
             return {name: group for group in ("PointData", "CellData") for name in file["VTKHDF"][group]}

@@ -32,7 +32,7 @@ class Cases(list[dict[str, Any]]):
         self.drawn = drawn
 
 
-def _at(history: Floats, days: Floats, before: Any) -> Floats:
+def at_days(history: Floats, days: Floats, before: Any) -> Floats:
     """Rows of a history at other days, linear between its own and NaN after its end. `before` picks a jump's side."""
     times, values = history[:, 0], history[:, 1:]
     following = np.where(before, np.searchsorted(times, days), np.searchsorted(times, days, "right"))
@@ -68,7 +68,7 @@ class Scatter:
         """For each probe, percentiles over the solved cases at the steps of the longest one."""
         days = max(self._histories.values(), key=lambda history: history[-1, 0])[:, 0]
         values = np.array(
-            [_at(history, days, np.r_[days[1:] == days[:-1], False]) for history in self._histories.values()]
+            [at_days(history, days, np.r_[days[1:] == days[:-1], False]) for history in self._histories.values()]
         )
         levels = dict(zip((f"p{p}" for p in PERCENTILES), np.nanpercentile(values, PERCENTILES, axis=0), strict=True))
         levels |= {"mean": np.nanmean(values, axis=0), "cases": np.isfinite(values).sum(axis=0)}
@@ -187,7 +187,7 @@ class Scatter:
             if isinstance(outcome, str):
                 rows.append([number + 1, *given, "failed", *[None] * len(columns), outcome.replace("\n", "; ")])
             else:
-                values = _at(self._histories[number], np.array([*days, self._histories[number][-1, 0]]), False)
+                values = at_days(self._histories[number], np.array([*days, self._histories[number][-1, 0]]), False)
                 rows.append([number + 1, *given, "solved", *values.T.ravel().tolist(), "; ".join(outcome["warnings"])])
         write_csv(
             path,

@@ -43,6 +43,10 @@ def _run_one(task: tuple[Path, Path, bool, Options]) -> tuple[str, list[str]]:
         if (
             current
             and (folder / "history.csv").exists()
+            and (
+                not options.scatter
+                or ("scatter" in summary and options.samples in (None, summary["scatter"]["samples"]))
+            )
             and (not options.report or Ownership(folder).is_ours("report.html"))
         ):
             return "already done", summary["warnings"]

@@ -20,6 +20,7 @@ from femcreep.deck.problems import problems_of
 from femcreep.deck.tables.reading import Reading, read_table
 from femcreep.deck.text import read_bytes, refuse
 from femcreep.materials.calibration import Estimate, calibrate, constants_of, creep_values
+from femcreep.materials.hardening import Hardening
 from femcreep.materials.laws import Law
 from femcreep.materials.tabulated import TIMES, creep_curves
 from femcreep.results.reader import Table
@@ -104,7 +105,8 @@ def fit(
     with faults_of(document, name):
         if law is None:
             raise InputError("missing; give the law whose scale is to be fitted", key)
-        warnings += law.check(concrete, float(series.min()) or 1.0, float((series + times).max()))
+        ages = float(series.min()) or 1.0, float((series + times).max())
+        warnings += law.check(concrete, *ages) if key == "shrinkage" else Hardening(law, concrete).check(*ages)
         size = np.abs(measured).mean() / max(np.abs(predict(law)).mean(), 1e-300)
     if not 1e-2 < size < 1e2:
         raise refuse(f"holds values {size:.3g} times those of the deck's law; check their unit and --values", str(data))

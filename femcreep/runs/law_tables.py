@@ -17,18 +17,17 @@ def durations_to(last: float) -> Floats:
 
 def law_table(concrete: Concrete, loaded: float, durations: Floats, units: Units) -> Table:
     """J, φ, relaxation and shrinkage for loading at one age. `phi_code` refers creep to the code's own modulus."""
-    law, ages = concrete.creep, loaded + durations
-    compliance, relaxation = (
-        law.compliance(concrete, ages, loaded),
-        law.chain(concrete, loaded).relaxation(durations, loaded),
-    )
-    phi = compliance / compliance[0] - 1
+    hardening, ages = concrete.hardening, loaded + durations
+    compliance, relaxation = hardening.compliance(ages, loaded), hardening.chain(loaded).relaxation(durations, loaded)
+    phi = coded = compliance / compliance[0] - 1
+    if hasattr(law := hardening.law, "coefficient"):
+        coded = law.creep_scale * law.coefficient(hardening.mix, hardening.creep_age(ages), hardening.creep_age(loaded))
     return {
         "duration": durations,
         "age": ages,
         "J": compliance / units.size(COMPLIANCE),
         "phi": phi,
-        "phi_code": law.creep_scale * law.coefficient(concrete, ages, loaded) if hasattr(law, "coefficient") else phi,
+        "phi_code": coded,
         "relaxation": relaxation / relaxation[0],
         "shrinkage": concrete.shrinkage.strain(concrete, ages) if concrete.shrinkage else 0 * ages,
     }

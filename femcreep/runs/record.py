@@ -1,11 +1,12 @@
 """What a result file holds, taken from a simulation and put into the deck's units."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from femcreep.base import VERSION
 from femcreep.base.arrays import Floats
+from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
 from femcreep.base.warnings import RunWarning
 from femcreep.model.model import Model
@@ -20,6 +21,14 @@ from femcreep.structure.tendons import LOSSES
 
 Arrays = dict[str, Any]
 HEXAHEDRON, LINE = 12, 3
+
+
+class Bands(NamedTuple):
+    """The scatter of the probes, in the deck's units."""
+
+    days: Floats  #: (rows,)
+    percentiles: Floats  #: 5, 50 and 95 %, (rows, probes, 3)
+    summary: dict[str, Any]
 
 
 def _tendon_springs(simulation: Simulation) -> list[TendonSprings]:
@@ -169,11 +178,27 @@ def _joints(structure: Structure) -> list[dict[str, Any]]:
     ]
 
 
+def hardening_of(structure: Structure) -> list[dict[str, Any]]:
+    """On the day of each event, the youngest part of each concrete that stands: its age, modulus and strengths."""
+    rows, stress = [], structure.units.size(STRESS)
+    parts = sorted(structure.parts, key=lambda part: part.material.part.cast)
+    for day in dict.fromkeys([*structure.calendar.days, structure.calendar.end]):
+        for name, part in {p.material.part.material: p for p in parts if p.joined <= day}.items():
+            if concrete := part.concrete:
+                age, row = part.material.age(day), {"day": day, "material": name, "part": part.name}
+                row |= {"age": age, "E": float(part.material.chain.modulus(age)) / stress}
+                row["fcm"] = concrete.strength(age) / stress if concrete.fcm else None
+                row["fctm"] = concrete.tensile_strength(age) / stress if concrete.fcm or concrete.fctm else None
+                rows.append(row)
+    return rows
+
+
 def description_of(simulation: Simulation, given: Model) -> dict[str, Any]:
     """What a result file holds beside the `summary_of` a run. `given` is the model as the deck has it."""
     structure = simulation.structure
     members = {"members": list(simulation.members), "main_member": main_axis(structure)}
-    return members | {"inputs": list(inputs_of(given, structure.units)), "casting": _casting(simulation)}
+    inputs = {"inputs": list(inputs_of(given, structure.units)), "hardening": hardening_of(structure)}
+    return members | inputs | {"casting": _casting(simulation)}
 
 
 def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:

@@ -7,8 +7,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from femcreep.base.errors import AnalysisError
+from femcreep.base.warnings import RunWarning
 from femcreep.deck.checked import CheckedDeck
 from femcreep.linalg.threads import blas_threads
 from femcreep.report.pictures import Pictures
@@ -17,14 +19,14 @@ from femcreep.results.folder import REPORT_FILES, RUN_FILES, OutputFolder
 from femcreep.results.reader import RESULTS, Results
 from femcreep.results.vtkhdf import write_results
 from femcreep.runs import record
+from femcreep.runs.cases import CaseSolver, Workers, ignore
 from femcreep.runs.checkpoint import Checkpoints
 from femcreep.runs.simulation import Simulation
 
+if TYPE_CHECKING:
+    from femcreep.runs.ensemble import Ensemble
+
 STOPPED = "STOPPED.txt"
-
-
-def _ignore(*_: object) -> None:
-    pass
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,16 @@ class Options:
     resume: bool = False
     checkpoint_every: float = 30.0  #: seconds
     keep_stopped: bool = True  #: write the results so far if the analysis fails
-    progress: Callable[[int, int, float], None] = _ignore
-    note: Callable[[str], None] = _ignore
+    progress: Callable[[int, int, float], None] = ignore
+    note: Callable[[str], None] = ignore
+    scatter: Workers | None = None  #: those that solve the samples, if bands are wanted
+    samples: int | None = None
 
 
-def prepare(deck: CheckedDeck, like: Simulation | None = None) -> Simulation:
+def prepare(deck: CheckedDeck) -> Simulation:
     """Everything short of solving. All bad input is refused here."""
     with deck.located():
-        return Simulation(deck.model, deck.warnings, like=like)
+        return Simulation(deck.model, deck.warnings)
 
 
 @contextmanager
@@ -83,8 +87,25 @@ def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) ->
                 raise KeyboardInterrupt
 
 
+def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -> record.Bands | None:
+    """Solve the samples. What must be known of them joins the run's warnings."""
+    known = {warning.kind for warning in simulation.warnings()}
+    try:
+        solved = ensemble.solve(CaseSolver(workers))
+        texts, bands = solved.sample_warnings(known) + solved.rough(), (solved.days, solved.bands, solved.summary())
+    except AnalysisError as error:
+        texts, bands = [str(error)], None
+    simulation.early_warnings += [RunWarning("scatter", text) for text in texts]
+    return record.Bands(*bands) if bands else None
+
+
 def _write(
-    deck: CheckedDeck, simulation: Simulation, checkpoints: Checkpoints, folder: Path, stopped: str | None
+    deck: CheckedDeck,
+    simulation: Simulation,
+    checkpoints: Checkpoints,
+    folder: Path,
+    stopped: str | None,
+    bands: record.Bands | None,
 ) -> Results:
     stored, step = simulation.stored(), simulation.steps[simulation.done - 1]
     if stopped:
@@ -95,20 +116,24 @@ def _write(
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
     summary = record.summary_of(simulation, stopped) | {"fingerprint": deck.fingerprint()} | deck.files_read()
     summary |= record.description_of(simulation, deck.layout.given)
+    if bands:
+        tables |= {"scatter/times": bands.days, "scatter/bands": bands.percentiles}
+        summary["scatter"] = bands.summary
     write_results(folder / RESULTS, geometry, checkpoints.frames(stored), tables, deck.document.toml(), summary)
     results = Results(folder)
     csv_files.write_all(results, folder)
     return results
 
 
-def _files_to_write(simulation: Simulation, report: bool) -> str:
+def _files_to_write(simulation: Simulation, options: Options) -> str:
     """A pattern for their names. If the run stops early, it keeps the earlier results in previous/."""
     model, tables = simulation.structure.model, ["history", "section_forces"]
     tables += ["member_forces"] * bool(simulation.members) + ["casting_table", "casting_levels"] * bool(model.casting)
     tables += ["restoring_forces", "tendon_losses", "tendon_elongations"] * bool(model.tendons)
     tables += ["corrosion"] * any(bar.corrosion for bar in model.bars)
+    tables += ["scatter", "scatter_inputs"] * bool(options.scatter)
     names = [r"results\.vtkhdf", r"STOPPED\.txt", rf"({'|'.join(tables)})\.csv", f"previous/({RUN_FILES})"]
-    return "|".join(names + [REPORT_FILES] * report)
+    return "|".join(names + [REPORT_FILES] * options.report)
 
 
 @blas_threads(many=False)
@@ -117,9 +142,13 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
 
     A caller that has started the `pictures` early lends them for the report.
     """
-    simulation = prepare(deck)
+    simulation, ensemble, bands = prepare(deck), None, None
+    if options.scatter:
+        from femcreep.runs.ensemble import Ensemble
+
+        ensemble = Ensemble(deck, options.samples)
     with ExitStack() as stack:
-        output = stack.enter_context(OutputFolder(out, _files_to_write(simulation, options.report), deck.inputs()))
+        output = stack.enter_context(OutputFolder(out, _files_to_write(simulation, options), deck.inputs()))
         checkpoints, stopped = Checkpoints(output.work, deck.fingerprint()), None
         stack.callback(checkpoints.close, finished=False)
         if options.resume:
@@ -135,8 +164,11 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
                 raise
             stopped = str(error)
         simulation.integrator.solver.forget()
+        if ensemble and options.scatter and not stopped:
+            checkpoints.save(simulation)
+            bands = _add_bands(simulation, ensemble, options.scatter)
         with output.staging(RUN_FILES, keep_earlier=stopped is not None and not (out / STOPPED).exists()) as new:
-            results = _write(deck, simulation, checkpoints, new, stopped)
+            results = _write(deck, simulation, checkpoints, new, stopped, bands)
             if pictures:
                 from femcreep.report.page import write_report
 

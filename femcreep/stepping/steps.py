@@ -12,7 +12,7 @@ from femcreep.base.errors import InputError
 from femcreep.base.step import Step
 from femcreep.model.model import Model
 from femcreep.structure.ageing import AgeingMaterial
-from femcreep.structure.calendar import Calendar, gaps_around, shrinkage_kinks
+from femcreep.structure.calendar import Calendar, gaps_around, material_kinks
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the
 #: longer are the first steps.
@@ -23,7 +23,7 @@ CORROSION_HEAD_START = 100.0
 
 def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
     """Days on which the rate of something jumps, each with the time over which it next changes."""
-    yield from shrinkage_kinks(model.parts, [material.spec for material in materials], end)
+    yield from material_kinks(model.parts, [material.spec for material in materials], end)
     for _, _, action in model.actions():
         yield from gaps_around(day for day, _ in action.history or ())
     for bar in model.bars:

@@ -14,7 +14,8 @@ from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
 from femcreep.model.notional_size import notional_sizes
 from femcreep.model.parts import Part
-from femcreep.structure.first_loading import FirstLoading
+from femcreep.structure.first_loading import FirstLoading, FirstLoadings
+from femcreep.structure.tendons import PlacedTendon
 
 #: Days. Until then unloaded concrete counts as having the strength of this age.
 SETTING = 1.0
@@ -41,12 +42,35 @@ def materials_of(model: Model, mesh: Mesh) -> list[Concrete | Steel]:
     return materials
 
 
+def with_transfer_ages(
+    first: FirstLoadings, tendons: list[PlacedTendon], loadings: list[FirstLoading]
+) -> list[Concrete | Steel]:
+    """Each part's material. A concrete's age at transfer is the youngest at which a tendon is stressed in any of its
+    parts. Without tendons, values at transfer hold at the youngest age at which a part is first loaded.
+    """
+    parts, ages = first.staged.parts, list[tuple[str, bool, float]]()
+    for tendon in tendons:
+        for number in np.unique(first.staged.mesh.part[tendon.line.hosts]).tolist():
+            if first.calendar.joined[number] <= tendon.spec.stress_at:
+                ages.append((parts[number].material, False, tendon.spec.stress_at - parts[number].cast))
+    for part, spec, loading in zip(parts, first.materials, loadings, strict=True):
+        if isinstance(spec, Concrete) and (spec.fci or spec.Eci) and loading.load < np.inf:
+            ages.append((part.material, True, loading.load - part.cast))
+    youngest = {name: max(age, YOUNGEST) for name, _, age in sorted(ages, reverse=True)}
+    return [
+        spec.model_copy(update={"transfer_age": youngest[part.material]})
+        if isinstance(spec, Concrete) and spec.transfer_age is None and part.material in youngest
+        else spec
+        for part, spec in zip(parts, first.materials, strict=True)
+    ]
+
+
 class _Ageing:
     """A material against its age. Parts that differ only in their days share it, and so each fit of its chain."""
 
     def __init__(self, spec: Concrete | Steel, origin: float) -> None:
         self._concrete = spec if isinstance(spec, Concrete) else None
-        self.chain = spec.creep.chain(spec, origin) if isinstance(spec, Concrete) else Chain(lambda age: spec.E)
+        self.chain = spec.hardening.chain(origin) if isinstance(spec, Concrete) else Chain(lambda age: spec.E)
         self.step, self.shrinkage = lru_cache(REMEMBERED)(self.chain.step), lru_cache(REMEMBERED)(self._shrinkage)
 
     def _shrinkage(self, age: float) -> float:

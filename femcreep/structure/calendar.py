@@ -87,16 +87,17 @@ def gaps_around(rows: Iterable[float]) -> list[tuple[float, float]]:
     return list(zip(days.tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True))
 
 
-def shrinkage_kinks(
+def material_kinks(
     parts: Sequence[Part], materials: Sequence[Concrete | Steel], end: float
 ) -> Iterator[tuple[float, float]]:
-    """Days on which the rate of some part's shrinkage jumps, each with the time over which it next changes."""
+    """Days on which the rate of some part's shrinkage or creep jumps, each with the time over which it next changes."""
     for part, material in zip(parts, materials, strict=True):
         if isinstance(material, Concrete):
             if material.drying_from is not None:
                 yield part.cast + material.drying_from, ONSET_OF_DRYING
-            if material.shrinkage and end > part.cast:
-                yield from gaps_around(part.cast + material.shrinkage.kinks(material, end - part.cast))
+            for law in (material.creep, material.shrinkage):
+                if law and end > part.cast:
+                    yield from gaps_around(part.cast + law.kinks(material, end - part.cast))
 
 
 class Calendar:

@@ -11,7 +11,7 @@ from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.steel import Steel
 from femcreep.structure import stability
-from femcreep.structure.calendar import Calendar, shrinkage_kinks
+from femcreep.structure.calendar import Calendar, material_kinks
 from femcreep.structure.loads import PlacedLoad
 from femcreep.structure.staged_mesh import StagedMesh
 from femcreep.structure.supports import PlacedSupport
@@ -71,7 +71,7 @@ class FirstLoadings:
         """
         calendar, mesh = self.calendar, self.staged.mesh
         parts, last = np.unique(mesh.part[body]), min(before, calendar.end)
-        kinks = (day for day, _ in shrinkage_kinks(self.staged.parts, self.materials, calendar.end))
+        kinks = (day for day, _ in material_kinks(self.staged.parts, self.materials, calendar.end))
         days = sorted(day for day in {*calendar.days, *kinks} if calendar.start <= day < last)
         reinforced, held, local = np.isin(parts, mesh.part[self.bar_hosts]), dict[float, float](), np.inf
         for day, following in pairwise([*days, last]):

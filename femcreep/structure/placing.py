@@ -11,7 +11,7 @@ from femcreep.linalg.stack import Stack
 from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
 from femcreep.structure import memory_estimate, stability
-from femcreep.structure.ageing import AgeingMaterial, Shared, materials_of
+from femcreep.structure.ageing import AgeingMaterial, Shared, materials_of, with_transfer_ages
 from femcreep.structure.bars import PlacedBars, embed_bars
 from femcreep.structure.calendar import Calendar
 from femcreep.structure.first_loading import FirstLoading, FirstLoadings
@@ -65,7 +65,8 @@ def _ageing(model: Model, first: FirstLoadings, actions: Actions, problems: Prob
     loadings = [FirstLoading(day, day) for day in calendar.joined.tolist()]
     with suppress(InputError):  # A law that lacks an input says so below.
         loadings = first.of(*actions)
-    for number, (part, spec, loading) in enumerate(zip(model.parts, first.materials, loadings, strict=True)):
+    specs = with_transfer_ages(first, actions[1], loadings)
+    for number, (part, spec, loading) in enumerate(zip(model.parts, specs, loadings, strict=True)):
         with problems.under():
             materials.append(AgeingMaterial(part, spec, float(calendar.joined[number]), loading, calendar.end, shared))
             _refuse_young_concrete(materials[-1], number, calendar)

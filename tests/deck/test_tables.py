@@ -17,7 +17,7 @@ from femcreep.base.units import SYSTEMS
 from femcreep.deck.tables.reading import read_table
 from femcreep.deck.units import quantity
 from femcreep.materials.tabulated import TIMES
-from femcreep.runs import sampling, sweep
+from femcreep.runs import cases, sampling
 
 SHRINKAGE = q.TableKind((q.AGE, q.STRAIN), "strain", one_value=True)
 RIGHT = [pytest.approx(row) for row in ([0, 0], [10, -1e-4], [20, -2e-4])]
@@ -309,11 +309,11 @@ def test_a_run_and_a_sweep_s_worker_read_a_workbook_and_warn(save, tmp_path):
     results = femcreep.run(deck)
     assert results.probe("u") == pytest.approx(-200e-6 * 300)
     assert "lab.xlsx, sheet 'prisms': left out line 3" in results.warnings[0]
-    task = sweep.Task(
+    task = cases.Task(
         deck._checked.document, {"lab.xlsx": (tmp_path / "lab.xlsx").read_bytes()}, femcreep.base.VERSION, False
     )
     (tmp_path / "lab.xlsx").unlink()
-    assert sweep.solve_case(task)["warnings"] == results.warnings
+    assert cases.solve_case(task)["warnings"] == results.warnings
 
 
 def test_check_and_the_report_show_the_table(command, save, tmp_path, monkeypatch):

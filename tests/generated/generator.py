@@ -2,7 +2,7 @@
 
 from . import actions, cuts, steel, structure
 from .case import Case, Dice, joined
-from .materials import materials
+from .materials import materials, modernise
 
 
 def generate(seed):
@@ -47,6 +47,8 @@ def add_refinements(dice, tables):
     for load in tables["loads"]:
         if "pressure" in load and dice.chance(0.5):
             actions.grade(dice, load)
+    for name in ("old", "new"):
+        modernise(dice, tables["materials"][name])
 
 
 def add_actions(dice, case, days):

@@ -54,6 +54,27 @@ def concrete(dice, shrinks):
     return material
 
 
+def modernise(dice, material):
+    """Another code, a grade, and the precaster's inputs, on a concrete that has a strength."""
+    if "fcm" not in material:
+        return
+    code = dice.pick("ec2-2023", "mc90", "aashto", "as3600")
+    for law in (material["creep"].get("curve", material["creep"]), material.get("shrinkage", {})):
+        if law.get("law") in ("ec2-2004", "mc2010") and dice.chance(0.5):
+            law["law"] = code
+    if dice.chance(0.3):
+        del material["fcm"]
+        material["grade"] = dice.pick("C35/45", 35)
+    if dice.chance(0.3):
+        material |= dice.pick({"fci": 30}, {"Eci": 21000}, {"fci": 30, "Eci": 22000}) | {
+            "transfer_age": dice.pick(1, 5)
+        }
+    if dice.chance(0.3):
+        material["heat_curing"] = [[0.1, 20], [0.3, 60], [0.8, 60], [1, 20]]
+    if dice.chance(0.2):
+        material["temperature"] = dice.pick(10, 30)
+
+
 def materials(dice, shrinks):
     steels = {name: dict(steel) for name, steel in STEELS.items()}
     steels["steel"]["unit_weight"] = 78.5e-6

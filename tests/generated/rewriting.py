@@ -10,7 +10,7 @@ POWERS = {
     **dict.fromkeys(("width", "height", "web", "flange", "diameter"), (1, 0)),
     **dict.fromkeys(("top", "arc", "lengths", "shift", "spacing", "relative_to"), (1, 0)),
     **dict.fromkeys(("draw_in", "plate", "transfer_length", "debond"), (1, 0)),
-    **dict.fromkeys(("E", "E0", "fcm", "fpk", "pressure"), (-2, 1)),
+    **dict.fromkeys(("E", "E0", "fcm", "grade", "fci", "Eci", "fpk", "pressure"), (-2, 1)),
     **dict.fromkeys(("unit_weight", "bedding", "shear_bedding"), (-3, 1)),
     **dict.fromkeys(("C1", "A1"), (2, -1)),
     "area": (2, 0),
@@ -57,7 +57,7 @@ def in_units(tables, units):
     def change(key, value):
         if key not in POWERS or (key == "skew" and not isinstance(value, list)):
             return value
-        if key == "relative_to" and isinstance(value[0], str):
+        if isinstance(value, str) or (key == "relative_to" and isinstance(value[0], str)):
             return value
         if key == "points" and any(has_keys(number) for corner in value for number in corner):
             return [[rewrite(n, change) if has_keys(n) else change("y", n) for n in corner] for corner in value]

@@ -203,7 +203,8 @@ def too_strong_to_crack(run, dice):
     variant = copy_of(run, dice)
     concrete = variant.tables["materials"][dice.pick("old", "new")]
     concrete |= {"cracking": dice.pick(True, {"tension_stiffening": 0.27}), "fctm": "1e6 MPa"}
-    concrete.setdefault("fcm", 1e6)
+    if "grade" not in concrete:
+        concrete.setdefault("fcm", 1e6)
     try:
         other = Run(variant)
     except femcreep.AnalysisError as error:

@@ -21,6 +21,7 @@ from femcreep.materials.laws import CREEP_LAWS, SHRINKAGE_LAWS
 from femcreep.materials.mix import Mix
 
 LAWS = ("ec2-2004", "mc2010", "aci209", "gl2000", "b3", "b4", "b4s")
+NEWER_LAWS = ("ec2-2023", "mc90", "aashto", "as3600")
 BAZANT_LAWS = ("b3", "b4", "b4s")
 AGES = np.array([0, 0.5, 3, 7, 7.5, 28, 365, 36_500])
 DURATIONS = np.geomspace(0.01, 36_525, 97)
@@ -291,7 +292,7 @@ def test_shrinkage_and_strength_are_finite_from_age_zero(name: str, changes: dic
     assert growth[0] == 0 and growth[5] == approx(1, abs=0.01) and (np.diff(growth) > 0).all()
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 def test_a_given_modulus_is_used(name: str) -> None:
     law, mix = creep_law(name), mix_for(name, Ecm=25_000)
     if name in BAZANT_LAWS:
@@ -303,7 +304,7 @@ def test_a_given_modulus_is_used(name: str) -> None:
         assert law.compliance(mix, 500, 10) == approx(ratio * law.compliance(mix_for(name), 500, 10))
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 def test_cement_has_many_spellings(name: str) -> None:
     rapid = ["rs", "Type III", "52,5 r"] + ([] if name in ("b4", "b4s") else ["r"])
     for spellings in (["s", "ii", "32.5 n", "SL"], ["n", "type I", "42.5N", "Class N"], rapid):
@@ -318,7 +319,7 @@ def test_b4_says_that_r_is_regular(law: Any) -> None:
     assert "as regular" in warning
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 def test_ordinary_concrete_gives_no_warning(name: str) -> None:
     assert creep_law(name).check(mix_for(name), 28, 36_500) == []
     assert shrinkage_law(name).check(mix_for(name), 28, 36_500) == []
@@ -336,9 +337,11 @@ def test_ordinary_concrete_gives_no_warning(name: str) -> None:
         ("ec2-2004", "cs", "aggregate", "basalt", "no account"),
         ("mc2010", "cs", "fcm", 18, "lower limit of 20 MPa"),
         ("mc2010", "cs", "humidity", 30, "lower limit of 40 %"),
-        ("mc2010", "c", "temperature", 90, "upper limit of 80 °C"),
-        ("mc2010", "c", "temperature", 40, "5 to 30 °C"),
-        ("mc2010", "s", "temperature", 25, "no account"),
+        ("mc2010", "cs", "temperature", 90, "upper limit of 80 °C"),
+        ("ec2-2023", "cs", "humidity", 10, "lower limit of 20 %"),
+        ("mc90", "cs", "fcm", 95, "upper limit of 88 MPa"),
+        ("aashto", "cs", "temperature", 30, "no account"),
+        ("as3600", "cs", "slump", 80, "no account"),
         ("mc2010", "s", "drying_from", 28, "upper limit of 14 d"),
         ("mc2010", "c", "aggregate", "Granite", "no account"),
         ("aci209", "cs", "humidity", 30, "lower limit of 40 %"),
@@ -422,7 +425,7 @@ FIT_MIXES: list[dict[str, Any]] = [
 ]
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 @pytest.mark.parametrize("changes", FIT_MIXES)
 def test_chain_is_within_half_a_per_cent(name: str, changes: dict[str, Any]) -> None:
     law, mix, start = creep_law(name), mix_for(name, **changes), (CLIMATE | changes)["drying_from"]
@@ -434,7 +437,7 @@ def test_chain_is_within_half_a_per_cent(name: str, changes: dict[str, Any]) -> 
         assert chain.compliance(loaded, loaded) == approx(1 / law.modulus(mix, loaded))
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 def test_short_steps_stay_close_to_elastic(name: str) -> None:
     """Negative amplitudes must not make the concrete much stiffer than E, however short the step."""
     chain = creep_law(name).chain(mix_for(name), 1)
@@ -443,7 +446,7 @@ def test_short_steps_stay_close_to_elastic(name: str) -> None:
         assert 0 < step.step_modulus < 1.01 * step.modulus
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", LAWS + NEWER_LAWS)
 @pytest.mark.parametrize("loaded", [3, 28])
 def test_relaxation_agrees_with_direct_integration(name: str, loaded: float) -> None:
     law, mix = creep_law(name), mix_for(name)

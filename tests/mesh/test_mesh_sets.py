@@ -9,7 +9,7 @@ from decks import deck, point, solve
 import femcreep
 from femcreep.base import VERSION
 from femcreep.mesh.formats.reading import read_mesh
-from femcreep.runs.sweep import Task, solve_case
+from femcreep.runs.cases import Task, solve_case
 
 RING = ((0, 0), (100, 0), (100, 100), (0, 100))
 POINTS = [(x, y, z) for x in (0, 100, 200) for y, z in RING]

@@ -13,7 +13,7 @@ from scipy import stats
 import femcreep
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError
-from femcreep.runs import pool, sampling, sweep
+from femcreep.runs import cases, pool, sampling
 
 MODULUS = "materials.concrete.creep.E0"
 PRESSED = prism({"creep": ELASTIC}, 2, loads=[{"name": "p", "where": {"x": 300}, "pressure": 10, "from": 1}])
@@ -154,9 +154,9 @@ def test_cases_that_differ_in_their_laws_share_a_factor_and_others_do_not():
     model = femcreep.build(prism(None, 1, loads=[{"where": {"x": 300}, "pressure": 10, "from": 1}], probes=probes))
     for modulus, poisson, factorisations in ((3e4, 0.17, 1), (2e4, 0.17, 0), (2e4, 0.1, 1)):
         case = model.replace({"materials.concrete.creep.E0": modulus, "materials.concrete.poisson": poisson})
-        _, shortening, _, widening = sweep.solve_case(sweep.Task(case._checked.document, {}, VERSION, False))[
+        _, shortening, _, widening = cases.solve_case(cases.Task(case._checked.document, {}, VERSION, False))[
             "history"
         ][-1]
         assert (shortening, widening) == pytest.approx((-3000 / modulus, 1000 * poisson / modulus))
-        (simulation,) = sweep._LAST.values()
+        (simulation,) = cases._LAST.values()
         assert simulation.integrator.solver.subspace.effort.factorisations == factorisations

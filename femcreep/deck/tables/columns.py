@@ -26,6 +26,8 @@ SUITS: dict[str, tuple[set[str], set[str]]] = {
     "height": ({"height"}, {"depth"}),
     "factor": ({"factor"}, _ACTIONS),
     "temperature factor": ({"factor", "temperature"}, {"coefficient"}),
+    "temperature": ({"temperature"}, set()),
+    "percentage": (set(), {"humidity"}),
     "strain": ({"strain"}, set()),
     "compliance": ({"compliance"}, {"strain"}),
     "specific creep": ({"specific creep"}, {"compliance", "strain"}),
@@ -91,7 +93,7 @@ def _is_other(heading: Heading, wanted: Dimension) -> bool:
         heading.unit(wanted, 1.0)
     except ValueError as error:
         return "is not a unit of" in str(error)
-    return bool(heading.symbols & {"temperature"}) and wanted.name != "temperature factor"
+    return bool(heading.symbols & {"temperature"}) and not wanted.name.startswith("temperature")
 
 
 def _find(block: Block, name: int | str) -> int:

@@ -15,6 +15,7 @@ from femcreep.materials.codes.checks import hardened, load_ages, loaded_while_cu
 from femcreep.materials.codes.names import cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
 
 #: a (days) and β of (2-1), by whether the concrete is steam cured and whether its cement is of type III.
 HARDENING = {
@@ -111,6 +112,8 @@ def _unused(law: str, kind: str, mix: Mix) -> list[str]:
 class Aci209Creep(FittedLaw):
     """ACI 209R-92: J = (1 + φ(t, τ))/E(τ)."""
 
+    SCATTER = Spread(0.3, "Gardner (2004), for J", "from memory")
+    REFERS_TO_LOADING = True
     law: str = "aci209"
     density: Content = Field(2320, description="Of the plain concrete, kg/m³; it enters the modulus only")
 
@@ -147,6 +150,8 @@ class Aci209Creep(FittedLaw):
         warnings += outside(self.law, "density", self.density, 1440, 2560, "kg/m³")
         if cement_class(mix, self.law) == "S":
             warnings.append(f"the law '{self.law}' is limited to cement of types I and III; type I is taken")
+        if mix.curing == "steam" and mix.heat_curing:
+            warnings.append(f"the law '{self.law}' counts the steam twice; give either curing or heat_curing")
         if mix.Ecm is not None and "density" in self.model_fields_set:
             warnings.append(f"the creep law '{self.law}' takes no account of density when Ecm is given")
         return warnings + _unused(self.law, "creep", mix)
@@ -155,6 +160,7 @@ class Aci209Creep(FittedLaw):
 class Aci209Shrinkage(ShrinkageLaw):
     """ACI 209R-92: shrinkage from the end of curing."""
 
+    SCATTER = Spread(0.41, "Gardner (2004)", "from memory")
     law: str = "aci209"
 
     def factor(self, mix: Mix) -> float:

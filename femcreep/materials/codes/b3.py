@@ -14,6 +14,7 @@ from femcreep.materials.codes.checks import load_ages, loaded_while_curing, outs
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.laws import ShrinkageLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
 
 #: α1, for the types II, I and III.
 CEMENT_FACTORS: dict[Cement, float] = {"S": 0.85, "N": 1.0, "R": 1.1}
@@ -86,6 +87,7 @@ def _range(law: str, kind: str, mix: Mix) -> list[str]:
 class B3Creep(BazantCreep):
     """Model B3: basic and drying creep from the strength and the composition."""
 
+    SCATTER = Spread(0.23, "Bažant and Baweja (1995), for J", "from memory")
     law: str = "b3"
 
     def parameters(self, mix: Mix) -> tuple[Compliances, Drying]:
@@ -105,6 +107,7 @@ class B3Creep(BazantCreep):
 class B3Shrinkage(ShrinkageLaw):
     """Model B3: drying shrinkage. It has no autogenous part."""
 
+    SCATTER = Spread(0.34, "Bažant and Baweja (1995)", "from memory")
     law: str = "b3"
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:

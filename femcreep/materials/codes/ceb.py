@@ -1,6 +1,4 @@
-"""Equations that EN 1992-1-1:2004 and the fib Model Code 2010 share. Ages are in days."""
-
-import math
+"""Equations that the Eurocodes and the Model Codes share. Ages are in days."""
 
 import numpy as np
 
@@ -18,12 +16,17 @@ def strength_ratio(age: Real, hardening: float) -> Real:
     return np.exp(hardening * (1 - np.sqrt(28 / np.maximum(age, 1e-12))))
 
 
+def maturity_rate(temperature: Real) -> Real:
+    """Days of maturity in a day at 0 to 80 °C, EN 1992 (B.10) and Model Code (5.1-85)."""
+    return np.exp(13.65 - 4000 / (273 + temperature))
+
+
 def maturity(age: Real, temperature: float) -> Real:
-    """tT in days at a constant temperature of 0 to 80 °C, EN 1992 (B.10) and Model Code (5.1-85).
+    """tT in days at a constant temperature.
 
     At 20 °C the age is left as it is, where the rounded constant of the equation would give 0.998 of it.
     """
-    return age if temperature == 20 else age * math.exp(13.65 - 4000 / (273 + temperature))
+    return age if temperature == 20 else age * maturity_rate(temperature)
 
 
 def adjusted_age(mature_age: float, cement: Cement) -> float:

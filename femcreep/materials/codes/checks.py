@@ -18,6 +18,7 @@ OPTIONAL_KEYS = (
     "fine_aggregate",
     "air",
     "shape",
+    "environment",
 )
 
 

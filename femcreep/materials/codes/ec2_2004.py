@@ -14,6 +14,7 @@ from femcreep.materials.codes.checks import hardened, load_ages, outside, unused
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
 
 #: αds1 and αds2 of (B.11).
 DRYING: dict[Cement, tuple[float, float]] = {"S": (3, 0.13), "N": (4, 0.12), "R": (6, 0.11)}
@@ -92,6 +93,7 @@ def final_autogenous_shrinkage(fcm: float) -> float:
 class Ec2Creep(FittedLaw):
     """EN 1992-1-1:2004: J = 1/Ecm(τ) + φ(t, τ)/(1.05 Ecm)."""
 
+    SCATTER = Spread(0.2, "Annex B; read in ENV 1992-1-1, its predecessor", "read")
     law: str = "ec2-2004"
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:
@@ -129,6 +131,7 @@ class Ec2Creep(FittedLaw):
 class Ec2Shrinkage(ShrinkageLaw):
     """EN 1992-1-1:2004: drying and autogenous shrinkage, (3.8)."""
 
+    SCATTER = Spread(0.3, "EN 1992-1-1:2004, 3.1.4, for drying shrinkage", "read")
     law: str = "ec2-2004"
 
     def drying(self, mix: Mix, ages: Real) -> Real:

@@ -14,6 +14,7 @@ from femcreep.materials.codes.checks import hardened, load_ages, loaded_while_cu
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
 
 #: s and k of Table A.14, for the types II, I and III.
 HARDENING: dict[Cement, float] = {"S": 0.40, "N": 0.335, "R": 0.13}
@@ -72,6 +73,7 @@ def _range(law: str, kind: str, mix: Mix) -> list[str]:
 class Gl2000Creep(FittedLaw):
     """GL2000: J = 1/E(τ) + φ28(t, τ)/E(28)."""
 
+    SCATTER = Spread(0.26, "Gardner (2004), for J", "from memory")
     law: str = "gl2000"
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:
@@ -100,6 +102,7 @@ class Gl2000Creep(FittedLaw):
 class Gl2000Shrinkage(ShrinkageLaw):
     """GL2000: shrinkage from the end of curing."""
 
+    SCATTER = Spread(0.25, "Gardner (2004)", "from memory")
     law: str = "gl2000"
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:

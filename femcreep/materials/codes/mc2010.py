@@ -1,4 +1,4 @@
-"""fib Model Code 2010, 5.1.9, with the effect of a constant temperature on creep from 5.1.10.
+"""fib Model Code 2010, 5.1.9, with the effects of a constant temperature from 5.1.10.
 
 Units: MPa, mm, days, per cent and °C. `size` is the notional size h = 2A/u.
 Range: normal-weight concrete, fcm 20 to 130 MPa, humidity from 40 %, loading from 1 day.
@@ -7,13 +7,16 @@ Range: normal-weight concrete, fcm 20 to 130 MPa, humidity from 40 %, loading fr
 import math
 
 import numpy as np
+from pydantic import Field
 
-from femcreep.base.arrays import Real
+from femcreep.base.arrays import Floats, Real
+from femcreep.base.quantities import Age
 from femcreep.materials.codes import ceb
 from femcreep.materials.codes.checks import hardened, load_ages, outside, swelling, unused
 from femcreep.materials.codes.names import Cement, aggregate_name, cement_class
 from femcreep.materials.laws import FittedLaw, ShrinkageLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
 
 #: αE, Table 5.1-6.
 AGGREGATE_STIFFNESS = {"basalt": 1.2, "quartzite": 1.0, "limestone": 0.9, "sandstone": 0.7}
@@ -21,6 +24,9 @@ AGGREGATE_STIFFNESS = {"basalt": 1.2, "quartzite": 1.0, "limestone": 0.9, "sands
 BASIC: dict[Cement, float] = {"S": 800, "N": 700, "R": 600}
 #: αds1 and αds2 of (5.1-80).
 DRYING: dict[Cement, tuple[float, float]] = {"S": (3, 0.013), "N": (4, 0.012), "R": (6, 0.012)}
+#: Assumed: the days over which a member that is heated under load gains its transient creep.
+WARMING = 1.0
+SEALED = "give a humidity of 100, and set drying_from to an age after the end"
 
 
 def tangent_modulus(fcm: float, aggregate_stiffness: float) -> float:
@@ -64,6 +70,31 @@ def thermal_creep_factor(temperature: float) -> float:
     return math.exp(0.015 * (temperature - 20))
 
 
+def thermal_stiffness_factor(temperature: float) -> float:
+    """The factor on the modulus and on the compressive strength, 5.1.10.3 and 5.1.10.6; 0 to 80 °C."""
+    return 1 - 0.003 * (temperature - 20)
+
+
+def thermal_tensile_factor(temperature: float) -> float:
+    """The factor on the tensile strength, 5.1.10.4; 0 to 80 °C."""
+    return 1 - 0.008 * (temperature - 20)
+
+
+def transient_creep(temperature: float) -> float:
+    """Δφ of a member whose temperature rises from 20 °C under load, 5.1.10.7."""
+    return 0.0004 * max(temperature - 20, 0) ** 2
+
+
+def thermal_drying_time_factor(temperature: float) -> float:
+    """The factor on the time that drying takes, 5.1.10.7."""
+    return math.exp(-0.06 * (temperature - 20))
+
+
+def thermal_shrinkage_factor(temperature: float, humidity: float) -> float:
+    """βsT, the factor on βRH, 5.1.10.7."""
+    return 1 + 4 / (103 - humidity) * (temperature - 20) / 40
+
+
 def final_basic_shrinkage(fcm: float, cement: Cement) -> float:
     """εcbs0, negative, (5.1-78)."""
     return -1e-6 * BASIC[cement] * (fcm / (60 + fcm)) ** 2.5
@@ -75,9 +106,11 @@ def notional_drying_shrinkage(fcm: float, cement: Cement) -> float:
     return 1e-6 * (220 + 110 * first) * math.exp(-second * fcm)
 
 
-def shrinkage_humidity_factor(fcm: float, humidity: float) -> float:
+def shrinkage_humidity_factor(fcm: float, humidity: float, temperature: float = 20) -> float:
     """βRH, (5.1-81) and (5.1-83); humidity 40 to 100 %. Negative for shrinkage, and 0.25 where concrete swells."""
-    return 0.25 if humidity >= 99 * min(35 / fcm, 1) ** 0.1 else -1.55 * (1 - (humidity / 100) ** 3)
+    wet = min(99 * min(35 / fcm, 1) ** 0.1 + ((temperature - 20) / 25) ** 3, 100)
+    dryness = 0.25 if humidity >= wet else -1.55 * (1 - (humidity / 100) ** 3)
+    return dryness * thermal_shrinkage_factor(temperature, humidity)
 
 
 def drying_progress(drying: Real, size: float) -> Real:
@@ -88,17 +121,28 @@ def drying_progress(drying: Real, size: float) -> Real:
 def _range(law: str, mix: Mix) -> list[str]:
     fcm, humidity, *_ = mix.need(law, "fcm", "humidity", "notional_size", "cement")
     cement_class(mix, law)
-    return outside(law, "fcm", fcm, 20, 130, "MPa") + outside(law, "humidity", humidity, 40, 100, "%")
+    warnings = outside(law, "fcm", fcm, 20, 130, "MPa") + outside(law, "humidity", humidity, 40, 100, "%")
+    return warnings + outside(law, "temperature", mix.temperature, 0, 80, "°C")
 
 
 class Mc2010Creep(FittedLaw):
     """fib Model Code 2010: J = 1/Eci(τ) + φ(t, τ)/Eci, (5.1-61)."""
 
+    SCATTER = Spread(0.25, "Model Code 2010, 5.1.9.4.3", "from memory")
     law: str = "mc2010"
+    heated_at: Age | None = Field(None, description="Age at which it is heated from 20 °C to its temperature")
 
-    def strength_growth(self, mix: Mix, age: Real) -> Real:
+    def _hardened(self, mix: Mix, age: Real) -> Real:
+        """βcc."""
         (fcm,) = mix.need(self.law, "fcm")
         return ceb.strength_ratio(ceb.maturity(age, mix.temperature), hardening(fcm, cement_class(mix, self.law)))
+
+    def strength_growth(self, mix: Mix, age: Real) -> Real:
+        return self._hardened(mix, age) * thermal_stiffness_factor(mix.temperature)
+
+    def tensile_strength(self, mix: Mix, growth: float) -> float:
+        at_20 = super().tensile_strength(mix, growth / thermal_stiffness_factor(mix.temperature))
+        return at_20 * thermal_tensile_factor(mix.temperature)
 
     def modulus_28(self, mix: Mix) -> float:
         """Eci, MPa. `Ecm` takes its place as it stands."""
@@ -107,7 +151,8 @@ class Mc2010Creep(FittedLaw):
 
     def modulus(self, mix: Mix, age: float) -> float:
         """Eci(t) in MPa, (5.1-56) and (5.1-57)."""
-        return self.modulus_28(mix) * math.sqrt(self.strength_growth(mix, hardened(self.law, age)))
+        growth = math.sqrt(self._hardened(mix, hardened(self.law, age)))
+        return self.modulus_28(mix) * growth * thermal_stiffness_factor(mix.temperature)
 
     def coefficients(self, mix: Mix, ages: Real, loaded: float) -> tuple[Real, Real]:
         """The code's basic and drying creep coefficients, whose sum is φ(t, t0), (5.1-63)."""
@@ -120,8 +165,19 @@ class Mc2010Creep(FittedLaw):
         return thermal * basic_creep(durations, fcm, adjusted), thermal**1.2 * drying
 
     def coefficient(self, mix: Mix, ages: Real, loaded: float) -> Real:
-        """The code's φ(t, t0), basic and drying creep together."""
-        return sum(self.coefficients(mix, ages, loaded))
+        """The code's φ(t, t0), basic, drying and transient creep together."""
+        transient = (self.flow(mix, ages) - self.flow(mix, loaded)) * self.modulus_28(mix)
+        return sum(self.coefficients(mix, ages, loaded)) + transient
+
+    def flow(self, mix: Mix, ages: Real) -> Real:
+        if self.heated_at is None:
+            return 0.0
+        return (
+            np.clip((ages - self.heated_at) / WARMING, 0, 1) * transient_creep(mix.temperature) / self.modulus_28(mix)
+        )
+
+    def kinks(self, mix: Mix, last: float) -> Floats:
+        return np.zeros(0) if self.heated_at is None else self.heated_at + np.array([0, WARMING])
 
     def creep(self, mix: Mix, ages: Real, loaded: float) -> Real:
         basic, drying = self.coefficients(mix, ages, loaded)
@@ -129,42 +185,40 @@ class Mc2010Creep(FittedLaw):
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         warnings = _range(self.law, mix) + load_ages(self.law, first, last)
-        warnings += outside(self.law, "temperature", mix.temperature, 0, 80, "°C")
-        if not 5 <= mix.temperature <= 30:
-            warnings.append(
-                f"temperature is {mix.temperature:g} °C, outside 5 to 30 °C: the law '{self.law}' adjusts maturity "
-                "and creep for it, but leaves out its direct effect on the modulus and the strength"
-            )
+        if self.heated_at is not None and mix.temperature <= 20:
+            warnings.append("heated_at has no effect without a temperature above 20 °C")
         rock = ["aggregate"] if aggregate_name(mix) in AGGREGATE_STIFFNESS and mix.Ecm is None else []
         return warnings + unused(self.law, "creep", mix, "temperature", *rock)
 
 
 class Mc2010Shrinkage(ShrinkageLaw):
-    """fib Model Code 2010: basic and drying shrinkage, (5.1-75), with no effect of temperature."""
+    """fib Model Code 2010: basic and drying shrinkage, (5.1-75)."""
 
+    SCATTER = Spread(0.35, "Model Code 2010, 5.1.9.4.4", "from memory")
     law: str = "mc2010"
 
     def drying(self, mix: Mix, ages: Real) -> Real:
         """εcds, (5.1-77)."""
         fcm, humidity, size, start = mix.need(self.law, "fcm", "humidity", "notional_size", "drying_from")
-        final = notional_drying_shrinkage(fcm, cement_class(mix, self.law)) * shrinkage_humidity_factor(fcm, humidity)
-        return final * drying_progress(np.maximum(ages - start, 0), size)
+        final = notional_drying_shrinkage(fcm, cement_class(mix, self.law))
+        days = np.maximum(ages - start, 0) / thermal_drying_time_factor(mix.temperature)
+        return final * shrinkage_humidity_factor(fcm, humidity, mix.temperature) * drying_progress(days, size)
 
     def autogenous(self, mix: Mix, ages: Real) -> Real:
         """εcbs, (5.1-76)."""
         (fcm,) = mix.need(self.law, "fcm")
-        return final_basic_shrinkage(fcm, cement_class(mix, self.law)) * ceb.autogenous_progress(ages)
+        progress = ceb.autogenous_progress(ceb.maturity(ages, mix.temperature))
+        return final_basic_shrinkage(fcm, cement_class(mix, self.law)) * progress
 
     def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
         return self.drying(mix, ages) + self.autogenous(mix, ages)
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         start, fcm, humidity, *_ = mix.need(self.law, "drying_from", "fcm", "humidity", "notional_size", "cement")
-        sealed = "give a humidity of 100, and set drying_from to an age after the end"
+        swells = shrinkage_humidity_factor(fcm, humidity, mix.temperature) > 0
         return [
-            *(swelling(self.law, mix, last, sealed) if shrinkage_humidity_factor(fcm, humidity) > 0 else []),
+            *(swelling(self.law, mix, last, SEALED) if swells else []),
             *_range(self.law, mix),
             *(outside(self.law, "drying_from", start, 0, 14, "d") if start < last else []),
-            *outside(self.law, "temperature", mix.temperature, 5, 30, "°C"),
-            *unused(self.law, "shrinkage", mix, "aggregate"),
+            *unused(self.law, "shrinkage", mix, "aggregate", "temperature"),
         ]

@@ -8,11 +8,11 @@ from femcreep.materials.mix import Mix
 #: The classes of EN 1992-1-1: slow, normal and rapid hardening.
 Cement = Literal["S", "N", "R"]
 
-#: EN 1992 class, EN 197 strength classes, ASTM type, and the class of model B4.
+#: EN 1992 class of 2004 and of 2023, EN 197 strength classes, ASTM type, and the class of model B4.
 CEMENT_NAMES: dict[Cement, tuple[str, ...]] = {
-    "S": ("S", "32.5N", "II", "SL"),
-    "N": ("N", "32.5R", "42.5N", "I"),
-    "R": ("R", "42.5R", "52.5N", "52.5R", "III", "RS"),
+    "S": ("S", "CS", "32.5N", "II", "SL"),
+    "N": ("N", "CN", "32.5R", "42.5N", "I"),
+    "R": ("R", "CR", "42.5R", "52.5N", "52.5R", "III", "RS"),
 }
 _CEMENTS = {name: kind for kind, names in CEMENT_NAMES.items() for name in names}
 

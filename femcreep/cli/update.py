@@ -1,0 +1,60 @@
+"""`femcreep update`."""
+
+from functools import partial
+from pathlib import Path
+
+from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, Samples, Scheduler, progress_bar, say, table, warn
+
+
+def update(
+    deck: DeckPath,
+    out: Out = Path("out"),
+    samples: Samples = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    allow_python: AllowPython = False,
+) -> None:
+    """Narrow the bands by measurements, and forecast the rest of the life.
+
+    A probe gives its `measured` readings, and their `error` or `relative_error`.
+    """
+    import numpy as np
+
+    from femcreep.base.units import SYSTEMS, rounded
+    from femcreep.deck.checked import CheckedDeck
+    from femcreep.runs import pool
+    from femcreep.runs.cases import Workers
+    from femcreep.runs.update import Update
+
+    study = Update(CheckedDeck.read(deck, allow_python), samples)
+    with progress_bar("samples") as show:
+        note = partial(say, error=True)
+        workers = Workers(jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "samples"), note)
+        prior, found = study.run(out, workers)
+    readings, units = study.readings, SYSTEMS[study.ensemble.deck.model.units]
+    say(
+        f"{len(readings.days)} readings up to day {readings.days.max():g}, and {found.solved} samples. "
+        f"The most likely concrete misses the readings by {found.miss:.2g} times their error"
+    )
+    rows = [
+        [probe["name"], *(rounded(value, 4) for value in (*before, *after)), probe["unit"]]
+        for probe, before, after in zip(prior.probes, prior.bands[-1], found.bands[-1], strict=True)
+    ]
+    table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
+    say("Factors on the deck's values; for humidity, points to add:")
+    rows = [
+        [
+            each.name,
+            *(f"{each.value(normal):.3g}" for normal in (best, *np.percentile(column, (5, 95)))),
+            "{deviation} ({standing})".format_map(each.described(units)),
+        ]
+        for each, best, column in zip(prior.inputs, found.best, found.samples.T, strict=True)
+    ]
+    table([["", "most likely", "5 %", "95 %", "deviation before"], *rows])
+    say(f"For the most likely concrete, put these keys in place of the deck's:\n\n{study.block(found)}")
+    say(
+        "The new bands take the shape of each law's curve as true, so far past the readings they are too narrow. On "
+        "real creep tests, forecasts from the first 28 days were often 10 % and at worst 30 % off, outside their bands."
+    )
+    warn(list(dict.fromkeys([*found.warnings, *study.warnings])))
+    say(f"Wrote {out}: forecast.csv, forecast.png, forecast.toml")

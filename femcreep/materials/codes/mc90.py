@@ -1,0 +1,100 @@
+"""CEB-FIP Model Code 1990, 2.1.6, without the update of 1999.
+
+Units: MPa, mm, days and per cent. `size` is the notional size h = 2A/u.
+Range: fck 12 to 80 MPa, humidity from 40 %, 5 to 30 °C, moist curing for up to 14 days.
+"""
+
+import math
+
+import numpy as np
+
+from femcreep.base.arrays import Real
+from femcreep.materials.codes import ceb, mc2010
+from femcreep.materials.codes.checks import hardened, load_ages, outside, swelling, unused
+from femcreep.materials.codes.names import Cement, cement_class, cement_name
+from femcreep.materials.laws import FittedLaw, ShrinkageLaw
+from femcreep.materials.mix import Mix
+from femcreep.materials.spread import Spread
+
+#: βsc, for the code's cements SL, N or R, and RS.
+SHRINKAGE: dict[Cement, float] = {"S": 4, "N": 5, "R": 8}
+#: Per cent. From this humidity on the concrete swells.
+WET = 99
+
+
+def notional_creep(fcm: float, humidity: float, size: float, adjusted_age: float) -> float:
+    """φ0, the final creep coefficient."""
+    dryness = 1 + (1 - humidity / 100) / (0.46 * math.cbrt(size / 100))
+    return dryness * 5.3 / math.sqrt(fcm / 10) * ceb.loading_age_factor(adjusted_age)
+
+
+def creep_time(humidity: float, size: float) -> float:
+    """βH in days."""
+    return min(1.5 * (1 + (0.012 * humidity) ** 18) * size + 250, 1500)
+
+
+def notional_shrinkage(fcm: float, humidity: float, cement: Cement) -> float:
+    """εcso, negative for shrinkage."""
+    dryness = 0.25 if humidity >= WET else -1.55 * (1 - (humidity / 100) ** 3)
+    return 1e-6 * (160 + 10 * SHRINKAGE[cement] * (9 - fcm / 10)) * dryness
+
+
+def _range(law: str, mix: Mix) -> list[str]:
+    fcm, humidity, *_ = mix.need(law, "fcm", "humidity", "notional_size", "cement")
+    warnings = outside(law, "fcm", fcm, 20, 88, "MPa") + outside(law, "humidity", humidity, 40, 100, "%")
+    if cement_name(mix, law) == "R":
+        warnings.append(f"the law '{law}' takes the cement R as its class RS; for its own class R write N")
+    return warnings
+
+
+class Mc90Creep(FittedLaw):
+    """Model Code 1990: J = 1/Eci(τ) + φ(t, τ)/Eci."""
+
+    SCATTER = Spread(0.2, "Model Code 1990, 2.1.6.4", "from memory")
+    law: str = "mc90"
+
+    def strength_growth(self, mix: Mix, age: Real) -> Real:
+        return ceb.strength_ratio(ceb.maturity(age, mix.temperature), ceb.HARDENING[cement_class(mix, self.law)])
+
+    def modulus_28(self, mix: Mix) -> float:
+        """Eci, MPa. `Ecm` takes its place as it stands."""
+        return mix.Ecm or mc2010.tangent_modulus(mix.need(self.law, "fcm")[0], 1)
+
+    def modulus(self, mix: Mix, age: float) -> float:
+        return self.modulus_28(mix) * math.sqrt(self.strength_growth(mix, hardened(self.law, age)))
+
+    def coefficient(self, mix: Mix, ages: Real, loaded: float) -> Real:
+        """The code's φ(t, t0)."""
+        fcm, humidity, size = mix.need(self.law, "fcm", "humidity", "notional_size")
+        age = ceb.adjusted_age(ceb.maturity(hardened(self.law, loaded), mix.temperature), cement_class(mix, self.law))
+        durations = np.maximum(ages - loaded, 0)
+        return notional_creep(fcm, humidity, size, age) * (durations / (creep_time(humidity, size) + durations)) ** 0.3
+
+    def creep(self, mix: Mix, ages: Real, loaded: float) -> Real:
+        return self.coefficient(mix, ages, loaded) / self.modulus_28(mix)
+
+    def check(self, mix: Mix, first: float, last: float) -> list[str]:
+        warnings = _range(self.law, mix) + load_ages(self.law, first, last)
+        warnings += outside(self.law, "temperature", mix.temperature, 5, 30, "°C")
+        return warnings + unused(self.law, "creep", mix, "temperature")
+
+
+class Mc90Shrinkage(ShrinkageLaw):
+    """Model Code 1990: shrinkage from the end of curing. It has no autogenous part."""
+
+    SCATTER = Spread(0.35, "Model Code 1990, 2.1.6.4", "from memory")
+    law: str = "mc90"
+
+    def unscaled_strain(self, mix: Mix, ages: Real) -> Real:
+        fcm, humidity, size, start = mix.need(self.law, "fcm", "humidity", "notional_size", "drying_from")
+        final = notional_shrinkage(fcm, humidity, cement_class(mix, self.law))
+        return final * mc2010.drying_progress(np.maximum(ages - start, 0), size)
+
+    def check(self, mix: Mix, first: float, last: float) -> list[str]:
+        start, humidity, *_ = mix.need(self.law, "drying_from", "humidity", "fcm", "notional_size", "cement")
+        return [
+            *(swelling(self.law, mix, last, mc2010.SEALED) if humidity >= WET else []),
+            *_range(self.law, mix),
+            *(outside(self.law, "drying_from", start, 0, 14, "d") if start < last else []),
+            *unused(self.law, "shrinkage", mix),
+        ]

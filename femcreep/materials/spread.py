@@ -1,0 +1,41 @@
+"""How uncertain a concrete's inputs are. Each default says where it comes from, and how well that is confirmed."""
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from femcreep.base.quantities import PERCENT, STRESS, Ratio, measured_in
+from femcreep.base.spec import Spec
+
+
+class Spread(NamedTuple):
+    """A coefficient of variation; for strength a standard deviation in MPa, and for humidity in points of per cent."""
+
+    size: float
+    source: str
+    standing: Literal["read", "from memory", "assumed", "given"]
+
+
+CREEP = Spread(0.25, "as for Model Code 2010; none is published for this law", "assumed")
+SHRINKAGE = Spread(0.35, "as for Model Code 2010; none is published for this law", "assumed")
+MODULUS = Spread(0.15, "JCSS Probabilistic Model Code, 3.1, at a given strength", "read")
+STRENGTH = Spread(4.9, "fcm − fck = 8 MPa is 1.64 deviations, EN 1992-1-1", "read")
+TENSILE_STRENGTH = Spread(0.18, "the fractiles 0.7 and 1.3 fctm of EN 1992-1-1, Table 3.1", "read")
+HUMIDITY = Spread(5.0, "the error of a site's long-term mean", "assumed")
+
+Variation = Annotated[Ratio, Field(ge=0, le=1)]
+
+
+class Uncertainty(Spec):
+    """In place of the defaults. Zero holds an input at its value."""
+
+    creep: Variation | None = Field(None, description="Coefficient of variation, such as 0.2")
+    shrinkage: Variation | None = Field(None, description="Coefficient of variation")
+    modulus: Variation | None = Field(None, description="Coefficient of variation")
+    tensile_strength: Variation | None = Field(None, description="Coefficient of variation")
+    strength: Annotated[float, Field(ge=0, le=30), measured_in(STRESS)] | None = Field(
+        None, description="Standard deviation"
+    )
+    humidity: Annotated[float, Field(ge=0, le=25), measured_in(PERCENT)] | None = Field(
+        None, description="Standard deviation of the long-term mean, in points of per cent"
+    )

@@ -1,0 +1,119 @@
+"""A deck solved for samples of its uncertain inputs, and the bands that follow."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.errors import AnalysisError, InputError
+from femcreep.base.units import SYSTEMS
+from femcreep.deck.checked import CheckedDeck
+from femcreep.deck.document import Document, plain
+from femcreep.results.scatter import at_days
+from femcreep.runs.cases import CaseSolver
+from femcreep.uncertainty import bands
+from femcreep.uncertainty.inputs import sampled_tables, uncertain_inputs
+from femcreep.uncertainty.surface import Surface, fewest_samples, usual_samples
+
+#: Past this share of failed samples, those that are left say nothing of a band.
+MOST_FAILED = 0.25
+#: The keys of a probe that no sample depends on. Without them, samples are kept when readings are added.
+READINGS = ("measured", "error", "relative_error")
+
+
+class Ensemble:
+    """Making one refuses bad input, and solves nothing."""
+
+    def __init__(self, deck: CheckedDeck, count: int | None) -> None:
+        self.deck, self.inputs = deck, uncertain_inputs(deck.model)
+        with deck.document.located():
+            if not deck.model.probes:
+                raise InputError("bands need at least one probe", "probes")
+            if not self.inputs:
+                raise InputError("no concrete has an uncertain input, so there are no bands", "materials")
+        self.count = count or usual_samples(self.inputs)
+        if self.count < (fewest := fewest_samples(self.inputs)):
+            raise InputError(f"--samples: {len(self.inputs)} uncertain inputs need at least {fewest}")
+
+    def tables(self, sample: Floats, digits: int = 9) -> dict[str, dict[str, Any]]:
+        return sampled_tables(self.deck.model, self.deck.document.data["materials"], self.inputs, sample, digits)
+
+    def document(self, sample: Floats) -> Document:
+        data = plain(self.deck.document.data)
+        for name, table in self.tables(sample).items():
+            data["materials"][name] |= table
+        data["probes"] = [{key: probe[key] for key in probe if key not in READINGS} for probe in data["probes"]]
+        return replace(self.deck.document, data=data, text=None)
+
+    def solve(self, solver: CaseSolver, samples: Floats | None = None) -> "Solved":
+        """By default for samples of the prior. The first sample stands for all."""
+        samples = bands.design(len(self.inputs), self.count) if samples is None else samples
+        return Solved(self, samples, solver.solve([partial(self.document, sample) for sample in samples]))
+
+
+class Solved:
+    """Raises `AnalysisError` if too many samples have failed."""
+
+    def __init__(self, ensemble: Ensemble, samples: Floats, outcomes: list[Any]) -> None:
+        self.inputs, self._units = ensemble.inputs, SYSTEMS[ensemble.deck.model.units]
+        self._failures = [outcome.replace("\n", "; ") for outcome in outcomes if isinstance(outcome, str)]
+        self._records = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+        self.samples, self.count = samples[[not isinstance(outcome, str) for outcome in outcomes]], len(samples)
+        if len(self._records) < max((1 - MOST_FAILED) * self.count, fewest_samples(self.inputs)):
+            raise AnalysisError(f"{self._failed()}; so there are no bands")
+        self._histories = [np.array(record["history"]) for record in self._records]
+        self.probes: list[dict[str, Any]] = self._records[0]["probes"]
+        #: Those of the first sample's history, and those among them that it reports.
+        self.days, self.reported = self._histories[0][:, 0], self._records[0]["reported"]
+
+    def _failed(self) -> str:
+        return f"{len(self._failures)} of {self.count} samples of the concrete fail, as in: {self._failures[0]}"
+
+    def at(self, days: Floats, before: Any = False) -> Floats:
+        """(samples, days, probes)."""
+        return np.array([at_days(history, days, before) for history in self._histories])
+
+    def surfaces(self, days: Floats) -> list[Surface]:
+        """For each probe. Of a day that is there twice, the first is before its events."""
+        values = self.at(days, np.r_[days[1:] == days[:-1], False])
+        return [Surface(self.inputs, self.samples, values[..., probe]) for probe in range(len(self.probes))]
+
+    @cached_property
+    def _surfaces(self) -> list[Surface]:
+        return self.surfaces(self.days)
+
+    @cached_property
+    def bands(self) -> Floats:
+        """(days, probes, percentiles), if the samples are of the prior."""
+        prior = bands.prior(len(self.inputs))
+        return np.array([bands.prior_percentiles(surface, prior) for surface in self._surfaces]).transpose(2, 0, 1)
+
+    def sample_warnings(self, known: set[str]) -> list[str]:
+        """Of failures, and of the kinds of warning in the samples that are not `known`."""
+        found = [f"{self._failed()}. The bands leave them out, and they may be the worst"] if self._failures else []
+        kinds = [dict(zip(r.get("warning_kinds", ()), r["warnings"], strict=False)) for r in self._records]
+        for kind, count in Counter(kind for own in kinds for kind in own).items():
+            if kind not in known | {"range of a law", "hot spot"}:
+                text = next(own[kind] for own in kinds if kind in own)
+                found.append(f"in {count} of {self.count} samples of the concrete, as in this one, {text}")
+        return found
+
+    def rough(self) -> list[str]:
+        """A warning for probes whose bands on a reported day come from the solved samples alone."""
+        rows = np.searchsorted(self.days, self.reported, side="right") - 1
+        pairs = zip(self.probes, self._surfaces, strict=True)
+        names = ", ".join(f"'{probe['name']}'" for probe, surface in pairs if bands.is_poor(surface)[rows].any())
+        text = f"no smooth surface follows {names}, so on some days the bands come from only {self.count} samples"
+        return [f"{text}, and are rough; raise --samples"] * bool(names)
+
+    def summary(self) -> dict[str, Any]:
+        """The inputs, and the share of each in each probe's variance at the end. None where it does not vary."""
+        prior = bands.prior(len(self.inputs))
+        return {
+            "samples": self.count,
+            "inputs": [each.described(self._units) for each in self.inputs],
+            "shares": [s.shares(prior, -1).tolist() if bands.varies(s)[-1] else None for s in self._surfaces],
+        }

@@ -1,0 +1,191 @@
+"""Narrows a deck's bands by its probes' readings, and forecasts the rest of its life."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.stats import chi2
+
+from femcreep.base.arrays import Floats, Ints
+from femcreep.base.errors import AnalysisError, Problems
+from femcreep.base.units import SYSTEMS, rounded
+from femcreep.deck.checked import CheckedDeck
+from femcreep.deck.writing import inline_tables
+from femcreep.results.csv_files import write_tables
+from femcreep.results.folder import OutputFolder
+from femcreep.results.reader import Table
+from femcreep.runs.cases import CaseSolver, Workers
+from femcreep.runs.ensemble import Ensemble, Solved
+from femcreep.runs.single import prepare
+from femcreep.uncertainty import bands
+from femcreep.uncertainty.posterior import Misfit, Normal, most_likely, posterior
+from femcreep.uncertainty.surface import Surface
+
+UPDATE_FILES = r"forecast\.(csv|toml)|forecast(-\d+)?\.png"
+#: Readings are not explained if chance would miss them by as much only this often.
+UNEXPLAINED = 1e-3
+#: Too few concretes explain them if only this share is as far from the deck's; and none, below the second share.
+FEW, NONE = 1e-2, 1e-6
+#: The surface is sharp enough if its error is below this share of the readings' and of the forecast's scatter.
+SHARP = 0.5
+#: Until then, samples are solved again around the posterior, this much wider than it, and at most so many times.
+WIDER, ROUNDS = 1.5, 2
+
+
+class Unexplained(AnalysisError):
+    """No concrete explains the readings."""
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Of all probes in a row, in the deck's units. Each array is (readings,)."""
+
+    probes: Ints
+    days: Floats
+    values: Floats
+    errors: Floats
+    warnings: list[str] = field(default_factory=list)
+
+
+def readings_of(deck: CheckedDeck, first: float) -> Readings:
+    """`first` is the first day of the analysis."""
+    model, problems, rows, warnings = deck.model, Problems(), [], []
+    measured = [(number, probe) for number, probe in enumerate(model.probes) if probe.measured]
+    used = [(number, probe) for number, probe in measured if probe.error or probe.relative_error]
+    for number, probe in used:
+        days, values = np.array(probe.measured).T
+        errors, size = np.hypot(probe.error or 0, (probe.relative_error or 0) * values), probe.what.dimension
+        if len(outside := days[(days < first) & (values != 0) | (days > model.time.end)]):
+            span = f"the analysis from day {first:g} to day {model.time.end:g}"
+            problems.add(f"day {outside[0]:g} is outside {span}", "probes", number, "measured")
+        if not errors.all():
+            warnings.append(f"readings of zero have no relative error, and are left out of '{probe.name}'")
+        table = np.c_[np.full(len(days), number), days, np.c_[values, errors] / SYSTEMS[model.units].size(size)]
+        rows += table[(errors > 0) & (days >= first)].tolist()
+    for number, probe in measured:
+        if not used:
+            problems.add("missing; give the deviation of a reading, or relative_error", "probes", number, "error")
+        elif not (probe.error or probe.relative_error):
+            warnings.append(f"the readings of '{probe.name}' have no error, and are drawn but not used")
+    if not rows and (used or not measured):
+        problems.add("none has `measured` readings to update on", "probes")
+    with deck.located():
+        problems.refuse()
+    probes, *rest = np.array(rows).T
+    return Readings(probes.astype(int), rest[0], rest[1], rest[2], warnings)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    bands: Floats  #: on the days of the prior's, (days, probes, percentiles)
+    samples: Floats  #: of the posterior, (n, inputs)
+    best: Floats  #: the most likely one, (inputs,)
+    miss: float  #: the root mean square of its misses, in errors of the readings
+    solved: int  #: how many samples were solved in all
+    warnings: list[str]
+
+
+def _misfit(solved: Solved, readings: Readings) -> Misfit:
+    values = solved.at(readings.days)[:, np.arange(len(readings.days)), readings.probes]
+    surface = Surface(solved.inputs, solved.samples, values / readings.errors)
+    return Misfit(surface, readings.values / readings.errors, np.ones(len(readings.days)))
+
+
+def _judge(solved: Solved, readings: Readings, misfit: Misfit, best: Floats) -> tuple[float, list[str]]:
+    """By how many errors the `best` sample misses, and a warning if few are like it. Raises `Unexplained`."""
+    misses = misfit.surface.terms(best[None])[0] @ misfit.surface.constants - readings.values / readings.errors
+    miss, worst, far = float(np.sqrt((misses**2).mean())), int(np.abs(misses).argmax()), int(np.abs(best).argmax())
+    rarity, probe = chi2.sf(best @ best, len(best)), solved.probes[readings.probes[worst]]
+    strained = (
+        f"its {solved.inputs[far].name} is {abs(best[far]):.1f} deviations {'above' if best[far] > 0 else 'below'}"
+    )
+    advice = "check the readings' sign, unit and zero, and the deck's loads"
+    if chi2.sf(misfit(best[None])[0], len(misses)) < UNEXPLAINED:
+        reading, error = readings.values[worst], readings.errors[worst]
+        raise Unexplained(
+            f"no sample explains the readings. The nearest misses them by {miss:.3g} times their error, most in "
+            f"'{probe['name']}' on day {readings.days[worst]:g}: {rounded(reading + misses[worst] * error)} against "
+            f"{rounded(reading)} {probe['unit']}".rstrip()
+            + f". {advice.capitalize()}; or raise the error to cover what the law's curve cannot follow"
+        )
+    if rarity < NONE:
+        raise Unexplained(
+            f"no sample explains the readings: for a concrete that would, {strained} the deck's; {advice}"
+        )
+    few = (
+        f"too few samples explain the readings: only 1 concrete in {rounded(1 / rarity, 1)} is as far from the deck's "
+        f"as the most likely one, and {strained}. The forecast rests on the far tail of the scatter; {advice}"
+    )
+    return miss, [few] * bool(rarity < FEW)
+
+
+def forecast(ensemble: Ensemble, solver: CaseSolver, prior: Solved, readings: Readings) -> Forecast:
+    """Raises `Unexplained`."""
+    size = len(ensemble.inputs)
+    solved, start, count = prior, Normal(np.zeros(size), np.eye(size)), prior.count
+    for left in reversed(range(ROUNDS + 1)):
+        misfit, surfaces = _misfit(solved, readings), solved.surfaces(prior.days)
+        samples = posterior(misfit, start)
+        best, reach = most_likely(misfit, samples), misfit.surface.reach(samples)
+        miss, warnings = _judge(solved, readings, misfit, best)
+        blurred = [
+            probe["name"]
+            for probe, s in zip(prior.probes, surfaces, strict=True)
+            if bands.varies(s)[-1] and reach * s.errors[-1] > SHARP * (s.terms(samples) @ s.constants[:, -1]).std()
+        ]
+        if not left or not (blurred or reach * misfit.blur > SHARP):
+            break
+        start, count = Normal.around(samples, WIDER), count + prior.count
+        solved = ensemble.solve(solver, start.at(bands.design(size, prior.count)))
+    if blurred:
+        names = ", ".join(f"'{name}'" for name in blurred)
+        warnings.append(f"no smooth surface follows {names}, so the forecast is rough; raise --samples")
+    found = np.array([bands.percentiles(surface, samples, reach) for surface in surfaces]).transpose(2, 0, 1)
+    return Forecast(found, samples, best, miss, count, warnings + solved.sample_warnings(set()))
+
+
+class Update:
+    """Making one refuses bad input, and solves nothing."""
+
+    def __init__(self, deck: CheckedDeck, count: int | None) -> None:
+        self.ensemble, simulation = Ensemble(deck, count), prepare(deck)
+        self.readings = readings_of(deck, simulation.structure.calendar.start)
+        self.warnings = [warning.text for warning in simulation.early_warnings] + self.readings.warnings
+
+    def block(self, found: Forecast) -> str:
+        """The keys that give the deck the most likely concrete, as TOML."""
+        return inline_tables("materials", self.ensemble.tables(found.best, 4))
+
+    def _write(self, folder: Path, prior: Solved, found: Forecast | None) -> None:
+        from femcreep.report.band_plots import plot_forecast
+
+        deck, tables, probes = self.ensemble.deck, list[Table](), list[dict[str, Any]]()
+        for number, (probe, spec) in enumerate(zip(prior.probes, deck.model.probes, strict=True)):
+            tables.append({"time": prior.days})
+            for prefix, levels in [("prior_", prior.bands), *([("", found.bands)] if found else [])]:
+                tables[-1] |= {f"{prefix}p{p}": levels[:, number, n] for n, p in enumerate(bands.PERCENTILES)}
+            size = SYSTEMS[deck.model.units].size(spec.what.dimension)
+            probes.append(probe | {"measured": [(day, value / size) for day, value in spec.measured or ()]})
+        plot_forecast(folder, probes, tables)
+        if found:
+            write_tables(
+                folder / "forecast.csv", (({"probe": p["name"]}, t) for p, t in zip(probes, tables, strict=True))
+            )
+            (folder / "forecast.toml").write_text(self.block(found), "utf-8")
+
+    def run(self, out: Path, workers: Workers) -> tuple[Solved, Forecast]:
+        """If nothing explains the readings, they are drawn over the prior's bands before that is raised."""
+        writes = f"{UPDATE_FILES}|previous/({UPDATE_FILES})|cases/"
+        with OutputFolder(out, writes, self.ensemble.deck.inputs()) as folder:
+            solver = CaseSolver(workers, out / "cases")
+            prior = self.ensemble.solve(solver)
+            try:
+                found = forecast(self.ensemble, solver, prior, self.readings)
+            except Unexplained as error:
+                with folder.staging(UPDATE_FILES, keep_earlier=(out / "forecast.csv").exists()) as new:
+                    self._write(new, prior, None)
+                raise AnalysisError(f"{error}. {out / 'forecast.png'} shows them over the bands") from None
+            with folder.staging(UPDATE_FILES) as new:
+                self._write(new, prior, found)
+        return prior, found

@@ -1,0 +1,130 @@
+"""Bayes' rule against its closed form, and against concretes whose truth is known."""
+
+import csv
+import tomllib
+
+import numpy as np
+import pytest
+from decks import ELASTIC, SHRINKING, point, prism, solve
+from pytest import approx
+from scipy.stats import norm
+
+import femcreep
+from femcreep.runs.cases import CaseSolver, Workers
+from femcreep.runs.ensemble import Ensemble
+from femcreep.runs.update import Readings, Unexplained, forecast
+
+PRESSURE = [{"where": {"x": 300}, "pressure": 10, "from": 28}]
+CREEPING = {"law": "elastic-heredity", "E0": 30_000, "C1": 6e-5, "gamma": 0.03}
+DAYS = np.array([28, 29, 31, 35, 42, 56.0])
+
+
+def gauged(concrete, rows, end=1000, **keys):
+    return prism(concrete, end, loads=PRESSURE, probes=[point("gauge", [300, 50, 0], "ux", measured=rows, **keys)])
+
+
+def last_row(folder):
+    rows = list(csv.DictReader((folder / "forecast.csv").read_text("utf-8").splitlines()))
+    return [float(rows[-1][key]) for key in ("p5", "p50", "p95")]
+
+
+def test_one_reading_of_an_elastic_prism_against_quadrature(command, save, tmp_path):
+    status, output = command("update", save(gauged({"creep": ELASTIC}, [[28, -0.12]], error="0.001 cm")), "-j", 1)
+    assert status == 0, output
+    normal = np.linspace(-6, 6, 20_001)
+    shortening = -0.1 * np.exp(-np.sqrt(np.log1p(0.15**2)) * normal)
+    density = (norm.pdf(normal) * norm.pdf(shortening, -0.12, 0.01)).cumsum()
+    assert last_row(tmp_path / "out") == approx(
+        np.interp([0.05, 0.5, 0.95], density / density[-1], shortening), abs=8e-4
+    )
+
+
+def test_it_finds_a_known_concrete_and_its_keys_can_be_pasted(command, save, tmp_path):
+    """The readings are those of the law's closed form, with 1.4 times the creep and 0.9 times the modulus."""
+    rows = np.c_[DAYS, -3000 * (1 / 27_000 + 1.4 * 6e-5 * (1 - np.exp(-0.03 * (DAYS - 28))))].tolist()
+    tables = gauged({"creep": CREEPING}, rows, relative_error="0.2 %")
+    status, output = command("update", save(tables), "-j", 1)
+    block, truth = (tmp_path / "out/forecast.toml").read_text("utf-8"), -3000 * (1 / 27_000 + 1.4 * 6e-5)
+    assert (status, block in output) == (0, True)
+    pasted = tomllib.loads(block)["materials"]["concrete"]
+    assert (pasted["creep"]["creep_scale"], pasted["creep"]["modulus_scale"]) == approx((1.4, 0.9), rel=3e-3)
+    low, _, high = last_row(tmp_path / "out")
+    assert truth * 1.01 < low < truth < high < truth * 0.99
+    tables["materials"]["concrete"] |= pasted
+    assert solve(tables).probe("gauge") == approx(truth, rel=3e-3)
+
+    # Further readings need no further samples, and those that nothing explains leave no forecast in place.
+    kept = sorted((tmp_path / "out/cases").iterdir())
+    status, output = command("update", save(gauged({"creep": CREEPING}, [*rows, [60, -0.1]], error=0.001)), "-j", 1)
+    assert (status, "no sample explains the readings" in output, "on day 60" in output) == (1, True, True)
+    assert sorted((tmp_path / "out/cases").iterdir()) == kept
+    assert not (tmp_path / "out/forecast.csv").exists()
+    assert (tmp_path / "out/previous/forecast.csv").exists()
+
+
+@pytest.fixture(scope="module")
+def elastic():
+    ensemble = Ensemble(femcreep.build(prism({"creep": ELASTIC}, 28, loads=PRESSURE))._checked, None)
+    return ensemble, (solver := CaseSolver(Workers())), ensemble.solve(solver)
+
+
+def reading(value):
+    return Readings(np.zeros(1, int), np.array([28.0]), np.array([value]), np.array([0.002]))
+
+
+@pytest.mark.parametrize("value", [0.1, -0.22, -100])
+def test_a_wrong_sign_or_unit_is_not_explained(elastic, value):
+    with pytest.raises(Unexplained, match="no sample explains"):
+        forecast(*elastic, reading(value))
+
+
+def test_a_concrete_in_the_far_tail_gives_a_warning(elastic):
+    """ln 1.6 is 3.15 deviations of the modulus."""
+    assert forecast(*elastic, reading(-0.13)).warnings == []
+    (warning,) = forecast(*elastic, reading(-0.16)).warnings
+    assert "too few samples" in warning
+    assert "modulus is 3.1 deviations below" in warning
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys", "words"),
+    [
+        ([[28, -0.1]], {}, "probes[3].error: missing"),
+        (None, {}, "none has `measured`"),
+        (None, {"error": 1}, "needs `measured`"),
+        ([[2000, -0.1]], {"error": 1}, "day 2000 is outside"),
+        ([[28, -0.1]], {"error": "1 kN"}, "not a unit of length"),
+    ],
+)
+def test_bad_readings_are_refused(command, save, tmp_path, rows, keys, words):
+    tables = gauged({"creep": ELASTIC}, rows, **keys)
+    tables["probes"][2] = {key: value for key, value in tables["probes"][2].items() if value is not None}
+    status, output = command("update", save(tables))
+    assert (status, words in output) == (2, True), output
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_updated_band_holds_a_true_concrete_nine_times_in_ten():
+    """Each truth is drawn from the prior and solved. Its first four weeks are read with noise."""
+    bar = {"name": "bar", "material": "steel", "diameter": 16, "points": [[0, 50, 0], [300, 50, 0]], "element": "truss"}
+    tables = prism(SHRINKING, 1e4, loads=PRESSURE, bars=[bar])
+    tables["time"]["accuracy"], tables["probes"] = 2, tables["probes"][:1]
+    ensemble, solver, random = (
+        Ensemble(femcreep.build(tables)._checked, None),
+        CaseSolver(Workers()),
+        np.random.default_rng(3),
+    )
+    prior, truths = ensemble.solve(solver), ensemble.solve(solver, random.standard_normal((200, 5)))
+    held, widths = 0, []
+    for history in truths.at(np.r_[DAYS, 1e4])[..., 0]:
+        errors = np.full(len(DAYS), 0.003)
+        readings = Readings(
+            np.zeros(len(DAYS), int), DAYS, history[:-1] + errors * random.standard_normal(len(DAYS)), errors
+        )
+        try:
+            low, _, high = forecast(ensemble, solver, prior, readings).bands[-1, 0]
+        except Unexplained:
+            continue
+        held, widths = held + (low <= history[-1] <= high), [*widths, high - low]
+    assert 170 <= held <= 190
+    assert np.mean(widths) < 0.6 * np.ptp(prior.bands[-1, 0])
