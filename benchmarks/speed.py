@@ -254,6 +254,14 @@ def samples() -> None:
     print(f"200 samples of R-C with a code law: {timing.seconds:.0f} s")
 
 
+def drying() -> None:
+    for name in ("18 000", "110 000"):
+        decks = sized(name), sized(name).replace({"materials.concrete.drying": {"law": "mc2010"}})
+        times = [[once([*FEMCREEP, "run", saved(deck), "--no-report"]).seconds for deck in decks] for _ in range(3)]
+        without, resolved = map(statistics.median, zip(*times, strict=True))
+        print(f"{name}, 100 years with drying: {resolved:.1f} s, which is {resolved / without:.2f} runs without")
+
+
 def scatter() -> None:
     for name in ("reybrouck_rc", "reybrouck_rc_ec2"):
         command = [*FEMCREEP, "run", HERE / f"{name}.toml", "--no-report"]
@@ -279,6 +287,7 @@ GROUPS = {
         stages,
         samples,
         scatter,
+        drying,
         fresh,
         fresh_large,
         million,

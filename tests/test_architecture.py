@@ -18,6 +18,7 @@ LAYERS = [
     "prestress",
     "model",
     "structure",
+    "transport",
     "response",
     "stepping",
     "readings",

@@ -31,7 +31,7 @@ class Units(NamedTuple):
         force, length, stress = self.force, self.length, self.stress
         scaled = {
             (0, 1): length,
-            (0, 2): f"{length}²",
+            (0, 2): f"{length}²" + "/day" * dimension.unit.endswith("day"),
             (0, 3): f"{length}³",
             (0, -1): f"1/{length}",
             (1, 0): force,
@@ -42,7 +42,7 @@ class Units(NamedTuple):
             (-1, 2): f"{dimension.unit.split('/')[0]}/{stress}",
         }
         fixed = {"dimensionless": "", "percent": "%", "degC": "°C", "delta_degC": "K", "1/delta_degC": "1/K"}
-        fixed |= {"kg/m**3": "kg/m³", "uA/cm**2": "µA/cm²"}
+        fixed |= {"kg/m**3": "kg/m³", "uA/cm**2": "µA/cm²", "W/m**2/K": "W/m²/K"}
         return scaled.get((dimension.force, dimension.length)) or fixed.get(dimension.unit, dimension.unit)
 
 

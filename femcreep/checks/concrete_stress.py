@@ -14,6 +14,7 @@ from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.elements.tensors import principal_values
 from femcreep.materials.concrete import Concrete
+from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
 from femcreep.prestress.anchors import default_side
 from femcreep.response.regions import Region
@@ -24,6 +25,10 @@ from femcreep.structure.structure import Structure
 LINEAR_CREEP = 0.4
 #: The largest share of a part that counts as a hot spot.
 LOCAL = 0.05
+SKIN = (
+    "concrete that dries faster than the rest passes its tensile strength, as a skin is expected to. It is taken as "
+    "uncracked, and its stress depends on the size of the bricks"
+)
 
 
 class Limit(NamedTuple):
@@ -96,6 +101,19 @@ class ConcreteStressCheck(Check):
         self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete)
         #: (limits, away from hot spots or in them, the six columns above); DAY is that of the highest RATIO.
         self.records = np.zeros((len(self._limits), 2, 6))
+        #: Whether uneven drying has brought some node past the tensile strength, which it would not pass without.
+        self.skin, self._dries = False, bool(self._concrete.drying and region.held)
+        if self._dries:
+            self.STORED = self.STORED | {"skin": "skin"}  # type: ignore[misc]
+
+    def _from_drying(self) -> Floats:
+        """The tension (nodes,) in a plate that stays plane while its points shrink so unevenly, MPa."""
+        bricks, held = self._region.bricks, self._region.held
+        assert held
+        uneven = np.average(held.stress, weights=bricks.gauss_volumes) - held.stress
+        return np.asarray(
+            np.maximum(bricks.at_nodes(uneven[..., None] * np.ones(6))[:, 0], 0) / (1 - self._concrete.poisson)
+        )
 
     @cached_property
     def _volumes(self) -> Floats:
@@ -136,10 +154,14 @@ class ConcreteStressCheck(Check):
         region, nonlinear, step = self._region, self._region.nonlinear, state.step
         if not self._limits or region.part.joined > step.start or not (step.watched or step.stored or nonlinear):
             return
-        principal, age = principal_values(region.at_nodes("stress")), region.part.material.hardening_age(step.end)
+        principal, ages = principal_values(region.at_nodes("stress")), region.ages_at_nodes(step)
         for limit, records in zip(self._limits, self.records, strict=True):
             stress = principal[:, 0] if limit.sign > 0 else -principal[:, 2]
-            ratio = stress / limit.stress(age)
+            ratio = stress / at_ages(limit.stress, ages)
+            if limit.sign > 0 and self._dries and ratio.max() >= 1:
+                excused = (ratio >= 1) & (ratio * (stress - self._from_drying()) < stress)
+                self.skin |= bool(excused.any())
+                ratio[excused] = 0
             for hot, record in enumerate(records if ratio.max() >= 1 else ()):
                 past = (ratio >= 1) & (self._hot == hot)
                 if past.any():
@@ -150,7 +172,7 @@ class ConcreteStressCheck(Check):
                         record[self.DAY : self.VOLUME] = step.end, ratio[node], stress[node], node
         crushed = self.records[-1, 0]
         if (
-            nonlinear
+            self._concrete.nonlinear
             and self._concrete.fcm
             and crushed[self.VOLUME] >= min(0.01 * self._volumes.sum(), (self._concrete.notional_size or 0) ** 3)
         ):
@@ -188,6 +210,8 @@ class ConcreteStressCheck(Check):
             passed = "; and ".join(f"{limit} {self._extent(hot)}" for limit, hot in local)
             text, hot = f"the part '{name}' has high stress only {where}. It passes {passed}", local[0][1]
             found.append(RunWarning("hot spot", text, name, float(hot[self.FIRST]), self._point(hot)))
+        if self.skin:
+            found.append(RunWarning("drying skin", SKIN))
         return [*found, *self._of_cracks(), *self._of_nonlinear_creep()]
 
     def _of_cracks(self) -> Iterator[RunWarning]:

@@ -79,6 +79,10 @@ def converter(unit: str, dimension: Dimension) -> Callable[[float], float]:
         return lambda number: number * factor
     if "delta_degC" in dimension.unit:
         plain = re.sub(r"(?:°|\bdeg)([CF])", r"delta_deg\1", plain)
+    if dimension.unit == "kg/m**3":
+        # American codes give a density as a weight.
+        plain = re.sub(r"\b([pk])cf\b", r"\1/ft^3", plain).replace("p/ft", "lb/ft") if "cf" in plain else plain
+        plain = re.sub(r"^(k|kip) ?/", "klb/", plain)
     registry = _registry()
     try:
         parsed = registry.parse_units(plain) if len(plain) < 80 and UNIT.fullmatch(plain) else None

@@ -109,9 +109,9 @@ class BrickSet:
         """(bricks, 8)."""
         return self.operators.volume[self.kinds]
 
-    def _times(self, matrices: Floats, amplitudes: Floats) -> Floats:
-        out = np.empty((len(self.kinds), matrices.shape[1]))
-        _multiply(matrices, self.kinds, amplitudes.reshape(-1, 9), out)
+    def _times(self, matrices: Floats, amplitudes: Floats, which: Ints | slice = slice(None)) -> Floats:
+        out = np.empty((len(kinds := self.kinds[which]), matrices.shape[1]))
+        _multiply(matrices, kinds, amplitudes.reshape(-1, 9), out)
         return out
 
     def strain(self, displacement: Floats, which: Ints | slice = slice(None)) -> Floats:
@@ -153,6 +153,12 @@ class BrickSet:
     def mode_forces(self, stress: Floats) -> Floats:
         """The same on the incompatible modes, (9 × bricks,)."""
         return self._work(self.operators.mode_strain, stress)
+
+    def taken_up(self, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """The strain of the modes in some bricks, from a free strain that would give this `stress` (n, 8, 6)."""
+        operators = self.operators
+        amplitudes = self._times(operators.mode_flexibility, self._work(operators.mode_strain, stress, which), which)
+        return self._times(operators.mode_strain, amplitudes, which).reshape(-1, 8, 6)
 
     def at_nodes(self, values: Floats) -> Floats:
         """Gauss-point values (bricks, 8, 6) extrapolated to the corners and averaged, (nodes, 6)."""

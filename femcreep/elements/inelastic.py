@@ -28,15 +28,15 @@ class PointCracks(NamedTuple):
 
 
 class PointLaw(NamedTuple):
-    """The same at all points."""
+    """`elastic`, `creep` and `spacing` have one value for all points, or one for each."""
 
-    elastic: float  #: 1/E
-    creep: float  #: 1/E″ − 1/E
+    elastic: Floats  #: 1/E
+    creep: Floats  #: 1/E″ − 1/E
     lame: float  #: λ and μ for a modulus of one
     shear: float
     retention: float  #: the share of μ on a crack
     factors: Floats  #: F at even steps of compressive stress
-    spacing: float  #: that step, MPa
+    spacing: Floats  #: that step, MPa
 
 
 @serial
@@ -140,12 +140,15 @@ def update(
     `creep` is the linear creep that it would have at constant stress, as stress over modulus.
     F is taken at the stress of mid-step, which the secant method finds.
     """
-    elastic, creeping, lame, shear, retention, factors, spacing = law
+    elastics, creepings, lame, shear, retention, factors, spacings = law
     number, axes, floor, excess, rate, bridged, widest = cracks
-    varies, linear = creeping != 0 and factors[-1] > 1, spacing * (np.searchsorted(factors, 1.0, side="right") - 1)
+    level = np.searchsorted(factors, 1.0, side="right") - 1
     for chunk in prange((len(old) + CHUNK - 1) // CHUNK):
         work = np.empty((3, 3))
         for n in range(CHUNK * chunk, min(CHUNK * chunk + CHUNK, len(old))):
+            elastic, creeping = elastics[min(n, len(elastics) - 1)], creepings[min(n, len(creepings) - 1)]
+            spacing = spacings[min(n, len(spacings) - 1)]
+            varies, linear = creeping != 0 and factors[-1] > 1, spacing * level
             now = _factor(factors, spacing, linear, old, old, n) if varies else 1.0
             before, gap_before = now, 0.0
             for attempt in range(30):

@@ -2,21 +2,26 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from femcreep.base.errors import InputError
 from femcreep.base.spec import ANY_CASE
 from femcreep.materials import codes, hereditary, kernel, python_law, tabulated
 from femcreep.materials.codes.checks import OPTIONAL_KEYS
+from femcreep.materials.drying import WETTEST, Drying
 from femcreep.materials.hardening import Hardening
+from femcreep.materials.hydration import Hydration
 from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw, Law
 from femcreep.materials.mix import Mix
 from femcreep.materials.nonlinear import AnyCracking
-from femcreep.materials.solid import Poisson, Solid, UnitWeight
+from femcreep.materials.solid import Conductivity, Poisson, Solid, SpecificHeat, UnitWeight
 from femcreep.materials.spread import Uncertainty
 
 #: Days. Younger concrete is treated as of this age, because several laws are singular at casting.
 YOUNGEST = 0.01
+#: Days by which every law of shrinkage has ended.
+FOREVER = 1e9
 #: A fit to the one form that is poorer than this gives a warning.
 FIT_TOLERANCE = 0.005
 #: MPa. Below this mean strength fck is half of it, because fcm − 8 would fall to zero.
@@ -59,6 +64,10 @@ class Concrete(Mix, Solid):
     shrinkage: AnyShrinkageLaw | None = None
     nonlinear_creep: Annotated[Literal["radnic", "bazant-prasannan", "bazant-kim", "ec2-2004"], ANY_CASE] | None = None
     cracking: AnyCracking = Field(None, description="true, or a table of its settings")
+    drying: Drying | None = Field(None, description="Resolves its humidity, which its shrinkage then follows")
+    hydration: Hydration | None = Field(None, description="Resolves its heat, and the temperature of all parts")
+    conductivity: Conductivity = Field(1.8, description="W/m/K")
+    specific_heat: SpecificHeat = Field(1000, description="J/kg/K")
     scatter: Uncertainty | None = Field(None, description="How uncertain its inputs are, in place of the defaults")
 
     @model_validator(mode="after")
@@ -67,9 +76,27 @@ class Concrete(Mix, Solid):
             raise InputError(f"missing; {'cracking' if self.cracking else 'nonlinear_creep'} needs it", "fcm")
         return self
 
+    @model_validator(mode="after")
+    def _can_dry_and_hydrate(self) -> Self:
+        if self.drying:
+            for key in ("humidity", "drying_from", *["fcm"] * (self.drying.diffusivity is None)):
+                if getattr(self, key) is None:
+                    raise InputError("missing; `drying` needs it", key)
+            if self.shrinkage and (self.humidity or 0) > WETTEST:
+                cause = (
+                    f"must be at most {WETTEST:g} with `drying`, as it scales the shrinkage; an exposure may be wetter"
+                )
+                raise InputError(cause, "humidity")
+        if self.hydration:
+            cause = "cannot go with `hydration`, which gives each point a maturity of its own"
+            self.refuse(cause, "heat_curing", "fci", "Eci")
+            self.hydration.content(self)
+            self.hydration.degree(self)
+        return self
+
     @property
     def nonlinear(self) -> bool:
-        """Whether it needs its history at the Gauss points."""
+        """Whether it may crack or creep nonlinearly."""
         return bool(self.cracking or self.nonlinear_creep)
 
     @property
@@ -87,6 +114,20 @@ class Concrete(Mix, Solid):
         """fctm at an age, MPa."""
         return max(self.creep.tensile_strength(self, self.hardening.strength_growth(age)), 1e-3)
 
+    def shrinkage_when_sealed(self, age: float) -> float:
+        """The share of the law's strain that does not come from drying."""
+        return self.shrinkage.scale * float(self.shrinkage.autogenous(self, np.array(age))) if self.shrinkage else 0.0
+
+    def final_drying_shrinkage(self) -> float:
+        """The rest of that strain, once it has dried to its `humidity`."""
+        whole = float(self.shrinkage.strain(self, FOREVER)) if self.shrinkage else 0.0
+        return whole - self.shrinkage_when_sealed(FOREVER)
+
+    @property
+    def used_by_transport(self) -> tuple[str, ...]:
+        keys = ("humidity", "drying_from") * bool(self.drying)
+        return keys + ("cement", "cement_content", "water_cement", "temperature") * bool(self.hydration)
+
     def _idle_keys(self) -> list[str]:
         """A warning that names the keys of the mix which neither law reads. A code's law names its own."""
         keys = []
@@ -98,6 +139,7 @@ class Concrete(Mix, Solid):
             ignores_curing = isinstance(source_of(self.creep), IGNORE_CURING)
             keys += ["drying_from"] if ignores_curing else []
         idle = [key for key in keys if getattr(self, key) != Mix.model_fields[key].default]
+        idle = [key for key in idle if key not in self.used_by_transport]
         return [f"neither its creep nor its shrinkage takes account of {', '.join(idle)}"] if idle else []
 
     def _assumed_strength(self, first: float) -> list[str]:

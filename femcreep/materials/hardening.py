@@ -53,6 +53,15 @@ def _through(own: Curve, age: float, value: float) -> Curve:
     return curve
 
 
+def at_ages(curve: Curve, ages: Real) -> Real:
+    """A smooth curve at one age, or at many through a table of it."""
+    if not np.ndim(ages):
+        return curve(float(ages))
+    logs = np.log(ages)
+    table = np.linspace(logs.min(), logs.max(), 2 + int(12 * np.ptp(logs)))
+    return np.interp(logs, table, [curve(age) for age in np.exp(table).tolist()])
+
+
 class Hardening:
     """A creep law for one mix, against the real age in days."""
 
@@ -138,8 +147,8 @@ class Hardening:
         found = law.check(mix, float(self.creep_age(first)), float(self.creep_age(last)))
         if (idle := [key for key in ("fci", "Eci") if getattr(mix, key)]) and not self._transfer:
             found.append(
-                f"no tendon or load before the age of {MATURE:g} days tells when {' and '.join(idle)} is reached, so "
-                "strength and modulus grow as the law has it; give transfer_age"
+                f"its first tendon, or without one its first load, does not come before the age of {MATURE:g} days, so "
+                f"{' and '.join(idle)} is not used for the growth of strength and modulus; give transfer_age"
             )
         if self._transfer:
             own = law.chain(mix, float(self.creep_age(first)))

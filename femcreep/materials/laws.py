@@ -147,8 +147,12 @@ class ShrinkageLaw(Law):
         """Strain since casting at any ages from 0 on; shrinkage is negative."""
         raise NotImplementedError
 
+    def autogenous(self, mix: Mix, ages: Real) -> Real:
+        """The share of it that needs no drying. For a law in one piece, that is what comes before curing ends."""
+        return self.unscaled_strain(mix, np.minimum(ages, mix.drying_from or 0))
+
     def strain(self, mix: Mix, ages: Real) -> Real:
-        """The same with the scale factor."""
+        """The whole, with the scale factor."""
         return self.scale * self.unscaled_strain(mix, np.asarray(ages, dtype=float))
 
 

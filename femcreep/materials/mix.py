@@ -69,6 +69,8 @@ class Mix(Spec):
             raise InputError("missing; fci needs it, or a grade", "fcm")
         if self.fci and self.fcm and self.fci > self.fcm:
             raise InputError(f"is {self.fci / self.fcm:.3g} times the mean strength at 28 days", "fci")
+        if self.Eci and self.Eci < 1000:
+            raise InputError(f'is only {self.Eci:g} MPa; write its unit, as in "30 GPa"', "Eci")
         if not (self.fci or self.Eci):
             self.refuse("has no effect without fci or Eci", "transfer_age")
         return self
@@ -88,6 +90,11 @@ class Mix(Spec):
     def fck(self) -> float:
         """The characteristic strength at 28 days, MPa. That of a very weak concrete is half of its mean."""
         return self.grade or max((self.fcm or 0) - MARGIN, (self.fcm or 0) / 2)
+
+    @property
+    def used_by_transport(self) -> tuple[str, ...]:
+        """The keys that its drying and its hydration read."""
+        return ()
 
     def need(self, law: str, *keys: str) -> list[Any]:
         """The values of `keys`, or an error that names each missing one."""

@@ -4,11 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from femcreep.base.quantities import FORCE_PER_VOLUME, PER_DEGREE, Ratio, measured_in
+from femcreep.base.quantities import CONDUCTIVITY, FORCE_PER_VOLUME, PER_DEGREE, SPECIFIC_HEAT, Ratio, measured_in
 from femcreep.base.spec import Spec
 
 Poisson = Annotated[Ratio, Field(ge=0, le=0.49)]
 UnitWeight = Annotated[float, Field(ge=0), measured_in(FORCE_PER_VOLUME)]
+Conductivity = Annotated[float, Field(ge=0.01, le=500), measured_in(CONDUCTIVITY)]
+SpecificHeat = Annotated[float, Field(ge=100, le=5000), measured_in(SPECIFIC_HEAT)]
 
 
 class Solid(Spec):

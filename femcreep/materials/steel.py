@@ -9,7 +9,7 @@ from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Modulus, PositiveRatio
 from femcreep.materials.relaxation import PROOF_RATIO, AnyRelaxation
-from femcreep.materials.solid import Poisson, Solid, UnitWeight
+from femcreep.materials.solid import Conductivity, Poisson, Solid, SpecificHeat, UnitWeight
 
 #: MPa, for bars whose steel gives no yield strength.
 ASSUMED_FYK = 500.0
@@ -19,6 +19,8 @@ class Steel(Solid):
     type: str = "steel"
     poisson: Poisson = 0.3
     unit_weight: UnitWeight = Field(78.5e-6, description="Acts only on parts, not on bars and tendons")
+    conductivity: Conductivity = Field(50, description="W/m/K, of a part beside concrete that hydrates")
+    specific_heat: SpecificHeat = Field(460, description="J/kg/K, likewise")
     E: Modulus
     fyk: Modulus | None = Field(None, description="Yield strength, or 0.1 % proof stress of prestressing steel")
     fpk: Modulus | None = Field(None, description="Tensile strength of prestressing steel")

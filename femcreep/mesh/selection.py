@@ -83,11 +83,15 @@ class Selection:
         """The axis's own x, y and z at nodes (...), as rows (..., 3, 3)."""
         return self.axis.directions(self.coordinates[nodes.ravel()]).reshape(*nodes.shape, 3, 3)
 
-    def _faces(self, candidates: Flags) -> Ints:
-        faces = self.mesh.faces[candidates & self.chosen[self.mesh.faces].all(axis=1)]
+    def among(self, candidates: Flags) -> Flags:
+        """Which of the mesh's faces are selected `candidates`."""
+        mesh, chosen = self.mesh, candidates & self.chosen[self.mesh.faces].all(axis=1)
         if self.group and len(self.group.faces):
-            faces = faces[np.isin(self.mesh.face_keys(faces), self.mesh.face_keys(self.group.faces))]
-        return faces
+            chosen[chosen] = np.isin(mesh.face_keys(mesh.faces[chosen]), mesh.face_keys(self.group.faces))
+        return chosen
+
+    def _faces(self, candidates: Flags) -> Ints:
+        return self.mesh.faces[self.among(candidates)]
 
     def surface(self, present: Flags) -> tuple[Ints, Floats]:
         """The selected outer faces (n, 4) of the bricks `present`, and their nodes' outward areas (n, 4, 3)."""

@@ -16,12 +16,13 @@ from femcreep.mesh.axis import AT_THE_END
 from femcreep.mesh.paths import Piece
 from femcreep.model.actions import Load, Support
 from femcreep.model.casting import Casting
+from femcreep.model.exposures import Exposure
 from femcreep.model.model import Model
 from femcreep.model.names import name_problems
 from femcreep.model.parts import Part
 
 Table = TypeVar("Table", bound=Spec)
-TABLES = ("parts", "bars", "tendons", "supports", "loads", "probes")
+TABLES = ("parts", "bars", "tendons", "supports", "loads", "exposures", "probes")
 #: The keys that hold a day, and those whose rows start with one.
 DAYS = ("cast", "joined", "since", "until", "stress_at", "grout_at", "tension_at", "cut_at")
 DATED_ROWS = ("history", "restress")
@@ -140,7 +141,7 @@ class _Writer:
                 raise InputError(f"moves along x, and so must count x as the part '{part.name}' does; {advice}", key)
         if (
             members
-            and isinstance(entry, Load | Support)
+            and isinstance(entry, Load | Support | Exposure)
             and _naming_its_own(_moved(entry, lambda x: x + 1), self._repeated, 0) == entry
         ):
             raise InputError("would put every copy in one place; give `where` an x, or a part that repeats", key)

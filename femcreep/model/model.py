@@ -19,6 +19,7 @@ from femcreep.mesh.varying import AnySection
 from femcreep.model.actions import Action, Load, Support, Temperature
 from femcreep.model.axes import AxisTable
 from femcreep.model.casting import Casting
+from femcreep.model.exposures import Exposure
 from femcreep.model.imperfections import Imperfection
 from femcreep.model.parts import Bar, MeshFile, Part
 from femcreep.model.probes import Probe
@@ -77,6 +78,7 @@ class Model(Drawing):
     supports: tuple[Support, ...] = ()
     loads: tuple[Load, ...] = ()
     temperatures: tuple[Temperature, ...] = ()
+    exposures: tuple[Exposure, ...] = ()
     second_order: StrictBool = Field(False, description="Seek equilibrium on the displaced shape")
     imperfections: tuple[Imperfection, ...] = ()
     casting: Casting | None = Field(None, description="Asks for the casting table")
@@ -94,6 +96,35 @@ class Model(Drawing):
         for table in ("supports", "loads", "temperatures"):
             for number, action in enumerate(getattr(self, table)):
                 yield table, number, action
+
+    def _concretes(self) -> dict[str, Concrete]:
+        """Those that some part is made of."""
+        used = {part.material: self.materials.get(part.material) for part in self.parts}
+        return {name: material for name, material in used.items() if isinstance(material, Concrete)}
+
+    @property
+    def dries(self) -> bool:
+        """Whether some part's humidity is resolved."""
+        return any(concrete.drying for concrete in self._concretes().values())
+
+    @property
+    def heats(self) -> bool:
+        """Whether some part hydrates, so that the temperature of all is resolved."""
+        return any(concrete.hydration for concrete in self._concretes().values())
+
+    @model_validator(mode="after")
+    def _has_what_transport_needs(self) -> Self:
+        problems = Problems()
+        if self.exposures and not (self.dries or self.heats):
+            problems.add("have no effect unless a part's concrete has `drying` or `hydration`", "exposures")
+        curves = {name: (c.drying.alpha, c.drying.hc, c.drying.n) for name, c in self._concretes().items() if c.drying}
+        for name in (name for name, curve in curves.items() if curve != next(iter(curves.values()))):
+            problems.add(f"alpha, hc and n must be those of '{next(iter(curves))}'", "materials", name, "drying")
+        for name in dict.fromkeys(part.material for part in self.parts) if self.heats else ():
+            if name in self.materials and not self.materials[name].unit_weight:
+                problems.add("must not be zero, as it gives the heat capacity", "materials", name, "unit_weight")
+        problems.refuse()
+        return self
 
     def steel(self, name: str) -> Steel:
         material = self.materials[name]

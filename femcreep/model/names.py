@@ -8,7 +8,7 @@ from typing import Any
 
 from femcreep.base.errors import Problems, suggest
 
-TABLES = ("parts", "bars", "tendons", "supports", "loads", "temperatures", "imperfections", "probes")
+TABLES = ("parts", "bars", "tendons", "supports", "loads", "temperatures", "exposures", "imperfections", "probes")
 
 
 def _entries(deck: Mapping[str, Any], table: str) -> Iterator[tuple[int, Mapping[str, Any]]]:

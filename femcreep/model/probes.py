@@ -24,6 +24,11 @@ def _named(names: list[str], field: str, dimension: Dimension, first: int = 0) -
     return {name: Quantity(field, component, dimension) for component, name in enumerate(names, first)}
 
 
+#: What a concrete has only with `drying`, or a model with `hydration`.
+TRANSPORTED = {
+    name: Quantity(name, 0, dimension)
+    for name, dimension in (("humidity", q.PERCENT), ("temperature", q.CELSIUS), ("maturity", q.TIME))
+}
 AT_A_POINT = (
     _named(["ux", "uy", "uz"], "displacement", q.LENGTH)
     | _named([f"s{c}" for c in COMPONENTS], "stress", q.STRESS)
@@ -32,12 +37,15 @@ AT_A_POINT = (
     | _named([f"e{c}" for c in COMPONENTS], "strain", q.RATIO)
     | _named([f"creep_{c}" for c in COMPONENTS], "creep_strain", q.RATIO)
     | _named(["crack_strain"], "crack_opening", q.RATIO)
+    | TRANSPORTED
 )
 IN_STEEL = _named(["force"], "force", q.FORCE) | _named(["stress", "stress_at_crack"], "stress", q.STRESS)
 IN_STEEL |= _named(["crack_width"], "crack_width", q.LENGTH, 1)
 AT_A_SUPPORT = _named(["rx", "ry", "rz"], "reaction", q.FORCE) | _named(["mx", "my", "mz"], "reaction", q.MOMENT, 3)
 ON_A_CUT = _named(["N", "V", "Vz"], "section", q.FORCE) | _named(["T", "My", "M"], "section", q.MOMENT, 3)
 ON_A_CUT |= _named(["MRd", "MRd_hogging"], "resistance", q.MOMENT)
+#: In N and mm. A probe that never passes this reads only the error of the solver.
+NEGLIGIBLE = {q.LENGTH: 1e-6, q.STRESS: 1e-5, q.RATIO: 1e-10, q.FORCE: 1e-3, q.MOMENT: 1.0}
 QUANTITIES = {"at": AT_A_POINT, "bar": IN_STEEL, "tendon": IN_STEEL, "support": AT_A_SUPPORT, "cut": ON_A_CUT}
 
 

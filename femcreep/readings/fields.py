@@ -8,6 +8,7 @@ from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.elements.tensors import TO_TENSOR, principal_values, von_mises
 from femcreep.elements.truss import chain_ends
+from femcreep.model.probes import TRANSPORTED
 from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
@@ -26,7 +27,7 @@ DIMENSIONS = {
     "force": q.FORCE,
     "steel_stress": q.STRESS,
     "active": q.RATIO,
-}
+} | {name: quantity.dimension for name, quantity in TRANSPORTED.items()}
 CELL_FIELDS = ("crack_direction", "crack_width", "diameter_loss", "force", "steel_stress", "active")
 #: The values of the cell array `kind`.
 BRICK, BAR, TENDON = range(3)
@@ -93,6 +94,9 @@ class FieldMesh:
         fields |= {
             name: derived_field(name, smoothed.__getitem__) for name in (*smoothed, "principal_stress", "von_mises")
         }
+        for name in state.transport.sources:
+            own = [state.transport.at_nodes(name, number, state.step.end) for number in range(len(state.regions))]
+            fields[name] = np.concatenate([*own, np.full(len(self.points) - len(self._nodes), np.nan)])
         if self._bars and self._bars.corroding:
             fields["diameter_loss"] = np.zeros(len(self.kind))
             fields["diameter_loss"][self.kind == BAR] = self._bars.diameter_loss(state.step.end)

@@ -13,7 +13,9 @@ from femcreep.model.probes import Probe
 from femcreep.readings.fields import derived_field
 from femcreep.readings.since import Reading
 from femcreep.response.regions import Region
+from femcreep.response.state import State
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Transport
 
 
 def _reference(structure: Structure, probe: Probe, reference: Any) -> tuple[Ints, Floats]:
@@ -57,6 +59,26 @@ def _turned(values: Floats, frame: Floats, shear: float) -> Floats:
     return np.asarray(
         (frame @ as_matrices(values / scales) @ frame.T)[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] * scales
     )
+
+
+class Transported:
+    """Humidity, temperature or maturity, from the fine grid of the diffusion."""
+
+    def __init__(self, transport: Transport, structure: Structure, probe: Probe) -> None:
+        assert probe.at
+        brick, weights = structure.staged.host_of(probe.at, probe.part, probe.axis)
+        self._transport, self._name, self._part = transport, probe.what.field, int(structure.mesh.part[brick])
+        source = transport.sources.get(self._name)
+        if not source or self._part not in source.grid.parts:
+            dry = f"`drying` in the concrete of the part '{structure.parts[self._part].name}'"
+            raise InputError(f"needs {dry if self._name == 'humidity' else '`hydration` in a concrete'}", "quantity")
+        self._nodes, self._shares = source.grid.parts[self._part].at(brick, weights)
+
+    def on(self, day: float) -> float:
+        return float(self._shares @ self._transport.values(self._name, self._part, day)[self._nodes])
+
+    def __call__(self, state: State) -> float:
+        return self.on(state.step.end)
 
 
 def at_a_point(structure: Structure, probe: Probe) -> Reading:

@@ -6,15 +6,16 @@ from functools import partial
 import numpy as np
 
 from femcreep.base.errors import Problems
-from femcreep.model.probes import Cut, Probe
+from femcreep.model.probes import TRANSPORTED, Cut, Probe
 from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.members import Member
-from femcreep.readings.point_probes import at_a_point
+from femcreep.readings.point_probes import Transported, at_a_point
 from femcreep.readings.resistance import ResistingSection
 from femcreep.readings.section_forces import CutSection
 from femcreep.readings.since import Reading, Since
 from femcreep.readings.steel_probes import in_steel
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Transport
 
 
 def _at_a_support(structure: Structure, probe: Probe) -> Reading:
@@ -37,7 +38,7 @@ def _on_a_cut(cuts: dict[tuple[str | None, Cut], CutSection], structure: Structu
     return lambda state: cut.forces(state)[shares, component].sum()
 
 
-def place_probes(structure: Structure, cracked: CrackedSteel) -> list[Reading]:
+def place_probes(structure: Structure, cracked: CrackedSteel, transport: Transport) -> list[Reading]:
     problems, readings = Problems(), []
     readers: dict[str, Callable[[Structure, Probe], Reading]] = {"at": at_a_point, "support": _at_a_support}
     readers |= {
@@ -47,7 +48,8 @@ def place_probes(structure: Structure, cracked: CrackedSteel) -> list[Reading]:
     }
     for number, probe in enumerate(structure.model.probes):
         with problems.under("probes", number):
-            read = readers[probe.kind](structure, probe)
+            reader = partial(Transported, transport) if probe.what.field in TRANSPORTED else readers[probe.kind]
+            read = reader(structure, probe)
             readings.append(read if probe.since is None else Since(read, probe.since))
     problems.refuse()
     return readings

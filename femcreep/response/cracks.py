@@ -11,11 +11,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats, Ints, unit
+from femcreep.base.arrays import Flags, Floats, Ints, Real, unit
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.elements.brick_set import EXTRAPOLATION
 from femcreep.elements.inelastic import PointCracks
 from femcreep.elements.tensors import TO_TENSOR, as_matrices, dyads, largest_above
+from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import IN_BENDING
 from femcreep.mesh.hexahedron import CORNERS, FACES
 from femcreep.mesh.mesh import Mesh
@@ -92,11 +93,12 @@ class Cracks(Checkpointed):
 
     @property
     def modulus(self) -> float:
-        """The concrete's at the end of the step that was begun, MPa."""
-        return float(self._material.chain.modulus(self._material.hardening_age(self._day)))
+        """The concrete's at the end of the step that was begun, at its mean age, MPa."""
+        return float(self._material.chain.modulus(float(np.mean(self._ages))))
 
-    def begin(self, day: float) -> None:
-        """Start again from the settled cracks, for a step that ends on `day`."""
+    def begin(self, day: float, ages: Real) -> None:
+        """Start again from the settled cracks, for a step that ends on `day`, when the points have these `ages`."""
+        self._ages = ages
         #: The point at which the first new crack of the step formed.
         self.origin: int | None = None
         self._day, self.trial = day, self.settled.copy() if self.spec else self.settled
@@ -178,12 +180,13 @@ class Cracks(Checkpointed):
         """
         if not self.spec:
             return 0
-        trial, age = self.trial, self._material.hardening_age(self._day)
-        strength, inside = self._concrete.tensile_strength(age), stress.reshape(-1, 6)
+        trial, inside = self.trial, stress.reshape(-1, 6)
+        strength = np.broadcast_to(at_ages(self._concrete.tensile_strength, self._ages), len(inside))
+        weakest = float(strength.min())
         # A Gauss point lies below the surface, where bending stress is lower by an amount that depends on the mesh.
         outer = np.repeat(~trial.count.reshape(-1, 8).any(axis=1), 8) & self._on_surface
-        largest = largest_above(inside, IN_BENDING * strength)
-        peak = np.maximum(largest, outer * largest_above((EXTRAPOLATION @ stress).reshape(-1, 6), strength))
+        largest = largest_above(inside, IN_BENDING * weakest)
+        peak = np.maximum(largest, outer * largest_above((EXTRAPOLATION @ stress).reshape(-1, 6), weakest))
         if self.spec.tension_stiffening is None and trial.count.any():
             # Below the onset in bending, a crack would leave the stress as it is.
             near = np.flatnonzero((trial.count == 0) & (largest > IN_BENDING * strength))
@@ -197,15 +200,17 @@ class Cracks(Checkpointed):
         corners = self._bricks.points[self._bricks.bricks[points // 8]]
         widths = np.ptp(np.einsum("nai,ni->na", corners, normals), axis=1)
         chords = self._bridging.nearest(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
-        new = (across > strength) | ((chords >= 0) & (slot == 0))
+        new = (across > strength[points]) | ((chords >= 0) & (slot == 0))
         points, slot, widths, bridged = points[new], slot[new], widths[new], chords[new] >= 0
         if bridged.any() and self.spec.tension_stiffening is None:
             these = points[bridged], slot[bridged]
             trial.onset[these], trial.slope[these] = self._tension_stiffening(chords[new][bridged], stress, opening)
 
-        steepest = STEEPEST * self.modulus / strength
+        ages = np.asarray(self._ages)[points] if np.ndim(self._ages) and len(points) else float(np.mean(self._ages))
+        strength = strength[points]
+        steepest = STEEPEST * at_ages(lambda age: float(self._material.chain.modulus(age)), ages) / strength
         brittleness = strength * widths / self.spec.energy(self._concrete.fcm or 0)
-        self.too_coarse |= bool((brittleness[~bridged] > steepest).any())
+        self.too_coarse |= bool((brittleness > steepest)[~bridged].any())
         brittleness = np.minimum(brittleness, steepest)
         trial.axes[points], trial.count[points] = axes[new], slot + 1
         trial.formed[points, slot], trial.strength[points, slot] = self._day, strength

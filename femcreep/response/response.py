@@ -16,6 +16,7 @@ from femcreep.response.regions import region_for
 from femcreep.response.regions.nodal import NodalRegion
 from femcreep.response.springs import Springs, springs_in
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Ambient, Transport
 
 
 class StructureResponse(Checkpointed):
@@ -31,7 +32,7 @@ class StructureResponse(Checkpointed):
     def __init__(self, structure: Structure) -> None:
         size, self._supports = structure.points.size, structure.supports
         self.regions = [region_for(part, structure.mesh, structure.steel) for part in structure.parts]
-        self._stack = structure.stack
+        self._stack, self.transport = structure.stack, Transport(structure)
         self._gather()
         self.springs = springs_in(structure)
         self.geometric, self._chords = GeometricStiffness(structure), len(structure.steel.hosts)
@@ -53,7 +54,7 @@ class StructureResponse(Checkpointed):
         super().restore(arrays, prefix)
         self._gather()
 
-    def begin_regions(self, step: Step, warming: Floats, unbalanced: Floats) -> Floats:
+    def begin_regions(self, step: Step, ambient: Ambient, unbalanced: Floats) -> Floats:
         """Prepare a step, and take the forces at rest of all linear regions off the `unbalanced` ones.
 
         Returns the incremental modulus of each part, which is zero until it stands.
@@ -61,7 +62,7 @@ class StructureResponse(Checkpointed):
         moduli = np.zeros(len(self.regions))
         for region in self.regions:
             if region.part.joined <= step.start:
-                region.begin(step, warming)
+                region.begin(step, ambient)
                 moduli[region.part.number] = region.modulus
         self._linear.begin([region.part.joined <= step.start for region in self._linear.regions], unbalanced)
         for region in self._others:
@@ -72,6 +73,9 @@ class StructureResponse(Checkpointed):
     def commit_regions(self, step: Step, movement: Floats, products: Floats) -> None:
         """End a step with the `movement` of all unknowns, and its stacked `products` with the parts' stiffness."""
         self._linear.commit(movement, products)
+        for region in self.regions if self.transport.sources else ():
+            if region.held and region.part.joined <= step.start:
+                region.held.commit()
         for region in self._others:
             if region.part.joined <= step.start:
                 region.commit(movement[region.part.block.dofs], self._stack.own(products, region.part.number))
@@ -80,9 +84,9 @@ class StructureResponse(Checkpointed):
         """Each set of springs with its share of the `values` of all, as a view."""
         return zip(self.springs.values(), (values[own] for own in self._ranges), strict=True)
 
-    def begin_springs(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin_springs(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         """The stiffness of every spring in a step, and its force at the end if nothing moved."""
-        pairs = [springs.begin(step, warming) for springs in self.springs.values()]
+        pairs = [springs.begin(step, ambient) for springs in self.springs.values()]
         stiffness, at_rest = (np.concatenate([np.zeros(0), *(pair[i] for pair in pairs)]) for i in range(2))
         return stiffness, at_rest
 

@@ -12,6 +12,7 @@ from femcreep.base.step import Step
 from femcreep.response.regions import Region
 from femcreep.response.response import StructureResponse
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Transport
 
 
 class WetConcrete(NamedTuple):
@@ -43,6 +44,10 @@ class State:
     def regions(self) -> list[Region]:
         """One for each part, to read its fields from."""
         return self._response.regions
+
+    @property
+    def transport(self) -> Transport:
+        return self._response.transport
 
     @cached_property
     def standing(self) -> Flags:

@@ -68,7 +68,7 @@ def solve_case(task: Task) -> dict[str, Any]:
                 simulation.advance()
         summary, _LAST[key] = record.summary_of(simulation, None), simulation
     kept = {key: summary[key] for key in ("version", "probes", "reported", "warnings")}
-    kept["warning_kinds"] = [details["kind"] for details in summary["warning_details"]]
+    kept["warning_causes"] = [(details["kind"], details["place"]) for details in summary["warning_details"]]
     return kept | {"format": CASE_FORMAT, "history": record.history_of(simulation).tolist()}
 
 

@@ -79,6 +79,7 @@ class Solved:
     def surfaces(self, days: Floats) -> list[Surface]:
         """For each probe. Of a day that is there twice, the first is before its events."""
         values = self.at(days, np.r_[days[1:] == days[:-1], False])
+        values *= np.abs(values).max(axis=(0, 1)) > [probe.get("negligible", 0) for probe in self.probes]
         return [Surface(self.inputs, self.samples, values[..., probe]) for probe in range(len(self.probes))]
 
     @cached_property
@@ -91,13 +92,13 @@ class Solved:
         prior = bands.prior(len(self.inputs))
         return np.array([bands.prior_percentiles(surface, prior) for surface in self._surfaces]).transpose(2, 0, 1)
 
-    def sample_warnings(self, known: set[str]) -> list[str]:
-        """Of failures, and of the kinds of warning in the samples that are not `known`."""
+    def sample_warnings(self, known: set[tuple[str, str | None]]) -> list[str]:
+        """Of failures, and of the samples' warnings whose kind and place are not `known`."""
         found = [f"{self._failed()}. The bands leave them out, and they may be the worst"] if self._failures else []
-        kinds = [dict(zip(r.get("warning_kinds", ()), r["warnings"], strict=False)) for r in self._records]
-        for kind, count in Counter(kind for own in kinds for kind in own).items():
-            if kind not in known | {"range of a law", "hot spot"}:
-                text = next(own[kind] for own in kinds if kind in own)
+        texts = [dict(zip(map(tuple, r.get("warning_causes", ())), r["warnings"], strict=False)) for r in self._records]
+        for cause, count in Counter(cause for own in texts for cause in own).items():
+            if cause not in known and cause[0] not in ("range of a law", "hot spot"):
+                text = next(own[cause] for own in texts if cause in own)
                 found.append(f"in {count} of {self.count} samples of the concrete, as in this one, {text}")
         return found
 

@@ -10,6 +10,7 @@ from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
 from femcreep.base.warnings import RunWarning
 from femcreep.model.model import Model
+from femcreep.model.probes import NEGLIGIBLE
 from femcreep.readings.fields import CELL_FIELDS, DIMENSIONS
 from femcreep.readings.members import Diagram, main_axis
 from femcreep.response.springs.tendons import TendonSprings
@@ -123,6 +124,7 @@ def _probes(structure: Structure) -> list[dict[str, Any]]:
             "name": probe.name,
             "quantity": probe.quantity,
             "unit": units.label(probe.what.dimension),
+            "negligible": NEGLIGIBLE.get(probe.what.dimension, 0) / units.size(probe.what.dimension),
             "measured": [(day, value / units.size(probe.what.dimension)) for day, value in probe.measured or ()],
         }
         for probe in structure.model.probes

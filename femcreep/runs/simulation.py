@@ -15,6 +15,7 @@ from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.checks.balance import BalanceCheck
 from femcreep.checks.buckling import BucklingCheck
+from femcreep.checks.climate import TemperatureCheck, climate_warnings
 from femcreep.checks.concrete_stress import ConcreteStressCheck
 from femcreep.checks.cracks import CrackCheck
 from femcreep.checks.inputs import input_warnings
@@ -27,6 +28,7 @@ from femcreep.readings.casting import CastingLevels
 from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.fields import FieldMesh
 from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams
+from femcreep.readings.point_probes import Transported
 from femcreep.readings.probes import place_probes
 from femcreep.readings.since import Since
 from femcreep.response.response import StructureResponse
@@ -80,7 +82,7 @@ class Simulation(Checkpointed):
         structure = with_other_laws(like.structure, model) if like else place(model, self.stopwatch, mesh)
         self.structure: Structure = structure
         calendar = structure.calendar
-        self.steps = plan_steps(model, calendar, [part.material for part in structure.parts])
+        self.steps = plan_steps(structure)
         refuse_contradictions(structure.supports, self.steps, structure.points.size)
         with self.stopwatch("assemble"):
             self.response = StructureResponse(structure)
@@ -88,7 +90,10 @@ class Simulation(Checkpointed):
         if like:
             self.integrator.solver.take_over(like.integrator.solver)
         self._cracked = cracked = CrackedSteel(structure)
-        self._readings, self.balance = place_probes(structure, cracked), BalanceCheck(structure)
+        self._readings, self.balance = (
+            place_probes(structure, cracked, self.response.transport),
+            BalanceCheck(structure),
+        )
         self._since = {number: read for number, read in enumerate(self._readings) if isinstance(read, Since)}
         self.casting = CastingLevels(structure, model.casting) if model.casting else None
         self._kept = {"casting": self.casting} if self.casting else {}
@@ -99,8 +104,10 @@ class Simulation(Checkpointed):
                 self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
         self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
         self._checks["buckling"] = BucklingCheck(structure, self.response, self.steps, self.integrator.matrix)
+        self._checks["temperature"] = TemperatureCheck(structure, self.response.transport)
         #: Those that need no step.
         self.early_warnings = [*warnings, *input_warnings(structure), *plausibility_warnings(structure)]
+        self.early_warnings += climate_warnings(structure)
         before = [*calendar.early_days, calendar.start]
         self._table = np.zeros((len(before) + len(self.steps), 1 + len(self._readings)))
         self._table[: len(before), 0] = before
@@ -142,9 +149,17 @@ class Simulation(Checkpointed):
         """The state after the last step that is done."""
         return self.integrator.state_after(self.steps[self.done - 1])
 
+    def _fill_early_rows(self) -> None:
+        """Before the first event all probes read zero, but for those of humidity and temperature."""
+        for row in self.history if self.response.transport.sources else ():
+            self.response.transport.forget_before(row[0])
+            row[1:] = [read.on(row[0]) if isinstance(read, Transported) else 0 for read in self._readings]
+
     def advance(self) -> Step:
         """Do the next step."""
         step = self.steps[self.done]
+        if not self.done:
+            self._fill_early_rows()
         try:
             self.integrator.advance(step)
         except StepTooLong as long:

@@ -89,7 +89,7 @@ def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) ->
 
 def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -> record.Bands | None:
     """Solve the samples. What must be known of them joins the run's warnings."""
-    known = {warning.kind for warning in simulation.warnings()}
+    known = {(warning.kind, warning.place) for warning in simulation.warnings()}
     try:
         solved = ensemble.solve(CaseSolver(workers))
         texts, bands = solved.sample_warnings(known) + solved.rough(), (solved.days, solved.bands, solved.summary())

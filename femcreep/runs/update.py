@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import chi2
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.errors import AnalysisError, Problems
 from femcreep.base.units import SYSTEMS, rounded
 from femcreep.deck.checked import CheckedDeck
@@ -47,6 +47,17 @@ class Readings:
     errors: Floats
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def before(self) -> Flags:
+        """Which count before the events of their day: the first of several on one day, and a first one of zero."""
+        same = (np.diff(self.probes) == 0) & (np.diff(self.days) == 0)
+        opening = np.r_[True, np.diff(self.probes) != 0] & (self.values == 0)
+        return np.asarray(opening | (np.r_[same, False] & ~np.r_[False, same]))
+
+    def in_samples(self, solved: Solved, before: Flags | bool) -> Floats:
+        """What each sample gives for them, (samples, readings)."""
+        return solved.at(self.days, before)[:, np.arange(len(self.days)), self.probes]
+
 
 def readings_of(deck: CheckedDeck, first: float) -> Readings:
     """`first` is the first day of the analysis."""
@@ -54,7 +65,7 @@ def readings_of(deck: CheckedDeck, first: float) -> Readings:
     measured = [(number, probe) for number, probe in enumerate(model.probes) if probe.measured]
     used = [(number, probe) for number, probe in measured if probe.error or probe.relative_error]
     for number, probe in used:
-        days, values = np.array(probe.measured).T
+        days, values = np.array(sorted(probe.measured or (), key=lambda row: row[0])).T
         errors, size = np.hypot(probe.error or 0, (probe.relative_error or 0) * values), probe.what.dimension
         if len(outside := days[(days < first) & (values != 0) | (days > model.time.end)]):
             span = f"the analysis from day {first:g} to day {model.time.end:g}"
@@ -87,9 +98,20 @@ class Forecast:
 
 
 def _misfit(solved: Solved, readings: Readings) -> Misfit:
-    values = solved.at(readings.days)[:, np.arange(len(readings.days)), readings.probes]
+    values = readings.in_samples(solved, readings.before)
     surface = Surface(solved.inputs, solved.samples, values / readings.errors)
     return Misfit(surface, readings.values / readings.errors, np.ones(len(readings.days)))
+
+
+def _at_jumps(solved: Solved, readings: Readings) -> list[str]:
+    """A warning for lone readings on a day on which their probe jumps by more than their error."""
+    before, after = (readings.in_samples(solved, side)[0] for side in (True, False))
+    jumps = (np.abs(after - before) > readings.errors) & (before != 0)
+    pairs = list(zip(readings.probes.tolist(), readings.days.tolist(), strict=True))
+    lone = [pairs[n] for n in np.flatnonzero(jumps & ~readings.before) if pairs.count(pairs[n]) == 1]
+    places = ", ".join(f"'{solved.probes[probe]['name']}' on day {day:g}" for probe, day in lone)
+    text = f"the reading of {places} counts as taken after that day's events; if it was taken before, date it earlier"
+    return [text] * bool(lone)
 
 
 def _judge(solved: Solved, readings: Readings, misfit: Misfit, best: Floats) -> tuple[float, list[str]]:
@@ -142,7 +164,9 @@ def forecast(ensemble: Ensemble, solver: CaseSolver, prior: Solved, readings: Re
         names = ", ".join(f"'{name}'" for name in blurred)
         warnings.append(f"no smooth surface follows {names}, so the forecast is rough; raise --samples")
     found = np.array([bands.percentiles(surface, samples, reach) for surface in surfaces]).transpose(2, 0, 1)
-    return Forecast(found, samples, best, miss, count, warnings + solved.sample_warnings(set()))
+    return Forecast(
+        found, samples, best, miss, count, warnings + _at_jumps(prior, readings) + solved.sample_warnings(set())
+    )
 
 
 class Update:

@@ -140,12 +140,12 @@ class Integrator(Checkpointed):
     def _attempt(self, step: Step, parts: int) -> bool:
         """Solve and commit a step, unless the solution shows that it must begin again with other springs."""
         response, structure, holds = self._response, self._structure, self._holds_in(step)
-        joined, warming = structure.calendar.joined, structure.temperatures.rise(step)
+        joined, ambient = structure.calendar.joined, response.transport.during(step)
         regions = [region for region in response.regions if region.part.joined <= step.start]
-        stiffness, at_rest = response.begin_springs(step, warming)
+        stiffness, at_rest = response.begin_springs(step, ambient)
         loads, from_springs = self._loads.at(step), on_unknowns(response.rows, at_rest)
         unbalanced = loads.total - from_springs
-        system = self._held_system(step, response.begin_regions(step, warming, unbalanced), stiffness)
+        system = self._held_system(step, response.begin_regions(step, ambient, unbalanced), stiffness)
         self.solver.enter(system, step.start)
         start, subspace, second = response.displacement, self.solver.subspace, None
         if step.opens and (joined == step.start).any() and start.any():

@@ -12,7 +12,8 @@ from femcreep.base.errors import InputError
 from femcreep.base.step import Step
 from femcreep.model.model import Model
 from femcreep.structure.ageing import AgeingMaterial
-from femcreep.structure.calendar import Calendar, gaps_around, material_kinks
+from femcreep.structure.calendar import ONSET_OF_DRYING, Calendar, gaps_around, material_kinks
+from femcreep.structure.structure import Structure
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the
 #: longer are the first steps.
@@ -30,6 +31,14 @@ def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Ite
         if bar.corrosion:
             days = [bar.corrosion.start, *(day for day, _ in bar.corrosion.history or ())]
             yield from ((day, 2 * CORROSION_HEAD_START) for day in days)
+
+
+def _weather(structure: Structure) -> Iterator[tuple[float, float]]:
+    """The same for the climate at the faces."""
+    end, accuracy = structure.calendar.end, structure.model.time.accuracy
+    for faces in structure.exposed.values():
+        yield from ((day, ONSET_OF_DRYING) for day in faces.stages(end))
+        yield from faces.turns(end, accuracy)
 
 
 def _head_starts(calendar: Calendar, kinks: Iterable[tuple[float, float]]) -> dict[float, float]:
@@ -61,9 +70,11 @@ def divided(steps: list[Step], number: int, pieces: int) -> list[Step]:
     ]
 
 
-def plan_steps(model: Model, calendar: Calendar, materials: Sequence[AgeingMaterial]) -> list[Step]:
+def plan_steps(structure: Structure) -> list[Step]:
     """All steps. One in which some part's irreversible creep would grow too much is divided."""
-    starts, density = _head_starts(calendar, _kinks(model, materials, calendar.end)), model.time.accuracy
+    model, calendar, materials = structure.model, structure.calendar, [part.material for part in structure.parts]
+    starts = _head_starts(calendar, [*_kinks(model, materials, calendar.end), *_weather(structure)])
+    density = model.time.accuracy
     reported = {calendar.end, *(day for day in calendar.reported if day >= calendar.start)}
     turns = defaultdict(set)
     for tendon in model.tendons:

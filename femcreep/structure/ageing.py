@@ -1,9 +1,10 @@
 """A part's material on that part's own clock."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from femcreep.base.arrays import Real
 from femcreep.base.errors import Problems
 from femcreep.base.units import SYSTEMS
 from femcreep.materials.chain import Chain, StepFactors
@@ -123,7 +124,11 @@ class AgeingMaterial:
 
     def hardening_age(self, day: float) -> float:
         """The age for strength. Concrete that has not yet set neither cracks nor crushes from its own shrinkage."""
-        return self.age(day) if day >= self.loading.action else max(self.age(day), SETTING)
+        return float(self.once_set(day, self.age(day)))
+
+    def once_set(self, day: float, ages: Real) -> Real:
+        """The same for points that have these `ages` on a day."""
+        return ages if day >= self.loading.action else np.maximum(ages, SETTING)
 
     def sustained_compliance(self, day: float) -> float:
         """J on a day for a stress that has acted since the part was first loaded, 1/MPa."""
@@ -146,6 +151,19 @@ class AgeingMaterial:
     def shrinkage(self, day: float) -> float:
         """Strain since casting."""
         return self._ageing.shrinkage(round(max(day - self.part.cast, 0), DIGITS))
+
+    def even_shrinkage(self, day: float) -> float:
+        """The share of it that is the same throughout the part, which is all unless its humidity is resolved."""
+        if self.concrete and self.concrete.drying:
+            return self.concrete.shrinkage_when_sealed(max(day - self.part.cast, 0))
+        return self.shrinkage(day)
+
+    @cached_property
+    def swelling_when_wetter(self) -> float:
+        """Strain for one per cent of humidity, such that drying to the air's ends at the law's shrinkage."""
+        concrete = self.concrete
+        assert concrete and concrete.humidity is not None
+        return concrete.final_drying_shrinkage() / (concrete.humidity - 100) if concrete.shrinkage else 0.0
 
     def is_stiff(self, day: float) -> bool:
         """False for concrete that is not yet cast, or deforms 50 times as much as it will at 28 days.

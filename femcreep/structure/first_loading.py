@@ -77,6 +77,12 @@ class FirstLoadings:
         for day, following in pairwise([*days, last]):
             standing, span = calendar.joined[parts] <= day, np.array([day, (day + following) / 2])
             rises = np.array([self._shrinks(part, span) for part in parts])[standing]
+            concretes = [
+                each for each in map(self.materials.__getitem__, parts[standing]) if isinstance(each, Concrete)
+            ]
+            # A field of free strain is restrained by the part itself.
+            if any(each.hydration or (each.drying and rises.any()) for each in concretes):
+                return float(day), local
             if not rises.any():
                 continue
             stage = max(event for event in calendar.days if event <= day)

@@ -18,21 +18,24 @@ from femcreep.mesh.importing import Importer
 from femcreep.mesh.mesh import Group, Mesh
 from femcreep.mesh.naming import Use, choose
 from femcreep.model.actions import Load, Support
+from femcreep.model.exposures import Exposure
 from femcreep.model.model import Model
 from femcreep.model.parts import MeshFile
 from femcreep.structure import memory_estimate
 from femcreep.structure.planes import planes_of
 
 
-def use_of(action: Support | Load) -> Use:
-    """What a support or a load needs of a group."""
+def use_of(action: Support | Load | Exposure) -> Use:
+    """What it needs of a group."""
+    if isinstance(action, Exposure):
+        return "pressure"
     if isinstance(action, Support):
         return "support" if action.fix or action.stiffness else "pressure"
     return "weight" if action.self_weight else "force" if action.kind == "force" else "pressure"
 
 
 def _named_groups(model: Model) -> Iterator[tuple[Key, str, Use]]:
-    """The key, name and use of each group that a bar, a support or a load names."""
+    """The key, name and use of each group that a bar, a support, a load or an exposure names."""
     for number, bar in enumerate(model.bars):
         if bar.group:
             yield ("bars", number, "group"), bar.group, "bar"
@@ -42,6 +45,9 @@ def _named_groups(model: Model) -> Iterator[tuple[Key, str, Use]]:
     for number, load in enumerate(model.loads):
         if load.where and load.where.group and load.acts_from < np.inf:
             yield ("loads", number, "where"), load.where.group, use_of(load)
+    for number, exposure in enumerate(model.exposures):
+        if exposure.where and exposure.where.group:
+            yield ("exposures", number, "where"), exposure.where.group, use_of(exposure)
 
 
 def _owners(model: Model, raw: RawMesh, notes: list[str]) -> Ints:

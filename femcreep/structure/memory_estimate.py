@@ -25,7 +25,7 @@ def needed(model: Model, bricks: list[float]) -> float:
     total = PROCESS
     for part, count in zip(model.parts, bricks, strict=True):
         material = model.materials[part.material]
-        nonlinear = isinstance(material, Concrete) and material.nonlinear
+        nonlinear = isinstance(material, Concrete) and (material.nonlinear or bool(material.hydration))
         total += count * (BRICK + NONLINEAR_BRICK * nonlinear + IRREGULAR_BRICK * bool(model.mesh))
     return total
 

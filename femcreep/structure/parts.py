@@ -20,10 +20,12 @@ def _stiffness(bricks: BrickSet) -> Block:
 
 class PlacedPart:
     """Free strain is the same in all directions. It is a sum of shapes, of which the first is uniform and the others
-    are temperature profiles.
+    are temperature profiles. Where humidity or temperature is resolved, a last one of zeros stands for that field.
     """
 
-    def __init__(self, mesh: Mesh, number: int, material: AgeingMaterial, temperatures: Temperatures) -> None:
+    def __init__(
+        self, mesh: Mesh, number: int, material: AgeingMaterial, temperatures: Temperatures, heated: bool
+    ) -> None:
         self.number, self.material, self.name = number, material, material.part.name
         self.concrete, self.joined = material.concrete, material.joined
         #: The numbers of its bricks in the mesh.
@@ -32,12 +34,14 @@ class PlacedPart:
         self._mesh, self.block = mesh, _stiffness(bricks)
         #: Each (bricks, 8).
         self.shapes = [np.broadcast_to(1.0, (len(self.members), 8))]
-        self._expansion = np.zeros((1 + len(temperatures.entries), len(temperatures.entries)))
+        self._expansion = np.zeros((2 + len(temperatures.entries), len(temperatures.entries)))
         for column, entry in enumerate(temperatures.entries):
             if temperatures.warms[column, number]:
                 if entry.profile:
                     self.shapes.append(entry.shape(temperatures.heights(entry, bricks.gauss_points)))
                 self._expansion[len(self.shapes) - 1 if entry.profile else 0, column] = material.spec.thermal_expansion
+        self.has_field = heated or bool(self.concrete and self.concrete.drying)
+        self.shapes += [np.broadcast_to(0.0, (len(self.members), 8))] * self.has_field
 
     def made_of(self, material: AgeingMaterial) -> "PlacedPart":
         """The same bricks in a material with other laws."""
@@ -52,6 +56,6 @@ class PlacedPart:
 
     def swelling(self, start: float, end: float, warming: Floats) -> Floats:
         """How much each shape of free strain grows between two days, in which the temperatures rise by `warming`."""
-        swelling = self._expansion[: len(self.shapes)] @ warming if len(warming) else np.zeros(1)
-        swelling[0] += self.material.shrinkage(end) - self.material.shrinkage(start)
+        swelling = self._expansion[: len(self.shapes)] @ warming if len(warming) else np.zeros(len(self.shapes))
+        swelling[0] += self.material.even_shrinkage(end) - self.material.even_shrinkage(start)
         return np.asarray(swelling)

@@ -14,6 +14,7 @@ from femcreep.structure import memory_estimate, stability
 from femcreep.structure.ageing import AgeingMaterial, Shared, materials_of, with_transfer_ages
 from femcreep.structure.bars import PlacedBars, embed_bars
 from femcreep.structure.calendar import Calendar
+from femcreep.structure.exposures import place_exposures
 from femcreep.structure.first_loading import FirstLoading, FirstLoadings
 from femcreep.structure.imperfections import place_imperfections
 from femcreep.structure.joints import PlacedJoints
@@ -28,7 +29,16 @@ from femcreep.structure.temperatures import Temperatures
 from femcreep.structure.tendons import PlacedTendon, place_tendons
 
 #: The keys of a concrete on which the placed structure depends.
-PLACED_KEYS = ("type", "poisson", "unit_weight", "thermal_expansion", "cracking", "nonlinear_creep")
+PLACED_KEYS = (
+    "type",
+    "poisson",
+    "unit_weight",
+    "thermal_expansion",
+    "cracking",
+    "nonlinear_creep",
+    "drying",
+    "hydration",
+)
 Actions = tuple[list[PlacedLoad], list[PlacedTendon], Temperatures]
 
 
@@ -85,9 +95,11 @@ def with_other_laws(earlier: Structure, model: Model) -> Structure:
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for line in lines)])
     first = FirstLoadings(earlier.staged, earlier.calendar, materials_of(model, earlier.mesh), earlier.supports, hosts)
     materials = _ageing(model, first, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
+    exposed = place_exposures(model, earlier.staged, earlier.supports, problems)
     problems.refuse()
     parts = [part.made_of(material) for part, material in zip(earlier.parts, materials, strict=True)]
-    return replace(earlier, model=model, parts=parts, joints=_joints(earlier.staged, earlier.supports, materials))
+    joints = _joints(earlier.staged, earlier.supports, materials)
+    return replace(earlier, model=model, parts=parts, joints=joints, exposed=exposed)
 
 
 def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = None) -> Structure:
@@ -102,6 +114,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     supports = place_supports(model.supports, staged, calendar.start, problems)
     loads = place_loads(model, staged, calendar.start, problems)
     offsets = place_imperfections(model.imperfections, staged, problems)
+    exposed = place_exposures(model, staged, supports, problems)
 
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in bar_lines for line in entry)])
     first_loadings = FirstLoadings(staged, calendar, materials_of(model, mesh), supports, hosts)
@@ -118,7 +131,9 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     with stopwatch("assemble"):
         bars = PlacedBars(model, bar_lines, staged, temperatures) if bar_lines else None
         steel = SteelChords(bars, tendons, model.materials, len(mesh.points))
-        parts = [PlacedPart(mesh, number, material, temperatures) for number, material in enumerate(materials)]
+        parts = [
+            PlacedPart(mesh, number, material, temperatures, model.heats) for number, material in enumerate(materials)
+        ]
         joints, stack = _joints(staged, supports, materials), Stack([part.block for part in parts])
     spare = allowed - memory_estimate.needed(model, [len(part.members) for part in parts])
     return Structure(
@@ -134,6 +149,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
         supports,
         loads,
         temperatures,
+        exposed,
         offsets,
         spare / memory_estimate.factors_held(model),
     )

@@ -1,4 +1,4 @@
-"""The planes on which a mesh needs nodes: wherever a load or a support begins or ends, or a temperature bends."""
+"""The planes on which a mesh needs nodes: where a load, support or exposure begins or ends, or a temperature bends."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from femcreep.mesh.axis import Axis
 from femcreep.mesh.extrude import Planes
 from femcreep.mesh.morphing import MeshLine
 from femcreep.model.actions import Load, Support
+from femcreep.model.exposures import Exposure
 from femcreep.model.model import Model
 
 Ranges = dict[int, tuple[float, ...]]
@@ -15,7 +16,8 @@ Ranges = dict[int, tuple[float, ...]]
 
 def _ranges(model: Model) -> Iterator[tuple[str | None, Ranges]]:
     """Each with the axis in whose coordinates it is given."""
-    actions: list[Support | Load] = [*model.supports, *(load for load in model.loads if load.acts_from < np.inf)]
+    actions: list[Support | Load | Exposure] = [*model.supports, *model.exposures]
+    actions += (load for load in model.loads if load.acts_from < np.inf)
     for action in actions:
         if action.where:
             yield action.axis, {**action.where.ranges}

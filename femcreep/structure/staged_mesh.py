@@ -14,6 +14,7 @@ from femcreep.mesh.mesh import Mesh, incidence
 from femcreep.mesh.sections import Section
 from femcreep.mesh.selection import Selection
 from femcreep.model.actions import Load, Support
+from femcreep.model.exposures import Exposure
 from femcreep.model.model import Model
 from femcreep.model.parts import Part
 from femcreep.structure.imported_mesh import use_of
@@ -73,7 +74,7 @@ class StagedMesh:
         """Those of an axis at some nodes, as rows (n, 3, 3)."""
         return self._model.axis(name).directions(self.coordinates(name)[nodes])
 
-    def select(self, action: Support | Load) -> Selection:
+    def select(self, action: Support | Load | Exposure) -> Selection:
         where, coordinates = action.where, self.coordinates(action.axis)
         assert where
         bricks = self.bricks_of(where.part, None if where.group else action.axis)

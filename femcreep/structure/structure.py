@@ -9,9 +9,11 @@ from femcreep.base.arrays import Flags, Floats, rigid_motions
 from femcreep.base.units import Units
 from femcreep.linalg.stack import Stack
 from femcreep.mesh.mesh import Mesh
+from femcreep.model.exposures import Air
 from femcreep.model.model import Model
 from femcreep.structure.bars import PlacedBars
 from femcreep.structure.calendar import Calendar
+from femcreep.structure.exposures import ExposedFaces
 from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.loads import LoadPatches, PlacedLoad, patches_of
 from femcreep.structure.parts import PlacedPart
@@ -38,6 +40,7 @@ class Structure:
     supports: list[PlacedSupport]
     loads: list[PlacedLoad]
     temperatures: Temperatures
+    exposed: dict[Air, ExposedFaces]  #: for humidity and for temperature, where they are resolved
     imperfection: Floats  #: the offset of each node from its drawn place before any load, mm, (nodes, 3)
     spare_memory: float  #: bytes that are left for a solver
 

@@ -2,7 +2,7 @@
 
 from . import actions, cuts, steel, structure
 from .case import Case, Dice, joined
-from .materials import materials, modernise
+from .materials import expose, materials, modernise
 
 
 def generate(seed):
@@ -49,6 +49,7 @@ def add_refinements(dice, tables):
             actions.grade(dice, load)
     for name in ("old", "new"):
         modernise(dice, tables["materials"][name])
+    expose(dice, tables)
 
 
 def add_actions(dice, case, days):

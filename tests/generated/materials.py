@@ -75,6 +75,25 @@ def modernise(dice, material):
         material["temperature"] = dice.pick(10, 30)
 
 
+def expose(dice, tables):
+    """Drying or hydration in a concrete that follows a code, and a climate for it."""
+    concretes = [tables["materials"][part["material"]] for part in tables["parts"]]
+    concretes = [each for each in concretes if "drying_from" in each]
+    if not concretes or not dice.chance(0.3):
+        return
+    concrete = dice.pick(*concretes)
+    if dice.chance(0.7) or concrete.keys() & {"fci", "Eci", "heat_curing"}:
+        concrete["drying"] = dice.pick({"law": "mc2010"}, {"diffusivity": 40, "alpha": 0.1, "hc": 0.75, "n": 8})
+        climates = {"humidity": 45}, {"humidity_history": [[20, 80], [60, 40]]}, {"struck": 9}
+        climates += ({"seasons": {"humidity": 15, "wettest": 40}},)
+    else:
+        concrete |= {"hydration": {"placed_at": 15}, "cement_content": 300, "conductivity": 2.2, "specific_heat": 950}
+        climates = {"temperature": 8, "heat_transfer": 20}, {"struck": 2, "formwork": 3}
+        climates += ({"temperature_history": [[10, 20], [50, 5]], "seasons": {"temperature": 6, "warmest": 100}},)
+    if dice.chance(0.7):
+        tables["exposures"] = [dice.pick(*climates)]
+
+
 def materials(dice, shrinks):
     steels = {name: dict(steel) for name, steel in STEELS.items()}
     steels["steel"]["unit_weight"] = 78.5e-6

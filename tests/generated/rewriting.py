@@ -14,6 +14,7 @@ POWERS = {
     **dict.fromkeys(("unit_weight", "bedding", "shear_bedding"), (-3, 1)),
     **dict.fromkeys(("C1", "A1"), (2, -1)),
     "area": (2, 0),
+    "diffusivity": (2, 0),
     "force": (0, 1),
     "stiffness": (-1, 1),
     "wobble": (-1, 0),
@@ -34,6 +35,8 @@ DAYS = (
     "start",
     "end",
     "report",
+    "wettest",
+    "warmest",
 )
 POINTS = ("at", "points", "parabola")
 
@@ -68,7 +71,7 @@ def in_units(tables, units):
 
 def delayed_entry(entry, days):
     def change(key, value):
-        shift = days if key in DAYS else [days, 0] if key in ("history", "restress") else None
+        shift = days if key in DAYS else [days, 0] if key.endswith("history") or key == "restress" else None
         return value if shift is None else np.add(value, shift).tolist()
 
     return rewrite(entry, change)

@@ -134,3 +134,14 @@ def test_check_prints_the_modulus_and_the_strength_at_each_event(command):
     status, output = command("check", ROOT / "examples/bulb_tee.toml")
     assert status == 0
     assert "girder girder 1 1 4716 6 " in " ".join(output.split())
+
+
+@pytest.mark.parametrize("density", ["150 pcf", "0.15 kcf", "0.15 kip/ft^3", "150 lb/ft^3"])
+def test_an_american_density(density):
+    concrete = {"grade": "6 ksi", "cement": "I", "humidity": 70, "creep": {"law": "aashto", "density": density}}
+    assert 1 / compliance(pressed(concrete, 28, 28)) == approx(120_000 * 0.15**2 * 6**0.33 * 6.894757, rel=1e-5)
+
+
+def test_a_modulus_at_transfer_without_its_unit_is_named():
+    with pytest.raises(femcreep.InputError, match="Eci: is only 30 MPa"):
+        pressed({"creep": ELASTIC, "Eci": 30}, 2, 28)

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from decks import ELASTIC, SHRINKING, deck, point, prism, rectangle
+from decks import EC2, ELASTIC, SHRINKING, deck, point, prism, rectangle
 from pytest import approx
 
 import femcreep
@@ -124,3 +124,18 @@ def test_bad_input_is_refused_before_anything_is_written(command, save, tmp_path
     status, output = command("run", save(tables), *flags)
     assert (status, words in output) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_probe_of_rounding_alone_has_no_band():
+    results = scattered(prism(SHRINKING, 100, loads=PRESSURE, probes=[point("across", [150, 50, 0], "syy")]))
+    assert (levels(results, "across"), [text for text in results.warnings if "rough" in text]) == ([0, 0, 0], [])
+
+
+def test_a_warning_of_samples_is_not_hidden_by_the_same_in_another_part():
+    """fctm is 3.2 MPa. One prism is pulled by 5 MPa, and the other by 3."""
+    parts = [rectangle(name, 100, 100, [x, x + 100], 100) for name, x in (("p", 0), ("q", 200))]
+    supports = [{"where": {"x": x}, "fix": ["x", "y", "z"]} for x in (0, 200)]
+    loads = [{"where": {"x": x}, "pressure": -pull, "from": 28} for x, pull in ((100, 5), (300, 3))]
+    probes = [point("u", [300, 50, 0], "ux")]
+    results = scattered(deck(parts, 28, EC2 | {"poisson": 0}, supports=supports, loads=loads, probes=probes))
+    assert [text.startswith("in ") for text in results.warnings if "'q' passes" in text] == [True]

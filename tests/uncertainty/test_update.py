@@ -128,3 +128,18 @@ def test_the_updated_band_holds_a_true_concrete_nine_times_in_ten():
         held, widths = held + (low <= history[-1] <= high), [*widths, high - low]
     assert 170 <= held <= 190
     assert np.mean(widths) < 0.6 * np.ptp(prior.bands[-1, 0])
+
+
+@pytest.mark.parametrize(
+    ("rows", "lone"),
+    [([[28, 0], [40, -0.1], [60, -0.1], [60, -0.2]], False), ([[60, -0.2], [40, -0.1], [28, -0.1]], True)],
+)
+def test_readings_on_the_day_of_a_load(rows, lone, command, save, tmp_path):
+    """Each load of 10 MPa shortens the elastic prism by 0.1 mm."""
+    tables = gauged({"creep": ELASTIC}, rows, error=0.001)
+    tables["loads"] = [{"where": {"x": 300}, "pressure": 10, "from": day} for day in (28, 60)]
+    tables["probes"][2] |= {"at": [300, 50, 0], "quantity": "ux"}
+    status, output = command("update", save(tables))
+    assert (status, "on day 60 counts as taken after" in output) == (0, lone), output
+    last = list(csv.DictReader((tmp_path / "out/forecast.csv").read_text("utf-8").splitlines()))[-1]
+    assert float(last["p50"]) == approx(-0.2, rel=0.003)

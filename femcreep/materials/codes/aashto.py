@@ -70,11 +70,14 @@ class _Aashto(Law):
         fci = (mix.fci or WITHOUT_PRESTRESS * _rated(self.law, mix)) / KSI
         return size_factor(size / 2 / INCH) * strength_factor(fci) * days / (half_time(fci, self.edition) + days)
 
-    def _range(self, mix: Mix) -> list[str]:
+    def _range(self, mix: Mix, first: float = 28) -> list[str]:
         mix.need(self.law, "fcm", "humidity", "notional_size")
         warnings = outside(self.law, "f'c", _rated(self.law, mix) / KSI, 2.4, 15, "ksi")
-        if mix.transfer_age is not None and not mix.fci:
-            warnings.append(f"the law '{self.law}' takes {WITHOUT_PRESTRESS} f'c as the strength at transfer; give fci")
+        if not mix.fci and (mix.transfer_age is not None or first < 7):
+            warnings.append(
+                f"without fci the law '{self.law}' takes {WITHOUT_PRESTRESS} f'c in creep and shrinkage, but lets "
+                "strength and modulus grow as ACI 209 has it, which is far less in the first days; give fci"
+            )
         return warnings
 
 
@@ -112,7 +115,7 @@ class AashtoCreep(_Aashto, FittedLaw):
 
     def check(self, mix: Mix, first: float, last: float) -> list[str]:
         mix.need(self.law, "fcm", "humidity", "notional_size", "cement")
-        warnings = self._range(mix) + load_ages(self.law, first, last, earliest=0.5)
+        warnings = self._range(mix, first) + load_ages(self.law, first, last, earliest=0.5)
         warnings += outside(self.law, "density", self.density, 1440, 2490, "kg/m³") if self.density else []
         if cement_class(mix, self.law) == "S":
             warnings.append(f"the law '{self.law}' has no growth of strength for slow cement; type I is taken")

@@ -33,6 +33,7 @@ def outside(law: str, name: str, value: float, low: float, high: float = math.in
 
 def unused(law: str, kind: str, mix: Mix, *used: str) -> list[str]:
     """One warning that names each optional key, other than those `used`, that differs from its default."""
+    used += mix.used_by_transport
     keys = [key for key in OPTIONAL_KEYS if key not in used and getattr(mix, key) != Mix.model_fields[key].default]
     return [f"the {kind} law '{law}' takes no account of {', '.join(keys)}"] if keys else []
 

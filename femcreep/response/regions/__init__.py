@@ -4,15 +4,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, Real
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.kinds import kinds_of
 from femcreep.base.step import Step
 from femcreep.elements.secant import Secant
+from femcreep.materials.chain import StepFactors
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.cracks import Cracks
+from femcreep.response.held_strain import HeldStrain
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
+from femcreep.transport.transport import Ambient
 
 Which = Ints | slice
 ALL = slice(None)
@@ -27,6 +30,8 @@ class Region(Checkpointed):
     #: Its cracks, and the Gauss points at which the factor on creep has reached its cap, if it can have either.
     cracks: Cracks | None = None
     capped: Flags | None = None
+    #: Its field of free strain, where the stress or the checks need that apart.
+    held: HeldStrain | None = None
     #: The opening strain of each of those cracks, (points, 3).
     opening: Floats = np.zeros((0, 3))
 
@@ -48,12 +53,23 @@ class Region(Checkpointed):
         """The incremental modulus of the step that was begun, MPa."""
         return self.factors.step_modulus
 
-    def begin(self, step: Step, warming: Floats) -> None:
-        """Prepare a step in which the temperatures rise by `warming`. It may be prepared again until `commit`."""
+    def begin(self, step: Step, ambient: Ambient) -> None:
+        """Prepare a step. It may be prepared again until `commit`."""
         self._smoothed = {}
-        self.factors = self.part.material.step(step.start, step.end)
+        self.factors = self._factors_in(step, ambient)
         #: The growth of each shape of free strain.
-        self.swelling = self.part.swelling(step.start, step.end, warming)
+        self.swelling = self.part.swelling(step.start, step.end, ambient.warming)
+
+    def _factors_in(self, step: Step, ambient: Ambient) -> StepFactors:
+        return self.part.material.step(step.start, step.end)
+
+    def hardening_ages(self, step: Step, share: float = 1.0) -> Real:
+        """The age for strength after a `share` of the step that was begun: one for all, or one to each Gauss point."""
+        return self.part.material.hardening_age((1 - share) * step.start + share * step.end)
+
+    def ages_at_nodes(self, step: Step) -> Real:
+        """The same at its end, for all or for each node."""
+        return self.hardening_ages(step)
 
     def force_at_rest(self) -> Floats:
         """The internal force (3 × nodes,) at the end of the step if no node moved and the material stayed linear."""

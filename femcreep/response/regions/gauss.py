@@ -4,18 +4,21 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats
+from femcreep.base.arrays import Flags, Floats, Real
 from femcreep.base.step import Step
 from femcreep.elements import inelastic
 from femcreep.elements.secant import Secant, point_stiffness, secant_of
 from femcreep.elements.tensors import SWELLING, TO_TENSOR, dyads
+from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.cracks import Cracks
+from femcreep.response.held_strain import HeldStrain
 from femcreep.response.kelvin_chain import KelvinHistory
 from femcreep.response.regions import ALL, NonlinearRegion, Which
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
+from femcreep.transport.transport import Ambient
 
 
 class GaussRegion(NonlinearRegion):
@@ -57,24 +60,34 @@ class GaussRegion(NonlinearRegion):
         self._amplitudes = np.zeros(self.modes)
         if self._concrete.cracking:
             self.FIELDS = (*self.FIELDS, "crack_strain")
+        elif self._concrete.drying:
+            self.held = HeldStrain(part.material.units, shape[0])
+            self.STORED = self.STORED | {"held": "held"}  # type: ignore[misc]
 
-    def begin(self, step: Step, warming: Floats) -> None:
-        super().begin(step, warming)
-        factors, hooke, spacing = self.factors, self.bricks.hooke, 1.0
-        self._creep = self.history.creep(factors, self.stress.ravel()).reshape(-1, 6)
+    def _creep_in(self, step: Step) -> tuple[Floats, Real, Real]:
+        """The creep (points, 6) if the stress stayed as it is; and 1/E and 1/E″ − 1/E, for all points or for each."""
+        factors = self.factors
+        creep = self.history.creep(factors, self.stress.ravel()).reshape(-1, 6)
+        return creep, 1 / factors.modulus, 0.0 if step.instant else 1 / factors.step_modulus - 1 / factors.modulus
+
+    def begin(self, step: Step, ambient: Ambient) -> None:
+        super().begin(step, ambient)
+        hooke, spacing, number = self.bricks.hooke, np.ones(1), self.part.number
+        self._creep, elastic, creep = self._creep_in(step)
         free = sum(amount * shape for amount, shape in zip(self.swelling, self.part.shapes, strict=True))
-        self._offset = self.crack_strain - np.multiply.outer(free, SWELLING)
-        if self._factor:
-            strength = self._concrete.strength(
-                self.part.material.hardening_age((step.start + step.end) / 2), self._factor.over_fck
+        self._offset = self.crack_strain - np.multiply.outer(free + ambient.free_strain(number), SWELLING)
+        if self.held:
+            self.held.begin(self.factors, ambient.drying.get(number, 0.0))
+        if factor := self._factor:
+            strength = at_ages(
+                lambda age: self._concrete.strength(age, factor.over_fck), self.hardening_ages(step, 0.5)
             )
-            spacing = strength * self._factor.cap / (len(self._table) - 1)
-        creep = 0.0 if step.instant else 1 / factors.step_modulus - 1 / factors.modulus
+            spacing = np.atleast_1d(strength * factor.cap / (len(self._table) - 1))
         retention = self._concrete.cracking.shear_retention if self._concrete.cracking else 1.0
         self._law = inelastic.PointLaw(
-            1 / factors.modulus, creep, hooke[0, 1], hooke[3, 3], retention, self._table, spacing
+            np.atleast_1d(elastic), np.atleast_1d(creep), hooke[0, 1], hooke[3, 3], retention, self._table, spacing
         )
-        self.cracks.begin(step.end)
+        self.cracks.begin(step.end, self.hardening_ages(step))
         self._at_rest: Floats | None = None
 
     def _linear_stress_at_rest(self) -> Floats:
@@ -148,10 +161,10 @@ class GaussRegion(NonlinearRegion):
 
     def commit(self, movement: Floats, product: Floats) -> None:
         rise, law = (self.trial_stress - self.stress).reshape(-1, 6), self._law
-        creep = (self._applied[:, None] * (self._creep + law.creep * rise) @ self._flexibility).reshape(
+        creep = (self._applied[:, None] * (self._creep + law.creep[:, None] * rise) @ self._flexibility).reshape(
             self.stress.shape
         )
-        elastic = (law.elastic * rise @ self._flexibility).reshape(self.stress.shape)
+        elastic = (law.elastic[:, None] * rise @ self._flexibility).reshape(self.stress.shape)
         cracked = self.cracks.trial.count.reshape(-1, 8, 1) > 0
         self.crack_strain = (self._strain + self._offset - creep - elastic) * cracked
         self.creep_strain += creep

@@ -39,7 +39,7 @@ class NodalRegion(Region):
             stress = shape[..., None] * (bricks.hooke @ SWELLING)
             forces.append(bricks.forces(stress))
             if number:
-                self._taken_up.append(bricks.mode_strain(bricks.mode_response(bricks.mode_forces(stress))))
+                self._taken_up.append(bricks.taken_up(stress))
         #: The nodal forces of each shape if it is held, (shapes, 3 × nodes).
         self.shape_forces = np.array(forces)
         #: w, v and then the internal force.

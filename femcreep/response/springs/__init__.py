@@ -9,6 +9,7 @@ from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.kinds import kinds_of
 from femcreep.base.step import Step
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Ambient
 
 
 class Springs(Checkpointed):
@@ -25,7 +26,7 @@ class Springs(Checkpointed):
         """Every set of this kind, by its name in a checkpoint."""
         return {}
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         """Each spring's stiffness in the step, and its force at the end if nothing moved. Commits nothing."""
         raise NotImplementedError
 

@@ -9,6 +9,7 @@ from femcreep.base.step import Step
 from femcreep.response.springs import Springs
 from femcreep.structure.bars import PlacedBars
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Ambient
 
 
 class BarSprings(Springs):
@@ -23,12 +24,12 @@ class BarSprings(Springs):
         self._bars, self.rows, self._chords = bars, bars.rows, slice(len(bars.areas))
         self.force, self.stretch = np.zeros(len(bars.chord)), np.zeros(len(bars.chord))
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         bars = self._bars
         self._present = (bars.joined <= step.start)[bars.chord]
         self._stiffness = bars.sound_stiffness * self._present * bars.stiffness_kept(step.end)[bars.chord]
         self._at_rest = self.stretch.copy()
-        self._at_rest[self._chords] -= bars.expansion @ warming
+        self._at_rest[self._chords] -= bars.expansion @ ambient.warming + ambient.in_steel(self._chords)
         return self._stiffness, self._stiffness * self._at_rest
 
     def commit(self, step: Step, stretch: Floats) -> None:

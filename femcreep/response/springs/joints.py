@@ -7,6 +7,7 @@ from femcreep.base.step import Step
 from femcreep.response.springs import Springs
 from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Ambient
 
 
 class JointSprings(Springs):
@@ -19,7 +20,7 @@ class JointSprings(Springs):
     def __init__(self, joints: PlacedJoints) -> None:
         self._joints, self.rows, self.force = joints, joints.rows, np.zeros(len(joints.joined))
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         self._stiffness = self._joints.stiffness * (self._joints.joined <= step.start)
         return self._stiffness, self.force
 

@@ -18,6 +18,7 @@ from femcreep.response.springs import Springs
 from femcreep.structure import stability
 from femcreep.structure.structure import Structure
 from femcreep.structure.supports import ElasticSupport
+from femcreep.transport.transport import Ambient
 
 #: A spring counts as pulling, or as pressed in, with this many times the residual that the step may leave.
 RESIDUALS = 3.0
@@ -54,7 +55,7 @@ class LiftingSprings(Springs):
         self._step: Step | None = None
         self._tried, self._cycles, self._trials = set[bytes](), False, 0
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         supports = self._supports.values()
         self._holding = np.concatenate([each.holding(step.start) for each in supports])
         if step != self._step:

@@ -8,6 +8,7 @@ from femcreep.elements.truss import spring_rows
 from femcreep.response.springs import Springs
 from femcreep.structure.structure import Structure
 from femcreep.structure.supports import ElasticSupport
+from femcreep.transport.transport import Ambient
 
 
 class SupportSprings(Springs):
@@ -25,7 +26,7 @@ class SupportSprings(Springs):
         self._support, self._number, self.force = support, number, np.zeros(len(support.stiffness))
         self.rows = spring_rows(support.nodes, support.directions, nodes)
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         holding = self._support.holding(step.start)
         self._stiffness = self._support.stiffness * holding
         self._at_rest = self.force * holding - self._stiffness * self._support.settlement(step)

@@ -9,6 +9,7 @@ from femcreep.base.step import Step
 from femcreep.response.springs import Springs
 from femcreep.structure.structure import Structure
 from femcreep.structure.tendons import CREEP, DRAW_IN, ELASTIC, FRICTION, RELAXATION, PlacedTendon
+from femcreep.transport.transport import Ambient
 
 
 class TendonSprings(Springs):
@@ -54,12 +55,12 @@ class TendonSprings(Springs):
         grouted = spec.bonded_from < step.start or (spec.bonded_from == step.start and not step.instant)
         return "bonded" if grouted or spec.pretensioned else "unbonded"
 
-    def begin(self, step: Step, warming: Floats) -> tuple[Floats, Floats]:
+    def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
         tendon, spec = self.tendon, self._spec
         self._now = phase = self._phase(step)
         if phase == "slack":
             return self.force, self.force
-        expansion = tendon.expansion @ warming
+        expansion = tendon.expansion @ ambient.warming + ambient.in_steel(self._chords)
         self._stiffness, self._base = np.zeros_like(self.force), self.force.copy()
         self._relaxed = np.zeros_like(self.tension)
         if phase in ("bonded", "unbonded") and not spec.constant_force:
@@ -84,7 +85,7 @@ class TendonSprings(Springs):
         elif phase == "unbonded":
             self._stiffness[-1] = tendon.sliding_stiffness
         self._base[:-1] -= self._relaxed
-        self._free = np.append(expansion, expansion.sum()) if len(warming) else 0.0
+        self._free = np.append(expansion, expansion.sum()) if expansion.any() else 0.0
         return self._stiffness, self._base - self._stiffness * self._free
 
     def commit(self, step: Step, stretch: Floats) -> None:

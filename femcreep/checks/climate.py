@@ -1,0 +1,75 @@
+"""What drying and the heat of hydration leave out, and where they pass the range of their laws."""
+
+from collections.abc import Iterator
+
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.response.state import State
+from femcreep.structure.exposures import NONE
+from femcreep.structure.structure import Structure
+from femcreep.transport.transport import Transport
+
+#: °C. The range of the law of maturity.
+COLDEST, HOTTEST = 0.0, 80.0
+#: Days of age by which a concrete has set, and so begins to lock in its temperature.
+SET = 1.0
+#: The keys of an exposure that only humidity, or only temperature, reads.
+READ_BY = {
+    "humidity": ("sealed", "humidity", "humidity_history"),
+    "temperature": ("temperature", "temperature_history", "formwork", "heat_transfer"),
+}
+
+
+def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
+    """Those that need no step."""
+    end, exposed = structure.calendar.end, structure.exposed
+    for number, entry in enumerate(structure.model.exposures):
+        for air, table in (("humidity", "drying"), ("temperature", "hydration")):
+            keys = [key for key in READ_BY[air] if key in entry.model_fields_set]
+            keys += [f"seasons.{air}"] * bool(getattr(entry.seasons, air, 0))
+            if keys and air not in exposed:
+                text = f"exposure {number + 1}: no concrete has `{table}`, so {', '.join(keys)} has no effect"
+                yield RunWarning("idle key", text, entry.name or "")
+    faces = exposed.get("humidity")
+    stages = faces.stages(end) if faces else {}
+    for part in (part for part in structure.parts if part.concrete and part.joined <= end):
+        concrete, spec = part.material.concrete, part.material.part
+        remedy = "join it earlier" if spec.joined is not None else "set time.start earlier"
+        if faces and concrete and concrete.drying:
+            days = [day for day, now in stages.items() if (now.entry[faces.part == part.number] != NONE).any()]
+            if not days and spec.cast + (concrete.drying_from or 0) < end:
+                text = f"no face of the part '{part.name}' ever dries; a face that a support holds whole is not free"
+                yield RunWarning("sealed part", text, part.name)
+            elif days and days[0] < part.joined:
+                text = (
+                    f"the part '{part.name}' dries from day {days[0]:g}, but its stress counts from day "
+                    f"{part.joined:g}. What its skin has shrunk by then is left out, unless you {remedy}"
+                )
+                yield RunWarning("dropped drying", text, part.name, part.joined)
+        if concrete and concrete.hydration and part.joined > spec.cast + SET:
+            text = (
+                f"the part '{part.name}' has its stiffness only from the age of {part.joined - spec.cast:g} days, so "
+                f"the stress from its heat until then is left out, unless you {remedy}"
+            )
+            yield RunWarning("dropped heat", text, part.name, part.joined)
+
+
+class TemperatureCheck(Check):
+    def __init__(self, structure: Structure, transport: Transport) -> None:
+        self._structure, self._heat = structure, transport.heat
+
+    def look(self, state: State) -> None:
+        """The transport keeps its own extremes."""
+
+    def warnings(self) -> list[RunWarning]:
+        heat, found = self._heat, []
+        for number in heat.hottest if heat else ():
+            assert heat
+            name = self._structure.parts[number].name
+            if (hottest := heat.hottest[number]) > HOTTEST:
+                text = f"the part '{name}' reaches {hottest:.0f} °C, past the {HOTTEST:g} °C up to which maturity holds"
+                found.append(RunWarning("range of a law", text, name))
+            if (coldest := heat.coldest[number]) < COLDEST:
+                text = f"the part '{name}' cools to {coldest:.1f} °C while it is fresh; frost is not modelled"
+                found.append(RunWarning("range of a law", text, name))
+        return found

@@ -1,0 +1,39 @@
+"""How fast moisture moves in a concrete: Bažant and Najjar (1972), with the constants of Model Code 2010, 5.1.12.
+
+    ∂h/∂t = div(D grad h),  D = D1 [α + (1 − α)/(1 + ((1 − h)/(1 − hc))^n)]
+
+The constants are from memory. With them a slab dries as the code's own curve of shrinkage does.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from femcreep.base import quantities as q
+from femcreep.base.arrays import Floats
+from femcreep.base.spec import ANY_CASE, Spec
+from femcreep.materials.codes.mc2010 import thermal_drying_time_factor
+from femcreep.materials.mix import Mix
+
+#: D1 fck in mm²·MPa/day, which is 1e-8 m²·MPa/s.
+DIFFUSION = 864.0
+#: Per cent. In wetter air the laws of shrinkage turn to swelling, or give too little to scale by.
+WETTEST = 95.0
+
+
+class Drying(Spec):
+    law: Annotated[Literal["mc2010"], ANY_CASE] = "mc2010"
+    diffusivity: Annotated[float, Field(ge=1e-3, le=1e4), q.measured_in(q.DIFFUSIVITY)] | None = Field(
+        None, description="D1, when saturated; by default from fcm and temperature"
+    )
+    alpha: Annotated[q.Ratio, Field(ge=0.005, le=1)] = Field(0.05, description="The diffusivity when dry, over D1")
+    hc: Annotated[q.Ratio, Field(gt=0, le=0.99)] = Field(0.8, description="Where it is halfway down; 1 is saturated")
+    n: Annotated[q.Ratio, Field(ge=1, le=50)] = Field(15, description="How steeply it falls")
+
+    def saturated(self, mix: Mix) -> float:
+        """D1, mm²/day."""
+        return self.diffusivity or DIFFUSION / mix.fck / thermal_drying_time_factor(mix.temperature)
+
+    def relative(self, humidity: Floats) -> Floats:
+        """D/D1 at humidities in per cent."""
+        return self.alpha + (1 - self.alpha) / (1 + ((1 - humidity / 100) / (1 - self.hc)) ** self.n)

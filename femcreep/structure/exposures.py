@@ -1,0 +1,145 @@
+"""Which faces meet which climate, on each day."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints, unit
+from femcreep.base.errors import InputError, Problems
+from femcreep.materials.concrete import Concrete
+from femcreep.mesh.hexahedron import corner_areas
+from femcreep.model.actions import Support
+from femcreep.model.exposures import POSSIBLE, Air, Exposure
+from femcreep.model.model import Model
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import PlacedSupport
+
+#: The least cosine between a face's normal and the direction in which a support holds it.
+SQUARE = 0.9
+#: Of a face that meets no air.
+NONE = -1
+
+
+class Weather(NamedTuple):
+    """At each face on one day."""
+
+    entry: Ints  #: the exposure that it meets, or `NONE`
+    film: Floats  #: its heat transfer, W/m²/K; for moisture, one
+
+
+def _held(faces: Ints, normals: Floats, support: PlacedSupport, nodes: int) -> Flags:
+    """Which faces (n, 4) a support holds whole along their normals, as on a plane of symmetry or on the ground."""
+    holds = np.zeros((nodes, 3, 3))
+    np.add.at(holds, support.nodes, support.directions[:, :, None] * support.directions[:, None])
+    held = np.asarray(np.isin(faces, support.nodes).all(axis=1))
+    along = np.einsum("fi,faij,fj->fa", normals[held], holds[faces[held]], normals[held])
+    held[held] = (along > SQUARE**2).all(axis=1)
+    return held
+
+
+class ExposedFaces:
+    """The surfaces of the parts whose humidity, or else whose temperature, is resolved. A later part covers a face from
+    the day on which it is cast.
+    """
+
+    def __init__(
+        self, air: Air, model: Model, staged: StagedMesh, supports: list[PlacedSupport], problems: Problems
+    ) -> None:
+        self.air, mesh, materials = air, staged.mesh, [model.materials[part.material] for part in model.parts]
+        #: Whether each part takes part, and the day on which it is cast.
+        self.parts = np.array([air == "temperature" or bool(getattr(each, "drying", None)) for each in materials])
+        self.cast = np.array([part.cast for part in model.parts])
+        owner, other = mesh.part.repeat(6), np.where(mesh.neighbours < 0, -1, mesh.part[mesh.neighbours])
+        #: Their numbers among the mesh's faces, the part of each, and the day from which another covers it.
+        self.faces = np.flatnonzero(self.parts[owner] & (other != owner))
+        self.part, self.covered = owner[self.faces], np.r_[self.cast, np.inf][other[self.faces]]
+        vectors = corner_areas(mesh.points[mesh.faces[self.faces]]).sum(axis=1)
+        self.areas, self.normals = np.linalg.norm(vectors, axis=1), unit(vectors)
+        nodes = mesh.faces[self.faces]
+        self._held = [(each.spec, _held(nodes, self.normals, each, len(mesh.points))) for each in supports]
+        self._held = [(spec, held) for spec, held in self._held if held.any()]
+        # Steel has no climate of its own, and takes that of the first concrete.
+        first = next(each for each in materials if isinstance(each, Concrete))
+        #: Each part's own climate, and the age from which its faces may meet it.
+        self.defaults = np.array([getattr(each, air, getattr(first, air)) or 0.0 for each in materials])
+        self._onset = np.array([(air == "humidity" and getattr(each, "drying_from", 0)) or 0.0 for each in materials])
+        self.entries = model.exposures or (Exposure.model_validate({}),)
+        self._chosen = np.zeros((len(self.entries), len(self.faces)), dtype=bool)
+        for number, entry in enumerate(self.entries):
+            with problems.under("exposures", number):
+                self._chosen[number] = self._select(entry, staged, anywhere=air == "temperature" or not model.heats)
+                self._refuse_impossible_air(entry, self._chosen[number])
+
+    def _select(self, entry: Exposure, staged: StagedMesh, anywhere: bool) -> Flags:
+        """It must select a face, if it can matter `anywhere` only here."""
+        if entry.where is None:
+            return np.asarray(staged.bricks_of(None, entry.axis)[self.faces // 6])
+        selection, mesh = staged.select(entry), staged.mesh
+        open_once = self.covered > self.cast[self.part]
+        chosen = np.zeros(len(mesh.faces), dtype=bool)
+        chosen[self.faces[open_once]] = True
+        chosen = selection.among(chosen & selection.bricks.repeat(6))[self.faces]
+        if anywhere and not chosen.any():
+            whose = "concrete with `drying`" if self.air == "humidity" else "any part"
+            raise InputError(f"selects no face on the surface of {whose}", "where")
+        if axis := staged.short_axis(selection):
+            raise InputError(f"its range along {axis} ends inside a brick; give one that ends at nodes", "where")
+        return chosen
+
+    def _refuse_impossible_air(self, entry: Exposure, chosen: Flags) -> None:
+        low, high = POSSIBLE[self.air]
+        for default in np.unique(self.defaults[self.part[chosen]]).tolist():
+            least, most = entry.extremes(self.air, default)
+            if least < low or most > high:
+                raise InputError(
+                    f"takes the air from {least:g} to {most:g}, past {low:g} to {high:g}", "seasons", self.air
+                )
+
+    def on(self, day: float) -> Weather:
+        """After the events of a day. Where exposures overlap, the last one holds."""
+        cast, entry, film = self.cast[self.part], np.full(len(self.faces), NONE), np.zeros(len(self.faces))
+        open_now, held = (cast + self._onset[self.part] <= day) & (day < self.covered), np.zeros(len(cast), dtype=bool)
+        for support, faces in self._held:
+            held |= faces & support.is_on(day)
+        for number, (spec, chosen) in enumerate(zip(self.entries, self._chosen, strict=True)):
+            if spec.is_on(day):
+                where = spec.where
+                named = where and (where.group or any(low == high for low, high in where.ranges.values()))
+                own = chosen & open_now & (True if named else ~held)
+                formed = day < cast[own] + (spec.struck or 0)
+                if self.air == "humidity":
+                    film[own] = ~formed & (not spec.sealed)
+                else:
+                    film[own] = np.where(formed, spec.formwork, spec.heat_transfer)
+                entry[own] = number
+        return Weather(np.where(film > 0, entry, NONE), film)
+
+    def stages(self, end: float) -> dict[float, Weather]:
+        """From the first casting to the `end`: each day on which a part is cast or the weather at a face changes."""
+        cast = self.cast[self.parts]
+        days = {*self.cast.tolist(), *(self.cast + self._onset).tolist()}
+        dated: list[Exposure | Support] = [*self.entries, *(support for support, _ in self._held)]
+        for spec in dated:
+            days |= {day for day in (spec.since, spec.until) if day is not None}
+        days |= {day + spec.struck for spec in self.entries if spec.struck for day in cast.tolist()}
+        stages, last = dict[float, Weather](), None
+        for day in sorted(day for day in days if day == cast.min() or cast.min() < day < end):
+            now = self.on(day)
+            if day in cast or not (last and all(map(np.array_equal, now, last))):
+                stages[day] = last = now
+        return stages
+
+    def turns(self, end: float, per_year: int) -> Iterator[tuple[float, float]]:
+        """Those of the climates that some face may meet."""
+        for spec, chosen in zip(self.entries, self._chosen, strict=True):
+            if chosen.any() and not (spec.sealed and self.air == "humidity"):
+                yield from spec.turns(self.air, float(self.cast[self.part[chosen]].min()), end, per_year)
+
+
+def place_exposures(
+    model: Model, staged: StagedMesh, supports: list[PlacedSupport], problems: Problems
+) -> dict[Air, ExposedFaces]:
+    """For humidity and for temperature, if the deck asks for them."""
+    asked: dict[Air, bool] = {"humidity": model.dries, "temperature": model.heats}
+    return {air: ExposedFaces(air, model, staged, supports, problems) for air in asked if asked[air]}

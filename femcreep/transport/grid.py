@@ -1,0 +1,140 @@
+"""The fine grid of a diffusion. Each part has nodes of its own, and those that coincide share an unknown."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from femcreep.base import memory
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
+from femcreep.mesh.mesh import Mesh
+from femcreep.transport.cells import CutBricks
+from femcreep.transport.grading import Layers, graded
+
+#: For a node of each brick, while the grid is built.
+BYTES = 700
+#: Pairs of nodes, and the conductance of each.
+Links = tuple[Ints, Ints, Floats]
+
+
+def conductances(links: list[Links], size: int) -> Sparse:
+    """The matrix (size, size) of links between nodes."""
+    first, second, values = (np.concatenate([each.ravel() for each in column]) for column in zip(*links, strict=True))
+    half = sparse.csr_array((values, (first, second)), (size, size))
+    both = half + half.T
+    return (sparse.diags_array(both.sum(axis=1)) - both).tocsr()
+
+
+class PartGrid:
+    def __init__(self, mesh: Mesh, groups: list[CutBricks], marks: Ints, faces: Ints) -> None:
+        """`faces` are those of the mesh on which it may meet the air or another part."""
+        self._groups, self._members = groups, np.sort(np.concatenate([group.bricks for group in groups]))
+        #: What tells each node from all others.
+        self.keys, firsts, numbers = np.unique(
+            np.concatenate([group.keys(marks) for group in groups]), return_index=True, return_inverse=True
+        )
+        self.points, size = np.concatenate([group.points() for group in groups])[firsts], len(firsts)
+        #: mm³, and each node's unknown.
+        self.volumes, self.unknowns = np.zeros(size), np.zeros(size, dtype=int)
+        #: The nodes at the corners of the part's bricks, (bricks, 8).
+        self.corners = np.zeros((len(self._members), 8), dtype=int)
+        #: For each group of bricks: their places in the part, their nodes, and the weights of their Gauss points.
+        self._projections: list[tuple[Ints, Ints, Floats]] = []
+        links, on_faces, start = list[Links](), [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))], 0
+        for group in groups:
+            group.nodes, start = (
+                numbers[start : start + group.nodes.size].reshape(group.shape),
+                start + group.nodes.size,
+            )
+            places = np.searchsorted(self._members, group.bricks)
+            self.corners[places] = group.corner_nodes()
+            self.volumes += np.bincount(group.nodes.ravel(), group.volumes().ravel(), size)
+            self._projections.append((places, group.nodes.reshape(len(places), -1), group.to_gauss_points()))
+            links += group.links()
+            for side in range(6):
+                if len(rows := np.flatnonzero(np.isin(6 * group.bricks + side, faces))):
+                    nodes, areas = group.face(side, rows)
+                    own = np.searchsorted(faces, 6 * group.bricks[rows] + side).repeat(nodes.shape[1])
+                    on_faces.append((nodes.ravel(), own, areas.ravel()))
+            group.forget_geometry()
+        #: For a conductivity of one, mm.
+        self.conductance = conductances(links, size)
+        nodes, own, areas = map(np.concatenate, zip(*on_faces, strict=True))
+        #: The area of each of the `faces` that falls to each node, mm², (nodes, faces).
+        self.areas = sparse.csr_array((areas, (nodes, own)), (size, len(faces)))
+
+    def at_gauss_points(self, values: Floats) -> Floats:
+        """From its nodes to (bricks, 8). Each brick keeps its mean and its moments."""
+        out = np.empty(self.corners.shape)
+        for places, nodes, weights in self._projections:
+            out[places] = values[nodes] @ weights[0].T if len(weights) == 1 else (weights @ values[nodes, None])[..., 0]
+        return out
+
+    def at(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:
+        """Nodes and weights for a point of one of the mesh's bricks, whose corners have these `weights` there."""
+        group = next(group for group in self._groups if brick in group.bricks)
+        return group.at(int(np.searchsorted(group.bricks, brick)), weights)
+
+
+class Grid:
+    def __init__(self, mesh: Mesh, parts: Flags, layers: Layers, faces: Ints, spare_memory: float) -> None:
+        """`parts` says which are in it, and `faces` are those of the mesh that bound each of them, in order."""
+        self._mesh, self._faces, (patterns, chosen) = mesh, faces, graded(mesh, parts[mesh.part], layers)
+        count = np.array(list(map(len, patterns)))[chosen[parts[mesh.part]]].prod(axis=1).sum()
+        if BYTES * count > spare_memory:
+            raise memory.too_large(BYTES * count, spare_memory, 3, "the cells for humidity or temperature")
+        marks, self.parts = np.random.default_rng(0).integers(0, 2**63, len(mesh.points)), dict[int, PartGrid]()
+        for number in np.flatnonzero(parts).tolist():
+            bricks = np.flatnonzero(mesh.part == number)
+            kinds = chosen[bricks] @ len(patterns) ** np.arange(3)
+            alike = (bricks[kinds == kind] for kind in np.unique(kinds))
+            groups = [CutBricks(mesh, own, [patterns[k] for k in chosen[own[0]]]) for own in alike]
+            self.parts[number] = PartGrid(mesh, groups, marks, faces)
+        keys = np.unique(np.concatenate([part.keys for part in self.parts.values()]))
+        self.size = len(keys)
+        for part in self.parts.values():
+            part.unknowns = np.searchsorted(keys, part.keys)
+        # In this order neighbours lie close together in memory, and the incomplete factor is at its best.
+        order = csgraph.reverse_cuthill_mckee(self.conductance(dict.fromkeys(self.parts, 1.0), False), True).argsort()
+        for part in self.parts.values():
+            part.unknowns = order[part.unknowns]
+
+    def _across_joint(self, faces: Ints) -> Links:
+        """Links from each node on one side of a joint, whose `faces` are (n, 2), to the nearest on the other."""
+        from scipy.spatial import KDTree
+
+        sides = []
+        for own in faces.T:
+            part = self.parts[self._mesh.part[own[0] // 6]]
+            covered = np.isin(self._faces, own) & (self._mesh.neighbours[self._faces] >= 0)
+            areas = part.areas @ covered
+            nodes = np.flatnonzero(part.areas @ np.isin(self._faces, own))
+            sides.append((part.points[nodes], part.unknowns[nodes], areas[nodes], part.volumes[nodes]))
+        links = []
+        for (points, unknowns, areas, volumes), (others, their_unknowns, _, _) in (sides, sides[::-1]):
+            gaps, nearest = KDTree(others).query(points)
+            # A link is as long as a tenth of the cell, and the step aside that it takes.
+            lengths = np.hypot(0.2 * volumes / np.maximum(areas, 1e-30), gaps / 4)
+            links.append((unknowns, their_unknowns[nearest], areas / lengths / 2))
+        first, second, values = map(np.concatenate, zip(*links, strict=True))
+        return first, second, values
+
+    def conductance(self, conductivities: dict[int, float], joints: bool = True) -> Sparse:
+        """Between the unknowns, of the parts that have a conductivity."""
+        links = []
+        for number, conductivity in conductivities.items():
+            unknowns, own = self.parts[number].unknowns, sparse.triu(self.parts[number].conductance, 1, format="coo")
+            links.append((unknowns[own.row], unknowns[own.col], -conductivity * own.data))
+        for joint in self._mesh.joints if joints else ():
+            if all(
+                both := [conductivities.get(number, 0.0) for number in self._mesh.part[joint.faces[0] // 6].tolist()]
+            ):
+                first, second, values = self._across_joint(joint.faces)
+                links.append((first, second, values * 2 / (1 / both[0] + 1 / both[1])))
+        return conductances(links, self.size)
+
+    def gathered(self, values: dict[int, Floats]) -> Floats:
+        """The sum on the unknowns of values at the nodes of some parts."""
+        total = np.zeros(self.size)
+        for number, own in values.items():
+            total[self.parts[number].unknowns] += own
+        return total

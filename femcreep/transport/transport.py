@@ -1,0 +1,101 @@
+"""Humidity and temperature as the structure feels them: as free strain and as maturity at its Gauss points."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.step import Step
+from femcreep.materials.codes.ceb import maturity_rate
+from femcreep.structure.structure import Structure
+from femcreep.transport.diffusion import Diffusion
+from femcreep.transport.heat import Heat
+from femcreep.transport.moisture import Moisture
+
+
+class Ambient(NamedTuple):
+    """What the surroundings do in a step. The dictionaries go by the number of a part, and hold (bricks, 8)."""
+
+    warming: Floats  #: the rise of each of the deck's temperatures, K
+    drying: dict[int, Floats]  #: the growth of the free strain from humidity
+    heating: dict[int, Floats]  #: the same from the computed temperature
+    ages: dict[int, Floats]  #: at the start and at the end, (2, bricks, 8): how old a part that hydrates is to its laws
+    steel: Floats | None  #: the free elongation of each chord from the computed temperature, mm
+
+    def in_steel(self, chords: slice) -> Floats | float:
+        return 0.0 if self.steel is None else self.steel[chords]
+
+    def free_strain(self, part: int) -> Floats | float:
+        return self.drying.get(part, 0.0) + self.heating.get(part, 0.0)
+
+
+class Transport:
+    """It costs nothing unless a concrete has `drying` or `hydration`."""
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure, exposed = structure, structure.exposed
+        self.moisture = Moisture(structure, exposed["humidity"]) if "humidity" in exposed else None
+        self.heat = Heat(structure, exposed["temperature"]) if "temperature" in exposed else None
+        #: The fields that it has.
+        self.sources: dict[str, Diffusion] = {"humidity": self.moisture} if self.moisture else {}
+        self.sources |= dict.fromkeys(("temperature", "maturity"), self.heat) if self.heat else {}
+
+    def values(self, name: str, part: int, day: float) -> Floats:
+        """A field at the nodes of a part's grid."""
+        return (
+            self.heat.maturity(part, day) if self.heat and name == "maturity" else self.sources[name].values(part, day)
+        )
+
+    def at_nodes(self, name: str, part: int, day: float) -> Floats:
+        """A field at the nodes of a part's bricks. It is not a number where the part lacks it."""
+        bricks = self._structure.parts[part].bricks
+        values = np.full(len(bricks.nodes), np.nan)
+        if grid := self.sources[name].grid.parts.get(part):
+            values[bricks.bricks] = self.values(name, part, day)[grid.corners]
+        return values
+
+    def forget_before(self, day: float) -> None:
+        """No earlier day will be asked for."""
+        for source in self.sources.values():
+            source.forget_before(day)
+
+    def _rises(self, source: Diffusion | None, step: Step) -> dict[int, Floats]:
+        if source is None or step.instant:
+            return {}
+        return {
+            number: grid.at_gauss_points(source.values(number, step.end) - source.values(number, step.start))
+            for number, grid in source.grid.parts.items()
+            if self._structure.parts[number].joined <= step.start
+        }
+
+    @cached_property
+    def _chords(self) -> list[tuple[int, Floats, Floats, Floats]]:
+        """By part: its chords, their bricks, and their elongation for a kelvin at each Gauss point, (chords, 8)."""
+        structure, steel, found = self._structure, self._structure.steel, []
+        expansion = np.array([each.thermal_expansion for each in structure.model.materials.values()])[steel.materials]
+        for part in structure.parts:
+            if len(own := np.flatnonzero(structure.mesh.part[steel.hosts] == part.number)):
+                bricks = np.searchsorted(part.members, steel.hosts[own])
+                offsets = part.bricks.gauss_points[bricks] - steel.middles[own, None]
+                weights = np.linalg.pinv(np.concatenate([np.ones((len(own), 8, 1)), offsets], axis=2))[:, 0]
+                found.append((part.number, own, bricks, weights * (expansion * steel.lengths)[own, None]))
+        return found
+
+    def during(self, step: Step) -> Ambient:
+        structure, parts = self._structure, self._structure.parts
+        self.forget_before(step.start)
+        wetter, warmer = self._rises(self.moisture, step), self._rises(self.heat, step)
+        drying = {number: parts[number].material.swelling_when_wetter * rise for number, rise in wetter.items()}
+        heating = {number: parts[number].material.spec.thermal_expansion * rise for number, rise in warmer.items()}
+        steel, ages = np.zeros(len(structure.steel.hosts)) if warmer else None, {}
+        for number, own, bricks, weights in self._chords if warmer else ():
+            if steel is not None and number in warmer:
+                steel[own] = (weights * warmer[number][bricks]).sum(axis=1)
+        for part in parts if self.heat else ():
+            if self.heat and part.concrete and part.concrete.hydration and part.joined <= step.start:
+                grid, days = self.heat.grid.parts[part.number], (step.start, step.end)
+                maturity = np.array([grid.at_gauss_points(self.heat.maturity(part.number, day)) for day in days])
+                # The laws count in days at the concrete's own `temperature`.
+                ages[part.number] = np.maximum.accumulate(maturity) / maturity_rate(part.concrete.temperature)
+        return Ambient(structure.temperatures.rise(step), drying, heating, ages, steel)
