@@ -107,8 +107,10 @@ class Exposure(Placed):
         """The air's humidity or temperature. `default` is the concrete's own."""
         rows, given = self.history(air), getattr(self, air)
         mean = (default if given is None else given) if rows is None else float(np.interp(day, *rows))
-        peak = getattr(self.seasons, "wettest" if air == "humidity" else "warmest", None) or 0
-        return float(mean + self.swing(air) * np.cos(2 * np.pi * (day - peak) / YEAR))
+        return float(mean + self.swing(air) * np.cos(2 * np.pi * (day - self._peak(air)) / YEAR))
+
+    def _peak(self, air: Air) -> float:
+        return getattr(self.seasons, "wettest" if air == "humidity" else "warmest", None) or 0.0
 
     def is_on(self, day: float) -> bool:
         return (self.since is None or self.since <= day) and (self.until is None or day < self.until)
@@ -123,5 +125,6 @@ class Exposure(Placed):
             pairs = zip(rows[0].tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True)
             yield from ((day, 4 * gap) for day, gap in pairs if first < day < last)
         if self.swing(air):
-            numbers = np.arange(np.floor(first * per_year / YEAR) + 1, last * per_year / YEAR)
-            yield from ((day, np.inf) for day in (numbers * YEAR / per_year).tolist())
+            peak, gap = self._peak(air), YEAR / per_year
+            numbers = np.arange(np.floor((first - peak) / gap) + 1, (last - peak) / gap)
+            yield from ((day, np.inf) for day in (peak + numbers * gap).tolist())

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import AnalysisError
 from femcreep.linalg.conjugate import ShiftedSolver
+from femcreep.model.exposures import YEAR
 from femcreep.structure.exposures import NONE, ExposedFaces, Weather
 from femcreep.structure.structure import Structure
 from femcreep.transport.grid import Grid
@@ -18,6 +19,8 @@ from femcreep.transport.layers import layers_for
 #: A step this many times as long as the last one is of first order.
 LONGEST = 3.0
 MOST_ITERATIONS = 60
+#: The least accuracy. Diffusion is cheap, and fewer steps would blur it.
+COARSEST = 12
 
 
 class Moment(NamedTuple):
@@ -37,7 +40,11 @@ class Diffusion:
     DENSITY: ClassVar[float]
 
     def __init__(self, structure: Structure, faces: ExposedFaces) -> None:
-        self._faces, self._end, self._accuracy = faces, structure.calendar.end, structure.model.time.accuracy
+        self._faces, self._end, self._accuracy = (
+            faces,
+            structure.calendar.end,
+            max(structure.model.time.accuracy, COARSEST),
+        )
         self._stages = faces.stages(self._end)
         layers, self._sizes = layers_for(structure.mesh, faces, list(self._stages.values()))
         self.grid = Grid(structure.mesh, faces.parts, layers, faces.faces, structure.spare_memory)
@@ -63,14 +70,17 @@ class Diffusion:
     def _days(self) -> Iterator[float]:
         head, density = self._head_start(), self.DENSITY * self._accuracy
         heads = dict[float, float]()
-        for day, span in self._faces.turns(self._end, 2 * self._accuracy):
+        for day, span in self._faces.turns(self._end + YEAR / 12, 2 * self._accuracy):
             heads[day] = min(heads.get(day, np.inf), max(span / 2, head))
         heads |= dict.fromkeys(self._stages, head)
         first, origin = min(self._stages), -np.inf
-        for day, following in pairwise([*sorted(day for day in heads if day >= first), max(self._end, first + head)]):
+        for day, following in pairwise([*sorted(day for day in heads if day >= first), np.inf]):
+            # Steps do not depend on what follows, so that a later end leaves earlier results as they are.
             origin = max(origin, day - heads[day])
-            count = max(1, int(np.ceil(density * np.log10((following - origin) / (day - origin)))))
-            yield from (origin + np.geomspace(day - origin, following - origin, count + 1)[1:-1]).tolist()
+            for number in count(1):
+                if origin + (day - origin) * 10 ** ((number + 0.3) / density) >= following:
+                    break
+                yield origin + (day - origin) * 10 ** (number / density)
             yield following
 
     def _begin_stage(self, now: Moment) -> Moment:
