@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from femcreep.base.arrays import Floats, wrenches
-from femcreep.base.units import rounded
+from femcreep.base.display import Display
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
 from femcreep.readings.section_forces import cuts_across
@@ -68,8 +68,9 @@ class BalanceCheck(Check):
     def _pulling(self, support: PlacedSupport, first: float, day: float, pull: float) -> RunWarning:
         units, name = self._units, f"the support '{support.name}'" if support.spec.name else support.name
         text = (
-            f"{name} pulls on the structure by day {first:g}, most on day {day:g} with {rounded(pull / units.newtons)} "
-            f"{units.force}. It does not lift off, so the results hold only if it is tied down"
+            f"{name} pulls on the structure by day {first:g}, most on day {day:g} with "
+            f"{Display(units, internal=True)['force'].text(pull, 3)}. It does not lift off, "
+            "so the results hold only if it is tied down"
         )
         return RunWarning("bearing pulls", text, support.name, first, tuple(support.centre))
 

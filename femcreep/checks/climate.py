@@ -1,6 +1,9 @@
 """What drying and the heat of hydration leave out, and where they pass the range of their laws."""
 
 from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
 
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
@@ -13,6 +16,10 @@ from femcreep.transport.transport import Transport
 COLDEST, HOTTEST = 0.0, 80.0
 #: Days of age by which a concrete has set, and so begins to lock in its temperature.
 SET = 1.0
+#: Kelvin, which give about the tensile strength of young concrete.
+UNRESOLVED = 8.0
+#: Points of humidity. Farther from the air's, shrinkage that is linear in humidity strays from its law.
+FAR = 15.0
 #: The keys of an exposure that only humidity, or only temperature, reads.
 READ_BY = {
     "humidity": ("sealed", "humidity", "humidity_history"),
@@ -46,6 +53,15 @@ def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
                     f"{part.joined:g}. What its skin has shrunk by then is left out, unless you {remedy}"
                 )
                 yield RunWarning("dropped drying", text, part.name, part.joined)
+        if faces and concrete and concrete.drying and concrete.shrinkage and days:
+            own, last = concrete.humidity or 0, stages[days[-1]].entry[faces.part == part.number]
+            airs = [faces.entries[entry].extremes("humidity", own) for entry in np.unique(last[last != NONE]).tolist()]
+            if all(own < low - FAR or own > high + FAR for low, high in airs):
+                text = (
+                    f"material '{spec.material}': creep and the final shrinkage are the law's for its humidity of "
+                    f"{own:g} %, which is far from that of its exposures; give it their mean"
+                )
+                yield RunWarning("range of a law", text, spec.material)
         if concrete and concrete.hydration and part.joined > spec.cast + SET:
             text = (
                 f"the part '{part.name}' has its stiffness only from the age of {part.joined - spec.cast:g} days, so "
@@ -55,17 +71,28 @@ def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
 
 
 class TemperatureCheck(Check):
+    STORED: ClassVar[dict[str, str]] = {"missed": "_missed"}
+
     def __init__(self, structure: Structure, transport: Transport) -> None:
-        self._structure, self._heat = structure, transport.heat
+        assert transport.heat
+        self._structure, self._heat, self._missed = structure, transport.heat, np.zeros(len(structure.parts))
 
     def look(self, state: State) -> None:
-        """The transport keeps its own extremes."""
+        for number in (
+            number for number in self._heat.hottest if self._structure.parts[number].joined <= state.step.start
+        ):
+            self._missed[number] = max(self._missed[number], state.transport.unresolved(number, state.step.end))
 
     def warnings(self) -> list[RunWarning]:
         heat, found = self._heat, []
-        for number in heat.hottest if heat else ():
-            assert heat
+        for number in heat.hottest:
             name = self._structure.parts[number].name
+            if (missed := float(self._missed[number])) > UNRESOLVED:
+                text = (
+                    f"the bricks of the part '{name}' miss the temperature at its faces by {missed:.0f} K, and so the "
+                    "stress and the cracks that come from it; use four or more through its thickness"
+                )
+                found.append(RunWarning("coarse for cracking", text, name, size=missed))
             if (hottest := heat.hottest[number]) > HOTTEST:
                 text = f"the part '{name}' reaches {hottest:.0f} °C, past the {HOTTEST:g} °C up to which maturity holds"
                 found.append(RunWarning("range of a law", text, name))

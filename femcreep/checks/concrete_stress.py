@@ -7,12 +7,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats
+from femcreep.base.display import Display, figure
 from femcreep.base.errors import AnalysisError
-from femcreep.base.quantities import STRESS
-from femcreep.base.units import rounded
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
-from femcreep.elements.tensors import principal_values
+from femcreep.elements.tensors import TO_TENSOR, dyads, principal_values
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
@@ -74,7 +73,7 @@ def _limits(concrete: Concrete) -> list[Limit]:
     ]
 
 
-def _near(points: Floats, spots: Floats, radius: float) -> Flags:
+def _within(points: Floats, spots: Floats, radius: float) -> Flags:
     """Which points lie within `radius` of any of the spots."""
     near = np.zeros(len(points), dtype=bool)
     for first in range(0, len(spots), 64):
@@ -121,10 +120,48 @@ class ConcreteStressCheck(Check):
         return np.bincount(bricks.bricks.ravel(), bricks.gauss_volumes.ravel())
 
     @cached_property
+    def _near(self) -> float:
+        """How far a concentrated force disturbs the stress, mm."""
+        size, volumes = self._concrete.notional_size or 0.0, self._region.bricks.gauss_volumes.sum(axis=1)
+        return min(max(size / 2, 1.5 * float(np.median(volumes)) ** (1 / 3)), size)
+
+    @cached_property
+    def _anchors(self) -> list[tuple[Floats, Floats, float]]:
+        """The place and the direction of each, and how far its own stress reaches."""
+        structure, found = self._structure, []
+        for tendon in (tendon for tendon in structure.tendons if not tendon.spec.pretensioned):
+            spec, line = tendon.spec, tendon.line
+            # An end on a plane of symmetry is no anchor.
+            held = np.concatenate(
+                [s.nodes[np.abs(s.directions @ line.directions[-1]) > 0.9] for s in structure.supports]
+            )
+            ends = [end for end in (0, -1) if not np.isin(line.nodes[end][line.weights[end] > 0], held).all()]
+            reach = self._near + 1.5 * max(spec.plate or (default_side(spec.force),))
+            found += [(line.points[end], line.directions[end], reach) for end in ends]
+        return found
+
+    @cached_property
+    def _anchored(self) -> Floats:
+        """In the slice of the member that holds an anchor, the dyad of its tendon; else zero, (nodes, 6)."""
+        points, anchors = self._region.bricks.points, list(self._anchors)
+        for tendon in (tendon for tendon in self._structure.tendons if tendon.spec.pretensioned):
+            line, building = tendon.line, np.flatnonzero(tendon.bond < 1)
+            anchors += [(line.middles[n], line.directions[n], self._near) for n in building.tolist()]
+        found, depth = np.zeros((len(points), 6)), float(np.ptp(points, axis=0).min())
+        for place, direction, reach in anchors:
+            if (np.abs(place - np.clip(place, points.min(axis=0), points.max(axis=0))) <= reach).all():
+                along, near = np.abs((points - place) @ direction), np.linalg.norm(points - place, axis=1) <= 4 * depth
+                found[(along <= reach) & near] = dyads(direction) / TO_TENSOR
+        return found
+
+    def _bursting(self, tensors: Floats, strength: Floats) -> Flags:
+        """The nodes whose tension only spreads the force of anchors across the member, and does not bend it."""
+        return np.asarray(self._anchored.any(axis=1) & ((self._anchored * tensors).sum(axis=1) < strength))
+
+    @cached_property
     def _hot(self) -> Flags:
         structure, bricks = self._structure, self._region.bricks
-        mesh, size = structure.mesh, self._concrete.notional_size or 0.0
-        near = min(max(size / 2, 1.5 * float(np.median(bricks.gauss_volumes.sum(axis=1))) ** (1 / 3)), size)
+        mesh, near = structure.mesh, self._near
         spots = [(part.bricks.points, near) for part in structure.parts if not part.concrete]
         for nodes in (
             *(load.nodes for load in structure.loads if not load.spec.self_weight),
@@ -133,20 +170,13 @@ class ConcreteStressCheck(Check):
             points = mesh.points[np.unique(nodes)]
             if np.linalg.matrix_rank(points - points[0], tol=100 * mesh.tolerance) < 2:
                 spots.append((points, near))
-        for tendon in structure.tendons:
-            spec, line = tendon.spec, tendon.line
-            if spec.pretensioned:
-                spots.append((line.points[np.linalg.norm(tendon.premodel.along, axis=1) > 1e-6 * spec.force], near))
-            else:
-                # An end on a plane of symmetry is no anchor.
-                held = np.concatenate(
-                    [s.nodes[np.abs(s.directions @ line.directions[-1]) > 0.9] for s in structure.supports]
-                )
-                ends = [end for end in (0, -1) if not np.isin(line.nodes[end][line.weights[end] > 0], held).all()]
-                spots.append((line.points[ends], near + 1.5 * max(spec.plate or (default_side(spec.force),))))
+        for tendon in (tendon for tendon in structure.tendons if tendon.spec.pretensioned):
+            building = np.linalg.norm(tendon.premodel.along, axis=1) > 1e-6 * tendon.spec.force
+            spots.append((tendon.line.points[building], near))
+        spots += [(place[None], reach) for place, _, reach in self._anchors]
         hot = np.zeros(len(bricks.points), dtype=bool)
         for points, radius in spots:
-            hot |= _near(bricks.points, points, radius)
+            hot |= _within(bricks.points, points, radius)
         return hot
 
     def look(self, state: State) -> None:
@@ -154,7 +184,8 @@ class ConcreteStressCheck(Check):
         region, nonlinear, step = self._region, self._region.nonlinear, state.step
         if not self._limits or region.part.joined > step.start or not (step.watched or step.stored or nonlinear):
             return
-        principal, ages = principal_values(region.at_nodes("stress")), region.ages_at_nodes(step)
+        tensors, ages = region.at_nodes("stress"), region.ages_at_nodes(step)
+        principal = principal_values(tensors)
         for limit, records in zip(self._limits, self.records, strict=True):
             stress = principal[:, 0] if limit.sign > 0 else -principal[:, 2]
             ratio = stress / at_ages(limit.stress, ages)
@@ -163,7 +194,8 @@ class ConcreteStressCheck(Check):
                 self.skin |= bool(excused.any())
                 ratio[excused] = 0
             for hot, record in enumerate(records if ratio.max() >= 1 else ()):
-                past = (ratio >= 1) & (self._hot == hot)
+                bursting = limit.sign > 0 and self._bursting(tensors, stress / np.maximum(ratio, 1e-30))
+                past = (ratio >= 1) & ((self._hot | bursting) == hot)
                 if past.any():
                     node = (ratio * past).argmax()
                     record[self.FIRST] = record[self.FIRST] if record[self.RATIO] else step.end
@@ -185,13 +217,12 @@ class ConcreteStressCheck(Check):
         return tuple(self._region.bricks.points[int(record[self.NODE])])
 
     def _extent(self, record: Floats) -> str:
-        units, volume = self._units, record[self.VOLUME]
-        stress = record[self.STRESS] / units.size(STRESS)
+        shown, volume = Display(self._units, internal=True), record[self.VOLUME]
+        stress, limit = record[self.STRESS], record[self.STRESS] / record[self.RATIO]
         return (
-            f"over {rounded(volume / units.millimetres**3)} {units.length}³ "
-            f"({100 * volume / self._volumes.sum():.3g} % of it), most on "
-            f"day {record[self.DAY]:g} at {units.place(self._point(record))}: "
-            f"{rounded(stress)} against {rounded(stress / record[self.RATIO])} {units.stress}"
+            f"over {shown['volume'].text(volume, 3)} ({figure(100 * volume / self._volumes.sum(), 3)} % of it), most "
+            f"on day {record[self.DAY]:g} at {self._units.place(self._point(record))}: "
+            f"{figure(shown['stress'](stress), 3)} against {shown['stress'].text(limit, 3)}"
         )
 
     def warnings(self) -> list[RunWarning]:
@@ -202,14 +233,14 @@ class ConcreteStressCheck(Check):
             if away[self.RATIO] or hot[self.VOLUME] > LOCAL * self._volumes.sum():
                 first = float(record[self.FIRST])
                 text = f"the part '{name}' passes {limit.name} by day {first:g}, {self._extent(record)}. {limit.advice}"
-                found.append(RunWarning(limit.kind, text, name, first, self._point(record)))
+                found.append(RunWarning(limit.kind, text, name, first, self._point(record), record[self.VOLUME]))
             elif hot[self.RATIO]:
                 local.append((limit.name, hot))
         if local:
             where = "next to anchors, pads or concentrated forces, where stress depends on the mesh"
             passed = "; and ".join(f"{limit} {self._extent(hot)}" for limit, hot in local)
             text, hot = f"the part '{name}' has high stress only {where}. It passes {passed}", local[0][1]
-            found.append(RunWarning("hot spot", text, name, float(hot[self.FIRST]), self._point(hot)))
+            found.append(RunWarning("hot spot", text, name, float(hot[self.FIRST]), self._point(hot), hot[self.RATIO]))
         if self.skin:
             found.append(RunWarning("drying skin", SKIN))
         return [*found, *self._of_cracks(), *self._of_nonlinear_creep()]

@@ -71,7 +71,8 @@ def _of_material(material: AgeingMaterial, end: float) -> Iterator[RunWarning]:
         return
     start = f"the curve of the law '{concrete.creep.law}' starts at the age {origin:g} in the part '{part.name}'"
     if origin < material.age(loading.load) and loading.load <= end:
-        cause = "restrained shrinkage" if origin < material.age(loading.action) else "a temperature or a settlement"
+        own = "its own heat" if concrete.hydration else "restrained shrinkage"
+        cause = own if origin < material.age(loading.action) else "a temperature or a settlement"
         effect = f"because {cause} comes before the first load on day {loading.load:g}"
     elif max(material.age(loading.local), earliest) < origin:
         effect = "so the stress from shrinkage next to its supports does not relax until then"
@@ -100,7 +101,7 @@ def _of_dropped_shrinkage(structure: Structure, part: PlacedPart) -> Iterator[Ru
             f"{'its steel' if reinforced else 'the supports'} would have restrained; that is left out unless you "
             + ("join it earlier" if later else "set time.start earlier")
         )
-        yield RunWarning("dropped shrinkage", text, part.name, part.joined)
+        yield RunWarning("dropped shrinkage", text, part.name, part.joined, size=dropped)
 
 
 def _of_corrosion(model: Model) -> Iterator[RunWarning]:

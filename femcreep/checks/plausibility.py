@@ -7,7 +7,7 @@ import numpy as np
 from femcreep.base import quantities as q
 from femcreep.base.spec import Dimension
 from femcreep.base.units import Units
-from femcreep.base.warnings import RunWarning
+from femcreep.base.warnings import SLIP, RunWarning
 from femcreep.materials.steel import Steel
 from femcreep.mesh.mesh import Mesh
 from femcreep.structure.ageing import AgeingMaterial
@@ -15,7 +15,6 @@ from femcreep.structure.structure import Structure
 from femcreep.structure.temperatures import Temperatures
 
 #: The kind of a warning that is likely to be the cause of others.
-SLIP = "slip of units"
 #: A slender member in fewer bricks than this is too stiff by more than about one per cent.
 FEWEST_LAYERS = 8
 #: The share of its range by which the bricks may miss a temperature profile.

@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from femcreep.base.arrays import Floats
+from femcreep.base.display import Display
 from femcreep.base.errors import AnalysisError
-from femcreep.base.quantities import STRESS
 from femcreep.base.units import rounded
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
@@ -58,7 +58,8 @@ class SteelStressCheck(Check):
                 self._note(entry, step.end, stress, np.full_like(stress, proof), tendon.line.middles)
 
     def warnings(self) -> list[RunWarning]:
-        units, size, found = self._units, self._units.size(STRESS), []
+        units, shown, found = self._units, Display(self._units, internal=True)["stress"], []
+        size = 1 / shown.factor
         for entry, (first, day, stress, strength, *point) in zip(self._entries, self._records.tolist(), strict=True):
             if stress:
                 assumed = (
@@ -67,7 +68,7 @@ class SteelStressCheck(Check):
                 text = (
                     f"'{entry.name}' passes its yield strength by day {first:g}, most on day {day:g} at "
                     f"{units.place(point)}: {rounded(abs(stress) / size, 4)} against {rounded(strength / size, 4)} "
-                    f"{units.stress}{assumed}. Steel is taken as elastic, so the results do not hold from then"
+                    f"{shown.name}{assumed}. Steel is taken as elastic, so the results do not hold from then"
                 )
                 found.append(RunWarning("yield", text, entry.name, first, tuple(point)))
         return found

@@ -156,6 +156,9 @@ class Concrete(Mix, Solid):
         """Warnings for use between two ages. Raises `InputError` for an input that a law lacks."""
         hardening = self.hardening
         warnings = hardening.check(first, last) + (self.shrinkage.check(self, first, last) if self.shrinkage else [])
+        if self.drying and self.final_drying_shrinkage() > 0:
+            cause = "is so high that the law of shrinkage swells, so `drying` cannot scale by it"
+            raise InputError(f"{cause}; give that of the air in which it dries", "humidity")
         ages = (float(hardening.creep_age(age)) for age in (first, last))
         if (error := hardening.law.fit_error(hardening.mix, *ages)) > FIT_TOLERANCE:
             warnings.append(

@@ -25,7 +25,7 @@ Table = TypeVar("Table", bound=Spec)
 TABLES = ("parts", "bars", "tendons", "supports", "loads", "exposures", "probes")
 #: The keys that hold a day, and those whose rows start with one.
 DAYS = ("cast", "joined", "since", "until", "stress_at", "grout_at", "tension_at", "cut_at")
-DATED_ROWS = ("history", "restress")
+DATED_ROWS = ("history", "restress", "humidity_history", "temperature_history")
 #: The keys that name an entry, each with that entry's table.
 REFERENCES = {"part": "parts", "bar": "bars", "tendon": "tendons", "support": "supports"}
 

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, StrictBool, model_validator
 
-from femcreep.base import limits
 from femcreep.base.errors import InputError, Problems
+from femcreep.base.limits import BARS, PARTS
 from femcreep.base.quantities import Name
 from femcreep.base.spec import ANY_CASE, Spec, variant
 from femcreep.base.units import SYSTEMS
@@ -23,6 +23,7 @@ from femcreep.model.exposures import Exposure
 from femcreep.model.imperfections import Imperfection
 from femcreep.model.parts import Bar, MeshFile, Part
 from femcreep.model.probes import Probe
+from femcreep.model.service import Combination, Limits, ShortTerm
 from femcreep.model.settings import Solver, Time
 from femcreep.prestress.tendon import Tendon
 
@@ -72,7 +73,7 @@ class Drawing(Materials):
 
 class Model(Drawing):
     mesh: MeshFile | None = Field(None, description="An imported mesh, in place of sections")
-    parts: Annotated[tuple[Part, ...], Field(min_length=1, max_length=limits.PARTS)]
+    parts: Annotated[tuple[Part, ...], Field(min_length=1, max_length=PARTS)]
     bars: tuple[Bar, ...] = ()
     tendons: tuple[Tendon, ...] = ()
     supports: tuple[Support, ...] = ()
@@ -82,6 +83,9 @@ class Model(Drawing):
     second_order: StrictBool = Field(False, description="Seek equilibrium on the displaced shape")
     imperfections: tuple[Imperfection, ...] = ()
     casting: Casting | None = Field(None, description="Asks for the casting table")
+    limits: Limits = Field(default_factory=lambda: Limits.model_validate({}), description="For the report's checks")
+    short_term: tuple[ShortTerm, ...] = ()
+    combinations: tuple[Combination, ...] = ()
     time: Time
     probes: tuple[Probe, ...] = ()
     solver: Solver = Field(default_factory=lambda: Solver.model_validate({}))
@@ -155,5 +159,5 @@ class Model(Drawing):
     def refuse_too_much_steel(self) -> None:
         steel: tuple[Bar | Tendon, ...] = (*self.bars, *self.tendons)
         count = sum(prod(repeat.count for repeat in entry.repeat) for entry in steel)
-        if count > limits.BARS:
-            raise InputError(f"there are {count:,} bars and tendons, past the limit of {limits.BARS:,}", "bars")
+        if count > BARS:
+            raise InputError(f"there are {count:,} bars and tendons, past the limit of {BARS:,}", "bars")

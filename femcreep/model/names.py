@@ -8,7 +8,18 @@ from typing import Any
 
 from femcreep.base.errors import Problems, suggest
 
-TABLES = ("parts", "bars", "tendons", "supports", "loads", "temperatures", "exposures", "imperfections", "probes")
+TABLES: tuple[str, ...] = (
+    "parts",
+    "bars",
+    "tendons",
+    "supports",
+    "loads",
+    "temperatures",
+    "exposures",
+    "imperfections",
+    "probes",
+)
+TABLES += ("short_term", "combinations")
 
 
 def _entries(deck: Mapping[str, Any], table: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
@@ -83,6 +94,8 @@ def name_problems(deck: Mapping[str, Any], members: Collection[str] | None = Non
                     known(name, names["parts"], "part", table, number, "cut", "part")
             for name in parts if isinstance(parts := entry.get("parts"), list) else ():
                 known(name, names["parts"], "part", table, number, "parts")
+            for name in factors if isinstance(factors := entry.get("factors"), Mapping) else ():
+                known(name, names["short_term"], "short-term load", table, number, "factors")
             for key in ("part", "bar", "tendon", "support") if table == "probes" else ():
                 known(entry.get(key), names[f"{key}s"], key, table, number, key)
     for name in _listed(casting.get("parts")) if isinstance(casting := deck.get("casting"), Mapping) else ():

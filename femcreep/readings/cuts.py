@@ -145,6 +145,14 @@ class PlaneSection:
         """The part of each brick."""
         return np.asarray(self.plane.mesh.part[self.bricks])
 
+    @cached_property
+    def mean_weights(self) -> tuple[Ints, Floats]:
+        """Nodes (n,), and their weights in the mean over the section."""
+        triangles = self.kept
+        weights = triangles.weights.mean(axis=1) * triangles.areas[:, None] / triangles.areas.sum()
+        nodes, places = np.unique(self.plane.mesh.bricks[self.bricks[triangles.owner]], return_inverse=True)
+        return nodes, np.bincount(places.ravel(), weights.ravel())
+
     def centroid(self) -> Floats:
         """Of the gross concrete within the limits, or of the steel parts if there is none."""
         parts = self.plane.planes.structure.parts

@@ -228,7 +228,9 @@ class CutSection:
             )
         #: Its section when everything stands.
         self.final = final
-        shift = np.cross(np.eye(3), self.final.centroid()) @ plane.axes.T
+        #: From the plane's point.
+        self.centroid = self.final.centroid()
+        shift = np.cross(np.eye(3), self.centroid) @ plane.axes.T
         #: From force and moment about the plane's point to those of `forces`.
         self._to_its_axes = np.block([[plane.axes.T * [1, -1, -1], shift], [np.zeros((3, 3)), plane.axes.T]])
         self._stage = b""
@@ -262,7 +264,11 @@ class CutSection:
         total = body.forces(state)
         if self.plane.planes.structure.model.second_order:
             total += body.departed(state)
-        return np.asarray(total @ self._to_its_axes + 0.0)
+        return self.in_its_axes(total)
+
+    def in_its_axes(self, forces: Floats) -> Floats:
+        """From force and moment (..., 6) about the plane's point to N, V, Vz, T, My and M."""
+        return np.asarray(forces @ self._to_its_axes + 0.0)
 
     def misfit(self, state: State) -> Floats:
         """What a cut without limits carries, less the loads and reactions beyond it: force and moment (6,)."""

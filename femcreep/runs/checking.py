@@ -12,6 +12,7 @@ from femcreep.results.folder import OutputFolder
 from femcreep.results.reader import RESULTS
 from femcreep.results.vtkhdf import write_results
 from femcreep.runs import record
+from femcreep.runs.description import hardening_of
 from femcreep.runs.single import prepare
 
 
@@ -22,7 +23,7 @@ def check(deck: CheckedDeck, out: Path) -> tuple[dict[str, Any], str | None]:
     summary = (
         record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck.files_read()
     )
-    summary["hardening"] = record.hardening_of(simulation.structure)
+    summary["hardening"] = hardening_of(simulation.structure)
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}
     with TemporaryDirectory() as scratch, Pictures() as pictures, output, output.staging() as new:

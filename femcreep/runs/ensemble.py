@@ -15,7 +15,7 @@ from femcreep.deck.document import Document, plain
 from femcreep.results.scatter import at_days
 from femcreep.runs.cases import CaseSolver
 from femcreep.uncertainty import bands
-from femcreep.uncertainty.inputs import sampled_tables, uncertain_inputs
+from femcreep.uncertainty.inputs import has_given_air, sampled_tables, uncertain_inputs
 from femcreep.uncertainty.surface import Surface, fewest_samples, usual_samples
 
 #: Past this share of failed samples, those that are left say nothing of a band.
@@ -59,6 +59,7 @@ class Solved:
 
     def __init__(self, ensemble: Ensemble, samples: Floats, outcomes: list[Any]) -> None:
         self.inputs, self._units = ensemble.inputs, SYSTEMS[ensemble.deck.model.units]
+        self._given_air = has_given_air(ensemble.deck.model)
         self._failures = [outcome.replace("\n", "; ") for outcome in outcomes if isinstance(outcome, str)]
         self._records = [outcome for outcome in outcomes if not isinstance(outcome, str)]
         self.samples, self.count = samples[[not isinstance(outcome, str) for outcome in outcomes]], len(samples)
@@ -95,7 +96,8 @@ class Solved:
     def sample_warnings(self, known: set[tuple[str, str | None]]) -> list[str]:
         """Of failures, and of the samples' warnings whose kind and place are not `known`."""
         found = [f"{self._failed()}. The bands leave them out, and they may be the worst"] if self._failures else []
-        texts = [dict(zip(map(tuple, r.get("warning_causes", ())), r["warnings"], strict=False)) for r in self._records]
+        found += ["an exposure gives the humidity of the air, so the bands take humidity as certain"] * self._given_air
+        texts = [{(kind, place): text for kind, place, text in record.get("places", ())} for record in self._records]
         for cause, count in Counter(cause for own in texts for cause in own).items():
             if cause not in known and cause[0] not in ("range of a law", "hot spot"):
                 text = next(own[cause] for own in texts if cause in own)

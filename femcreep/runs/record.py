@@ -6,16 +6,16 @@ import numpy as np
 
 from femcreep.base import VERSION
 from femcreep.base.arrays import Floats
+from femcreep.base.display import Display
 from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
-from femcreep.base.warnings import RunWarning
-from femcreep.model.model import Model
+from femcreep.base.warnings import RunWarning, as_one, by_cause
 from femcreep.model.probes import NEGLIGIBLE
 from femcreep.readings.fields import CELL_FIELDS, DIMENSIONS
-from femcreep.readings.members import Diagram, main_axis
 from femcreep.response.springs.tendons import TendonSprings
+from femcreep.response.state import State
 from femcreep.results.corrosion_tables import corrosion_of
-from femcreep.results.inputs import inputs_of
+from femcreep.runs.short_term import envelopes_of
 from femcreep.runs.simulation import Simulation
 from femcreep.structure.structure import Structure
 from femcreep.structure.tendons import LOSSES
@@ -36,12 +36,6 @@ def _tendon_springs(simulation: Simulation) -> list[TendonSprings]:
     return [springs for springs in simulation.response.springs.values() if isinstance(springs, TendonSprings)]
 
 
-def _diagrams(simulation: Simulation) -> dict[str, Diagram]:
-    """By their groups in the result file."""
-    members = {f"members/{number}": diagram for number, diagram in enumerate(simulation.members.values())}
-    return {"sections": simulation.diagram} | members
-
-
 def geometry_of(simulation: Simulation) -> Arrays:
     """The mesh as VTK wants it, and the cell arrays that never change."""
     mesh, units = simulation.field_mesh, simulation.structure.units
@@ -54,6 +48,22 @@ def geometry_of(simulation: Simulation) -> Arrays:
         "CellData/kind": mesh.kind,
         "CellData/entry": mesh.entry,
     }
+
+
+def _stage(simulation: Simulation, state: State, sizes: Floats) -> Arrays:
+    """What is stored at an event, a report time or the end. `sizes` are the units of a force and a moment, (6,)."""
+    units, day = simulation.structure.units, np.array(state.step.end)
+    stress, found = units.size(STRESS), {"stages/times": day}
+    found["stages/reactions"] = np.reshape(state.reactions, (-1, 6)) / sizes
+    for group, fibres in simulation.fibres.items():
+        found[f"{group}/displacements"] = fibres.displacements(state) / units.millimetres
+        found[f"{group}/fibres"] = np.c_[fibres.stresses(state), fibres.limits(state.step.end)] / stress
+    if envelopes := envelopes_of(simulation, state):
+        found |= {"short_term/times": day, "short_term/deflections": envelopes.deflections / units.millimetres}
+        for group in simulation.fibres:
+            found[f"{group}/short_forces"] = envelopes.forces[group] / sizes
+            found[f"{group}/short_fibres"] = envelopes.stresses[group] / stress
+    return {path: values for path, values in found.items() if values.size}
 
 
 def frame_of(simulation: Simulation) -> Arrays:
@@ -69,9 +79,10 @@ def frame_of(simulation: Simulation) -> Arrays:
     if step.reported:
         sizes = units.newtons * np.repeat([1, units.millimetres], 3)
         state.expect_bricks(simulation.cut_bricks)
-        for group, diagram in _diagrams(simulation).items():
+        for group, diagram in simulation.diagrams.items():
             frame[f"femcreep/{group}/times"] = np.array([step.end])
             frame[f"femcreep/{group}/forces"] = np.array([[cut.forces(state) for cut in diagram.values()]]) / sizes
+        frame |= {f"femcreep/{path}": values[None] for path, values in _stage(simulation, state, sizes).items()}
     return frame
 
 
@@ -100,7 +111,9 @@ def tables_of(simulation: Simulation) -> Arrays:
     """The arrays under /femcreep that do not grow with the frames."""
     structure, units = simulation.structure, simulation.structure.units
     tables = {"history": history_of(simulation)}
-    tables |= {f"{group}/x": np.array([*cuts]) / units.millimetres for group, cuts in _diagrams(simulation).items()}
+    tables |= {f"{group}/x": np.array([*cuts]) / units.millimetres for group, cuts in simulation.diagrams.items()}
+    for group, fibres in simulation.fibres.items():
+        tables[f"{group}/rows"] = np.array([*fibres.rows], dtype=np.int64).reshape(-1, 2)
     if casting := simulation.casting:
         marks = [[mark.x, mark.point[1], level] for mark, level in zip(casting.marks, casting.when_set, strict=True)]
         tables |= {"casting/marks": np.reshape(marks, (-1, 3)) / units.millimetres, "casting/times": casting.rows[:, 0]}
@@ -140,6 +153,7 @@ def _tendons(simulation: Simulation) -> list[dict[str, Any]]:
             "method": tendon.spec.method,
             "stressed": tendon.spec.stress_at,
             "force": tendon.spec.force / units.newtons,
+            "area": tendon.spec.area / units.millimetres**2,
             "chords": len(tendon.bond),
             "anchors": (tendon.premodel.anchors / units.newtons).tolist(),
             "elongation": (tendon.elongation / units.millimetres).tolist(),
@@ -151,22 +165,15 @@ def _tendons(simulation: Simulation) -> list[dict[str, Any]]:
 
 def _details(warning: RunWarning, units: Units) -> dict[str, Any]:
     point = [float(value) / units.millimetres for value in warning.point] if warning.point else None
-    return {"kind": warning.kind, "place": warning.place, "day": warning.day, "point": point}
+    return {"kind": warning.kind, "place": warning.place, "day": warning.day, "point": point, "text": warning.text}
 
 
 def _widest_crack(simulation: Simulation) -> dict[str, Any] | None:
     (width, day, chord), steel, units = simulation.cracks.widest, simulation.structure.steel, simulation.structure.units
     if not width:
         return None
-    place = {"steel": steel.names[int(chord)], "place": units.place(steel.middles[int(chord)])}
+    place = {"steel": steel.names[int(chord)], "place": Display(units, True).place(steel.middles[int(chord)])}
     return {"width": float(width / units.millimetres), "unit": units.length, "day": float(day)} | place
-
-
-def _casting(simulation: Simulation) -> dict[str, Any] | None:
-    if not (casting := simulation.casting):
-        return None
-    parts = [simulation.structure.model.parts[mark.part] for mark in casting.marks]
-    return {"day": casting.day, "parts": [part.name for part in parts], "cast": [part.cast for part in parts]}
 
 
 def _joints(structure: Structure) -> list[dict[str, Any]]:
@@ -180,33 +187,10 @@ def _joints(structure: Structure) -> list[dict[str, Any]]:
     ]
 
 
-def hardening_of(structure: Structure) -> list[dict[str, Any]]:
-    """On the day of each event, the youngest part of each concrete that stands: its age, modulus and strengths."""
-    rows, stress = [], structure.units.size(STRESS)
-    parts = sorted(structure.parts, key=lambda part: part.material.part.cast)
-    for day in dict.fromkeys([*structure.calendar.days, structure.calendar.end]):
-        for name, part in {p.material.part.material: p for p in parts if p.joined <= day}.items():
-            if concrete := part.concrete:
-                age, row = part.material.age(day), {"day": day, "material": name, "part": part.name}
-                row |= {"age": age, "E": float(part.material.chain.modulus(age)) / stress}
-                row["fcm"] = concrete.strength(age) / stress if concrete.fcm else None
-                row["fctm"] = concrete.tensile_strength(age) / stress if concrete.fcm or concrete.fctm else None
-                rows.append(row)
-    return rows
-
-
-def description_of(simulation: Simulation, given: Model) -> dict[str, Any]:
-    """What a result file holds beside the `summary_of` a run. `given` is the model as the deck has it."""
-    structure = simulation.structure
-    members = {"members": list(simulation.members), "main_member": main_axis(structure)}
-    inputs = {"inputs": list(inputs_of(given, structure.units)), "hardening": hardening_of(structure)}
-    return members | inputs | {"casting": _casting(simulation)}
-
-
 def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
     """Names, warnings and checks, to be stored as JSON."""
     structure, integrator = simulation.structure, simulation.integrator
-    model, units, warnings = structure.model, structure.units, simulation.warnings()
+    model, units, warnings = structure.model, structure.units, by_cause(simulation.warnings())
     parts, reported = [], [step.end for step in simulation.steps[: simulation.done] if step.reported]
     for part in structure.parts:
         concrete = part.concrete
@@ -217,8 +201,8 @@ def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
         "title": model.title,
         "units": model.units,
         "stopped": stopped,
-        "warnings": [warning.text for warning in warnings],
-        "warning_details": [_details(warning, units) for warning in warnings],
+        "warnings": [as_one(alike) for alike in warnings],
+        "warning_details": [_details(a[0], units) | {"places": [_details(w, units) for w in a]} for a in warnings],
         "events": [(event.day, event.text) for event in structure.calendar.events],
         "reported": reported,
         "joints": _joints(structure),

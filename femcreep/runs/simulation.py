@@ -20,14 +20,16 @@ from femcreep.checks.concrete_stress import ConcreteStressCheck
 from femcreep.checks.cracks import CrackCheck
 from femcreep.checks.inputs import input_warnings
 from femcreep.checks.movement import MovementCheck
-from femcreep.checks.plausibility import SLIP, plausibility_warnings
+from femcreep.checks.plausibility import plausibility_warnings
 from femcreep.checks.steel_stress import SteelStressCheck
+from femcreep.checks.superposition import SuperpositionCheck
 from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
 from femcreep.readings.casting import CastingLevels
 from femcreep.readings.cracked_steel import CrackedSteel
+from femcreep.readings.fibres import FibreStresses
 from femcreep.readings.fields import FieldMesh
-from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams
+from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams, runs_across_x
 from femcreep.readings.point_probes import Transported
 from femcreep.readings.probes import place_probes
 from femcreep.readings.since import Since
@@ -104,7 +106,9 @@ class Simulation(Checkpointed):
                 self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
         self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
         self._checks["buckling"] = BucklingCheck(structure, self.response, self.steps, self.integrator.matrix)
-        self._checks["temperature"] = TemperatureCheck(structure, self.response.transport)
+        if model.heats:
+            self._checks["temperature"] = TemperatureCheck(structure, self.response.transport)
+        self._checks |= {"superposition": SuperpositionCheck(structure)} if structure.short_term else {}
         #: Those that need no step.
         self.early_warnings = [*warnings, *input_warnings(structure), *plausibility_warnings(structure)]
         self.early_warnings += climate_warnings(structure)
@@ -135,6 +139,25 @@ class Simulation(Checkpointed):
     def diagram(self) -> Diagram:
         """That of the main member."""
         return self.members[axis] if (axis := main_axis(self.structure)) else diagram_along_x(self.structure)
+
+    @cached_property
+    def diagrams(self) -> dict[str, Diagram]:
+        """By their groups in the result file."""
+        return {"sections": self.diagram} | {f"members/{n}": each for n, each in enumerate(self.members.values())}
+
+    @cached_property
+    def shown_members(self) -> dict[str | None, str]:
+        """The group of each member by its name. None is all that has no axis, unless its parts are members by name."""
+        named: dict[str | None, str] = {name: f"members/{number}" for number, name in enumerate(self.members)}
+        main = main_axis(self.structure)
+        if main in named:
+            return {main: named[main]} | named
+        return named if runs_across_x(self.structure) and named else {None: "sections", **named}
+
+    @cached_property
+    def fibres(self) -> dict[str, FibreStresses]:
+        """By the group of each member that is shown."""
+        return {group: FibreStresses(self.structure, self.diagrams[group]) for group in self.shown_members.values()}
 
     @cached_property
     def cut_bricks(self) -> Flags:
@@ -180,10 +203,9 @@ class Simulation(Checkpointed):
         return step
 
     def warnings(self) -> list[RunWarning]:
-        """Each once. A slip of units is the cause of other warnings, so it comes first."""
+        """Each once, for each of its places."""
         found = [*(warning for check in self._checks.values() for warning in check.warnings()), *self.early_warnings]
-        once = {warning.text: warning for warning in found}
-        return sorted(once.values(), key=lambda warning: warning.kind != SLIP)
+        return list({warning.text: warning for warning in found}.values())
 
     def stored(self) -> list[int]:
         """After how many steps each frame so far was stored."""

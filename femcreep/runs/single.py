@@ -21,6 +21,7 @@ from femcreep.results.vtkhdf import write_results
 from femcreep.runs import record
 from femcreep.runs.cases import CaseSolver, Workers, ignore
 from femcreep.runs.checkpoint import Checkpoints
+from femcreep.runs.description import description_of
 from femcreep.runs.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -115,7 +116,8 @@ def _write(
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
     summary = record.summary_of(simulation, stopped) | {"fingerprint": deck.fingerprint()} | deck.files_read()
-    summary |= record.description_of(simulation, deck.layout.given)
+    described, drawings = description_of(simulation, deck.layout.given)
+    summary, tables = summary | described, tables | drawings
     if bands:
         tables |= {"scatter/times": bands.days, "scatter/bands": bands.percentiles}
         summary["scatter"] = bands.summary

@@ -76,6 +76,8 @@ def _asked_days(model: Model) -> Iterator[tuple[float, Key]]:
     for number, probe in enumerate(model.probes):
         if probe.since is not None:
             yield probe.since, ("probes", number, "since")
+    for number, load in enumerate(model.short_term):
+        yield from ((day, ("short_term", number, "days")) for day in load.days or ())
     if model.casting and model.casting.day is not None:
         yield model.casting.day, ("casting", "day")
 

@@ -45,6 +45,9 @@ def _named_groups(model: Model) -> Iterator[tuple[Key, str, Use]]:
     for number, load in enumerate(model.loads):
         if load.where and load.where.group and load.acts_from < np.inf:
             yield ("loads", number, "where"), load.where.group, use_of(load)
+    for number, brief in enumerate(model.short_term):
+        if brief.where and brief.where.group:
+            yield ("short_term", number, "where"), brief.where.group, use_of(brief.as_load())
     for number, exposure in enumerate(model.exposures):
         if exposure.where and exposure.where.group:
             yield ("exposures", number, "where"), exposure.where.group, use_of(exposure)

@@ -108,7 +108,7 @@ def _weights(model: Model, staged: StagedMesh, entry: int) -> list[PlacedLoad]:
     return placed
 
 
-def _applied(spec: Load, entry: int, staged: StagedMesh, since: float) -> PlacedLoad:
+def applied_load(spec: Load, entry: int, staged: StagedMesh, since: float) -> PlacedLoad:
     """A load that first acts on the day `since`."""
     selection, mesh = staged.select(spec), staged.mesh
     nodes = selection.patches().nodes
@@ -133,5 +133,5 @@ def place_loads(model: Model, staged: StagedMesh, start: float, problems: Proble
             if spec.acts_from < np.inf and spec.self_weight:
                 loads += _weights(model, staged, entry)
             elif spec.acts_from < np.inf:
-                loads.append(_applied(spec, entry, staged, max(start, spec.acts_from)))
+                loads.append(applied_load(spec, entry, staged, max(start, spec.acts_from)))
     return loads

@@ -21,6 +21,7 @@ from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.loads import PlacedLoad, place_loads
 from femcreep.structure.meshing import mesh_of
 from femcreep.structure.parts import PlacedPart
+from femcreep.structure.short_term import place_short_term
 from femcreep.structure.staged_mesh import StagedMesh
 from femcreep.structure.steel import SteelChords
 from femcreep.structure.structure import Structure
@@ -113,6 +114,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     tendons = place_tendons(model, staged, temperatures, problems)
     supports = place_supports(model.supports, staged, calendar.start, problems)
     loads = place_loads(model, staged, calendar.start, problems)
+    short_term = place_short_term(model, staged, calendar.start, problems)
     offsets = place_imperfections(model.imperfections, staged, problems)
     exposed = place_exposures(model, staged, supports, problems)
 
@@ -148,6 +150,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
         joints,
         supports,
         loads,
+        short_term,
         temperatures,
         exposed,
         offsets,

@@ -18,6 +18,7 @@ def _ranges(model: Model) -> Iterator[tuple[str | None, Ranges]]:
     """Each with the axis in whose coordinates it is given."""
     actions: list[Support | Load | Exposure] = [*model.supports, *model.exposures]
     actions += (load for load in model.loads if load.acts_from < np.inf)
+    actions += (load.as_load() for load in model.short_term)
     for action in actions:
         if action.where:
             yield action.axis, {**action.where.ranges}

@@ -17,6 +17,7 @@ from femcreep.structure.exposures import ExposedFaces
 from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.loads import LoadPatches, PlacedLoad, patches_of
 from femcreep.structure.parts import PlacedPart
+from femcreep.structure.short_term import PlacedShortTerm
 from femcreep.structure.staged_mesh import StagedMesh
 from femcreep.structure.steel import SteelChords
 from femcreep.structure.supports import PlacedSupport
@@ -39,6 +40,7 @@ class Structure:
     joints: PlacedJoints | None
     supports: list[PlacedSupport]
     loads: list[PlacedLoad]
+    short_term: list[PlacedShortTerm]
     temperatures: Temperatures
     exposed: dict[Air, ExposedFaces]  #: for humidity and for temperature, where they are resolved
     imperfection: Floats  #: the offset of each node from its drawn place before any load, mm, (nodes, 3)

@@ -7,6 +7,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.step import Step
+from femcreep.elements.brick_set import EXTRAPOLATION
 from femcreep.materials.codes.ceb import maturity_rate
 from femcreep.structure.structure import Structure
 from femcreep.transport.diffusion import Diffusion
@@ -70,17 +71,34 @@ class Transport:
         }
 
     @cached_property
+    def _expansion(self) -> Floats:
+        """Of each chord, for a kelvin."""
+        materials = self._structure.model.materials.values()
+        return np.asarray(np.array([each.thermal_expansion for each in materials])[self._structure.steel.materials])
+
+    @cached_property
     def _chords(self) -> list[tuple[int, Floats, Floats, Floats]]:
         """By part: its chords, their bricks, and their elongation for a kelvin at each Gauss point, (chords, 8)."""
         structure, steel, found = self._structure, self._structure.steel, []
-        expansion = np.array([each.thermal_expansion for each in structure.model.materials.values()])[steel.materials]
         for part in structure.parts:
             if len(own := np.flatnonzero(structure.mesh.part[steel.hosts] == part.number)):
                 bricks = np.searchsorted(part.members, steel.hosts[own])
                 offsets = part.bricks.gauss_points[bricks] - steel.middles[own, None]
                 weights = np.linalg.pinv(np.concatenate([np.ones((len(own), 8, 1)), offsets], axis=2))[:, 0]
-                found.append((part.number, own, bricks, weights * (expansion * steel.lengths)[own, None]))
+                found.append((part.number, own, bricks, weights * (self._expansion * steel.lengths)[own, None]))
         return found
+
+    def _in_the_air(self, step: Step) -> Floats:
+        """The free elongation of each chord if it had the temperature of the first exposure's air."""
+        faces, steel = self._structure.exposed["temperature"], self._structure.steel
+        before, after = (faces.entries[0].climate("temperature", day, 0.0) for day in (step.start, step.end))
+        return np.asarray((after - before) * self._expansion * steel.lengths)
+
+    def unresolved(self, part: int, day: float) -> float:
+        """By how much the bricks of a part miss the temperature at a quarter of their corners or more, K."""
+        assert self.heat
+        grid, values = self.heat.grid.parts[part], self.heat.values(part, day)
+        return float(np.quantile(np.abs(grid.at_gauss_points(values) @ EXTRAPOLATION.T - values[grid.corners]), 0.75))
 
     def during(self, step: Step) -> Ambient:
         structure, parts = self._structure, self._structure.parts
@@ -92,6 +110,8 @@ class Transport:
         for number, own, bricks, weights in self._chords if warmer else ():
             if steel is not None and number in warmer:
                 steel[own] = (weights * warmer[number][bricks]).sum(axis=1)
+        if steel is not None:
+            steel = np.where(structure.steel.external, self._in_the_air(step), steel)
         for part in parts if self.heat else ():
             if self.heat and part.concrete and part.concrete.hydration and part.joined <= step.start:
                 grid, days = self.heat.grid.parts[part.number], (step.start, step.end)

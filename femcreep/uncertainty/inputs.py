@@ -97,13 +97,18 @@ def _mixes(concretes: dict[str, Concrete]) -> list[dict[str, Concrete]]:
     ]
 
 
+def has_given_air(model: Model) -> bool:
+    """Whether exposures give the humidity in which a concrete dries. Its own `humidity` then only scales shrinkage."""
+    return model.dries and any(entry.humidity is not None or entry.humidity_history for entry in model.exposures)
+
+
 def uncertain_inputs(model: Model) -> list[UncertainInput]:
     """Each mix has its own. All concretes share the air."""
     used = {part.material for part in model.parts}
     concretes = {name: each for name, each in model.materials.items() if name in used and isinstance(each, Concrete)}
     groups = [(number, mix, kind) for number, mix in enumerate(_mixes(concretes)) for kind in list(POWERS)[:-1]]
-    found = []
-    for number, members, kind in [*groups, (None, concretes, "humidity")]:
+    found, in_its_air = [], {} if has_given_air(model) else concretes
+    for number, members, kind in [*groups, (None, in_its_air, "humidity")]:
         spreads = {name: _spreads(concrete).get(kind) for name, concrete in members.items()}
         for size in dict.fromkeys(filter(None, spreads.values())):
             own = {name: concretes[name] for name in members if spreads[name] == size}

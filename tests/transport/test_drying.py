@@ -8,6 +8,7 @@ from pytest import approx
 from reference import diffusion
 
 import femcreep
+from femcreep.uncertainty.inputs import uncertain_inputs
 
 #: Model Code 2010 for this concrete: 660e-6 exp(−0.012 × 38) × 1.55 (1 − 0.5³), and 700e-6 (38/98)^2.5.
 FINAL, BASIC = -567.35e-6, -65.54e-6
@@ -204,3 +205,17 @@ def test_impossible_inputs_are_refused_with_their_key(values, key, words):
 
 def test_drying_before_the_start_is_warned_of():
     assert any("dries from day 7" in text for text in solve(slab(DRYING, 200, [30], start=28)).warnings)
+
+
+def test_a_law_that_swells_cannot_scale_the_drying():
+    with pytest.raises(femcreep.InputError, match="humidity: is so high"):
+        solve(slab(DRYING | {"fcm": 58, "humidity": 95}, 200, [30], humidity=60))
+    assert any("far from that" in text for text in solve(slab(DRYING, 200, [30], humidity=80)).warnings)
+
+
+def test_air_that_an_exposure_gives_is_certain():
+    inputs = [
+        uncertain_inputs(femcreep.build(slab(DRYING, 200, [30], **air))._checked.model)
+        for air in ({}, {"humidity": 50})
+    ]
+    assert [any(each.kind == "humidity" for each in own) for own in inputs] == [True, False]

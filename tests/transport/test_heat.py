@@ -177,3 +177,37 @@ def test_impossible_inputs_are_refused_with_their_key(values, key):
     concrete = {name: value for name, value in (EXPONENTIAL | values).items() if value is not None}
     with pytest.raises(femcreep.InputError, match=f"concrete.{key}"):
         solve(block(concrete, [1]))
+
+
+def test_each_segment_gets_its_own_steam_curing():
+    part = rectangle("beam", 100, 100, [0, 200], 100, cast=1, joined=1.5, segments={"count": 2, "cycle": 7})
+    steam = {"each": "beam", "where": {"part": "beam"}, "heat_transfer": 1e4}
+    steam["temperature_history"] = [[1, 20], [1.2, 55], [2.5, 55], [3, 20]]
+    probes = [point(f"{x}", [x, 100, 0], "temperature") for x in (50, 150)]
+    tables = deck([part], 9, EXPONENTIAL, [2], supports=[{"where": {"x": 0}, "fix": ["x", "y", "z"]}])
+    results = solve(tables | {"exposures": [steam], "probes": probes})
+    assert (results.probe("50", 2), results.probe("150", 9)) == approx((55, 55), abs=0.1)
+
+
+@pytest.mark.parametrize("heading", ["Temperature (F)", "Air Temp [F]", "Temp F", "Temp_F", "TempF", "Fahrenheit"])
+def test_a_file_in_fahrenheit(heading, tmp_path):
+    (tmp_path / "air.csv").write_text(f"Day,{heading}\n0,50\n10,59\n")
+    tables = block(EXPONENTIAL, [1], exposures=[{"temperature_history": "air.csv"}])
+    (exposure,) = femcreep.build(tables, folder=tmp_path)._checked.model.exposures
+    assert exposure.history("temperature")[1] == approx([10, 15])
+
+
+@pytest.mark.parametrize(("bricks", "warned"), [(1, True), (6, False)])
+def test_bricks_that_hide_the_stress_from_heat_are_warned_of(bricks, warned):
+    results = solve(slab(EXPONENTIAL, 2000, [2], bricks), **{"time.accuracy": 3})
+    assert any("miss the temperature" in text for text in results.warnings) == warned
+
+
+def test_an_external_tendon_stays_as_warm_as_the_air():
+    """So it is stretched by the concrete's expansion, less what that shortens under the added force."""
+    tendon = {"name": "t", "material": "strand", "method": "post-tensioned", "area": 10, "force": 1e4, "stress_at": 0.3}
+    tendon |= {"external": True, "profile": {"points": [[0, 50, 0], [300, 50, 0]]}}
+    probe = {"name": "steel", "tendon": "t", "x": 150, "quantity": "stress"}
+    results = solve(block(EXPONENTIAL, [1], tendons=[tendon], probes=[probe]))
+    warming, gain = (results.probe(name) - results.probe(name, 0.3) for name in ("temperature", "steel"))
+    assert gain == approx(195_000 * 1e-5 * warming, rel=0.02)

@@ -185,6 +185,9 @@ class Heading:
         if self.scales:
             raise ValueError(f"'{self.scales[0].strip()}' may be a factor on the numbers or on the unit")
         named, found, faults = self.marked + self.units, [], []
+        # Above a temperature, F can be nothing else.
+        if dimension.unit == "degC" and re.search(r"(?i:fahrenheit|(?<![^\W\d_])f\b)|[a-z]F\b", str(self)):
+            named = [text for text in named if text.lower() not in ("f", "fahrenheit")] + ["°F"]
         powers = [text for text in named if re.fullmatch(POWER, text)]
         if len(powers) == 1 and len(named) == 2:
             named = [f"{powers[0]} {next((text for text in named if text != powers[0]), '')}"]

@@ -1,0 +1,46 @@
+"""Says where short-term loads cannot simply be added to the state that creep has left."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from femcreep.base.warnings import RunWarning
+from femcreep.checks import Check
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+
+class SuperpositionCheck(Check):
+    STORED: ClassVar[dict[str, str]] = {"cracked": "_cracked"}
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+        self._days = sorted({day for load in structure.short_term for day in load.positions})
+        #: For each part, the first of those days on which it has cracks.
+        self._cracked = np.full(len(structure.parts), np.inf)
+
+    def look(self, state: State) -> None:
+        for region in state.regions if state.step.end in self._days else ():
+            if region.cracks and region.cracks.settled.count.any():
+                self._cracked[region.part.number] = min(self._cracked[region.part.number], state.step.end)
+
+    def warnings(self) -> list[RunWarning]:
+        model, found = self._structure.model, []
+        for part, day in zip(model.parts, self._cracked.tolist(), strict=True):
+            if day < np.inf:
+                text = (
+                    f"the part '{part.name}' has cracks by day {day:g}, but short-term loads take it as uncracked. "
+                    "Their deflections are too small, and they open no crack; give them as `loads` to follow that"
+                )
+                found.append(RunWarning("superposition", text, part.name, day))
+        if model.second_order:
+            text = (
+                "short-term loads are solved in first order, so their moments are not magnified; give them as `loads`"
+            )
+            found.append(RunWarning("superposition", text))
+        for support in model.supports:
+            if support.lifts_off and any(map(support.is_on, self._days)):
+                name = f"the support '{support.name}'" if support.name else "a support"
+                text = f"{name} lifts off, but under short-term loads it holds where it touches, and nowhere else"
+                found.append(RunWarning("superposition", text, support.name))
+        return found

@@ -1,0 +1,81 @@
+"""The least and the most that a short-term load adds along a member, over all of its positions."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Floats, wrenches
+from femcreep.readings.fibres import FibreStresses, first_moments
+from femcreep.response.state import State
+from femcreep.structure.short_term import PointForces
+from femcreep.structure.structure import Structure
+
+
+class Elastic(NamedTuple):
+    """The response to one position of a load."""
+
+    load: PointForces
+    corner_forces: Floats  #: that each brick's stress puts on its corners, N, (bricks, 8, 3)
+    steel_forces: Floats  #: N, (chords,)
+
+
+class ShortTermEffects:
+    """For one diagram on one day. The layers of a section share the bricks' force as plane sections do."""
+
+    def __init__(self, structure: Structure, fibres: FibreStresses, state: State, moduli: Floats) -> None:
+        mesh, steel, count = structure.mesh, structure.steel, len(fibres.cuts)
+        self._points, self._cuts = mesh.points, fibres.cuts
+        self._sections = [cut.section(state) for cut in fibres.cuts]
+        through, pulled = [], []
+        #: From the first moments of a station's concrete to the stress in each row, (rows, 6, 3); and its station.
+        self._to_fibres, self._stations = np.zeros((len(fibres.rows), 6, 3)), np.zeros(len(fibres.rows), dtype=int)
+        for number, (cut, section) in enumerate(zip(fibres.cuts, self._sections, strict=True)):
+            through.append(sparse.csr_array((6, 24 * len(mesh.bricks))))
+            pulled.append(sparse.csr_array((6, len(steel.hosts))))
+            if section is None:
+                continue
+            nodes = mesh.bricks[section.bricks]
+            beyond = section.beyond(cut.plane.planes.levels[nodes]) & section.stands[:, None]
+            places = (mesh.points[nodes[beyond]] - cut.plane.point).repeat(3, axis=0)
+            columns = (3 * (8 * section.bricks[:, None] + np.arange(8))[beyond][:, None] + np.arange(3)).ravel()
+            unit_forces = np.tile(np.eye(3), (beyond.sum(), 1))
+            through[-1] = _rows(cut.in_its_axes(wrenches(places, unit_forces)), columns, through[-1].shape)
+            chords, places, shares = section.crossings
+            signed = np.where(section.steel_beyond[steel.firsts[chords] + 1], shares, -shares)
+            pulls = wrenches(places, signed[:, None] * steel.directions[chords])
+            pulled[-1] = _rows(cut.in_its_axes(pulls), chords, pulled[-1].shape)
+            layers = fibres.layers(number, section)
+            flexibility = np.linalg.inv(sum(moduli[layer.part] * layer.stiffness for layer in layers))
+            for layer in layers:
+                if (row := fibres.rows.get((number, layer.part))) is not None:
+                    self._to_fibres[row], self._stations[row] = moduli[layer.part] * layer.fibres @ flexibility, number
+        self._through, self._pulled, self._count = sparse.vstack(through).tocsr(), sparse.vstack(pulled).tocsr(), count
+
+    def _within_bricks(self, load: PointForces) -> Floats:
+        """What forces within the cut bricks add, (stations, 6): they act where they are, and not at the corners."""
+        corners, found = self._points[load.nodes], np.zeros((self._count, 6))
+        places = np.einsum("nk,nki->ni", load.weights, corners)
+        for number, (cut, section) in enumerate(zip(self._cuts, self._sections, strict=True)):
+            if section is None:
+                continue
+            beyond = section.beyond(cut.plane.planes.levels[load.nodes])
+            own = beyond.any(axis=1) & ~beyond.all(axis=1)
+            if own.any() and (own := own & cut.plane.nodes[load.nodes].all(axis=1)).any():
+                lumped, truly = load.weights[own] * beyond[own], section.beyond(places[own] @ cut.plane.axes[0])
+                share = truly - lumped.sum(axis=1)
+                levers = truly[:, None] * places[own] - np.einsum("nk,nki->ni", lumped, corners[own])
+                moments = np.cross(levers - share[:, None] * cut.plane.point, load.forces[own])
+                found[number] = cut.in_its_axes(np.r_[share @ load.forces[own], moments.sum(axis=0)])
+        return found
+
+    def of(self, response: Elastic) -> tuple[Floats, Floats]:
+        """N, V, Vz, T, My and M (stations, 6), and the stress in the fibres (rows, 6)."""
+        bricks = (self._through @ response.corner_forces.ravel()).reshape(-1, 6) + self._within_bricks(response.load)
+        stress = np.einsum("rfi,ri->rf", self._to_fibres, first_moments(bricks)[self._stations])
+        return bricks + (self._pulled @ response.steel_forces).reshape(-1, 6), stress
+
+
+def _rows(values: Floats, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
+    """Six rows, whose given `columns` hold the `values` (n, 6)."""
+    return sparse.csr_array((values.ravel(), (np.tile(np.arange(6), len(columns)), columns.repeat(6))), shape)

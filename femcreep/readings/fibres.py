@@ -1,0 +1,142 @@
+"""The stress at the edges of a member's sections, as a plane that has the concrete's own N and M.
+
+So it is the stress of beam theory: it has no peaks at anchors, and across a slab it is a mean. Concretes that differ in
+kind or in age each have a plane of their own.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Floats, Ints
+from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.elements.tensors import TO_TENSOR, dyads
+from femcreep.materials.stress_limits import code_of, stress_limits
+from femcreep.mesh.plane_section import Triangles
+from femcreep.readings.cuts import PlaneSection
+from femcreep.readings.members import Diagram
+from femcreep.readings.section_forces import CutSection
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+#: The directions (up, across) in which the six fibres lie farthest: two at the top, two at the bottom, and the sides.
+OUTWARD = np.array([[1, -1e-3], [1, 1e-3], [-1, -1e-3], [-1, 1e-3], [0, -1], [0, 1]])
+#: Days. Younger concrete has the limits of construction.
+MATURE = 28.0
+
+
+class Layer(NamedTuple):
+    """One concrete of one age in a section. Its coordinates are 1, up and across, from the centroid of the cut."""
+
+    part: int  #: the first part of its kind
+    triangles: Triangles
+    stiffness: Floats  #: ∫ c cᵀ dA of those coordinates, (3, 3)
+    fibres: Floats  #: their coordinates, (6, 3)
+
+
+def kinds_of_parts(structure: Structure) -> Ints:
+    """For each part, the first that has its material and its days."""
+    keys = [(part.material.part.material, part.material.part.cast, part.joined) for part in structure.parts]
+    return np.array([keys.index(key) for key in keys])
+
+
+def coordinates(cut: CutSection, places: Floats) -> Floats:
+    """1, up and across (..., 3), of places that count from the point of the cut's plane."""
+    return np.concatenate([np.ones((*places.shape[:-1], 1)), (places - cut.centroid) @ cut.plane.axes[1:].T], axis=-1)
+
+
+def layers_of(cut: CutSection, section: PlaneSection, kinds: Ints) -> Iterator[Layer]:
+    own = kinds[section.parts]
+    for kind in np.unique(own[section.kept.owner]).tolist():
+        triangles = section.kept.of(own == kind)
+        if triangles.areas.sum() > cut.plane.mesh.tolerance**2:
+            corners = coordinates(cut, triangles.points)
+            stiffness = np.einsum("n,nai,naj->ij", triangles.areas / 12, corners, (1 + np.eye(3)) @ corners)
+            points = corners.reshape(-1, 3)
+            yield Layer(kind, triangles, stiffness, points[(points[:, 1:] @ OUTWARD.T).argmax(axis=0)])
+
+
+def first_moments(forces: Floats) -> Floats:
+    """∫ σ (1, up, across) dA (..., 3) from N, V, Vz, T, My and M."""
+    return forces[..., [0, 5, 4]] * [1, -1, 1]
+
+
+class FibreStresses:
+    """A row is one layer of concrete at one station of a diagram."""
+
+    def __init__(self, structure: Structure, diagram: Diagram) -> None:
+        self._structure, self.cuts, self._kinds = structure, list(diagram.values()), kinds_of_parts(structure)
+        self._materials = [list(structure.model.materials).index(part.material) for part in structure.model.parts]
+        self._layers: dict[int, tuple[PlaneSection, list[Layer]]] = {}
+        #: The row of each station's number and kind of part.
+        self.rows: dict[tuple[int, int], int] = {}
+        for number, cut in enumerate(self.cuts):
+            for layer in self.layers(number, cut.final):
+                if structure.parts[layer.part].concrete:
+                    self.rows[number, layer.part] = len(self.rows)
+
+    def layers(self, number: int, section: PlaneSection) -> list[Layer]:
+        """Those of a station's present section, with any of steel."""
+        if number not in self._layers or self._layers[number][0] is not section:
+            self._layers[number] = section, list(layers_of(self.cuts[number], section, self._kinds))
+        return self._layers[number][1]
+
+    @cached_property
+    def _row_parts(self) -> Ints:
+        return np.array([part for _, part in self.rows], dtype=int)
+
+    def _integrated(self, state: State, cut: CutSection, section: PlaneSection, layers: list[Layer]) -> Floats:
+        """The first moments (layers, 3) of the stress in the bricks, which tell how the layers share a force."""
+        stress = state.in_bricks(section.bricks, section.stands)[0] @ (dyads(cut.plane.axes[0]) / TO_TENSOR)
+        sums = np.array([np.einsum("na,nai->i", stress @ EXTRAPOLATION.T, each.triangles.moments()) for each in layers])
+        return np.c_[sums[:, 0], (sums[:, 1:] - sums[:, :1] * cut.centroid) @ cut.plane.axes[1:].T]
+
+    def _cracked(self, state: State) -> np.ndarray:
+        cracked = np.zeros(len(self._structure.mesh.bricks), dtype=bool)
+        for region in state.regions:
+            if region.cracks and region.cracks.spec:
+                cracked[region.part.members] = region.cracks.settled.count.reshape(-1, 8).any(axis=1)
+        return cracked
+
+    def stresses(self, state: State) -> Floats:
+        """MPa, (rows, 6). Not a number before a layer stands, and infinite once it has cracked."""
+        found, cracked = np.full((len(self.rows), 6), np.nan), self._cracked(state)
+        any_cracks = cracked.any()
+        for number, cut in enumerate(self.cuts):
+            if (section := cut.section(state)) is None:
+                continue
+            moments, present = first_moments(cut.forces(state)), self.layers(number, section)
+            for material in {self._materials[layer.part] for layer in present}:
+                layers = [layer for layer in present if self._materials[layer.part] == material]
+                own = self._integrated(state, cut, section, layers) if len(layers) > 1 else np.zeros((1, 3))
+                rest = np.linalg.solve(sum(layer.stiffness for layer in layers), moments[material] - own.sum(axis=0))
+                for layer, share in zip(layers, own, strict=True):
+                    if (row := self.rows.get((number, layer.part))) is not None:
+                        plane = rest + np.linalg.solve(layer.stiffness, share) if len(layers) > 1 else rest
+                        broken = any_cracks and cracked[section.bricks[layer.triangles.owner]].any()
+                        found[row] = np.inf if broken else layer.fibres @ plane
+        return found
+
+    def limits(self, day: float) -> Floats:
+        """`StressLimits` for each row, (rows, 3). Service begins at the last event."""
+        structure, given = self._structure, self._structure.model.limits
+        table = np.full((len(structure.parts), 3), np.nan)
+        for part in (structure.parts[number] for number in np.unique(self._row_parts).tolist()):
+            if (concrete := part.concrete) and part.joined <= day:
+                age = part.material.hardening_age(day)
+                in_service = day >= structure.calendar.days[-1] and age >= MATURE
+                table[part.number] = stress_limits(concrete, given.code or code_of(concrete), age, in_service)
+        for columns, own in ((slice(2), given.compression), (slice(2, 3), given.tension)):
+            table[:, columns] = table[:, columns] if own is None else own
+        return table[self._row_parts]
+
+    def displacements(self, state: State) -> Floats:
+        """The mean over each section that stands, mm, (stations, 3)."""
+        found, moved = np.full((len(self.cuts), 3), np.nan), state.displacement.reshape(-1, 3)
+        for number, cut in enumerate(self.cuts):
+            if section := cut.section(state):
+                nodes, weights = section.mean_weights
+                found[number] = weights @ moved[nodes]
+        return found

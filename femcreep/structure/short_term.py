@@ -1,0 +1,83 @@
+"""Short-term loads as forces at points of the mesh, for each of their positions."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Floats, Ints, dofs_of
+from femcreep.base.errors import InputError, Problems
+from femcreep.mesh.hexahedron import shape_functions
+from femcreep.model.model import Model
+from femcreep.model.service import ShortTerm
+from femcreep.structure.loads import applied_load
+from femcreep.structure.staged_mesh import REACH, StagedMesh
+
+#: A load that is spread over a patch acts at so many points along each of its sides.
+PIECES = 6
+
+
+class PointForces(NamedTuple):
+    nodes: Ints  #: that share each force, (n, k)
+    weights: Floats  #: (n, k)
+    forces: Floats  #: N, (n, 3)
+
+    def vector(self, size: int) -> Floats:
+        """On the unknowns."""
+        nodal = self.weights[..., None] * self.forces[:, None]
+        return np.bincount(dofs_of(self.nodes.ravel()), nodal.ravel(), size).astype(float)
+
+
+@dataclass(frozen=True)
+class PlacedShortTerm:
+    spec: ShortTerm
+    positions: dict[float, list[PointForces]]  #: by day
+
+
+def _spread(nodes: Ints, forces: Floats) -> PointForces:
+    """The forces (n, k, 3) on the corners of patches, as forces at points all over those."""
+    dimensions, corners = int(np.log2(nodes.shape[1])), nodes.shape[1]
+    along = [np.arange(1 - PIECES, PIECES, 2) / PIECES] * dimensions + [np.array([-1.0])] * (3 - dimensions)
+    weights = shape_functions(np.stack(np.meshgrid(*along), axis=-1).reshape(-1, 3))[:, :corners]
+    shares = (weights / weights.sum(axis=0)) @ forces
+    return PointForces(nodes.repeat(len(weights), axis=0), np.tile(weights, (len(nodes), 1)), shares.reshape(-1, 3))
+
+
+def _on_wheels(spec: ShortTerm, model: Model, staged: StagedMesh, day: float) -> list[PointForces]:
+    """A wheel that has run off an end of what stands carries nothing."""
+    axis, mesh = model.axis(spec.axis), staged.mesh
+    standing = staged.bricks_of(None, spec.axis) & (staged.brick_joined <= day)
+    if not standing.any():
+        raise InputError(f"nothing stands on day {day:g}", "days")
+    shifts = np.linspace(0, spec.travel, spec.positions) if spec.travel else np.zeros(1)
+    local = (np.array(spec.wheels) + shifts[:, None, None] * [1, 0, 0]).reshape(-1, 3)
+    bricks, weights = staged.locator.find(axis.place(local), np.where(standing, staged.rank, np.inf), REACH / 10)
+    stations = staged.coordinates(spec.axis)[mesh.bricks[standing], 0]
+    for wheel in local[bricks < 0]:
+        low, high = stations.min(axis=1) + mesh.tolerance, stations.max(axis=1) - mesh.tolerance
+        if not spec.travel or (low.min() < wheel[0] < high.max() and ((low <= wheel[0]) & (wheel[0] <= high)).any()):
+            raise InputError(f"a wheel at {staged.units.place(wheel)} is not on what stands on day {day:g}", "wheels")
+    if bricks.max() < 0:
+        raise InputError(f"no wheel ever meets what stands on day {day:g}", "wheels")
+    forces = np.array(spec.force) @ axis.directions(local)
+    rows = (own[bricks[own] >= 0] for own in np.arange(len(local)).reshape(len(shifts), -1))
+    return [PointForces(mesh.bricks[bricks[own]], weights[own], forces[own]) for own in rows if len(own)]
+
+
+def place_short_term(model: Model, staged: StagedMesh, start: float, problems: Problems) -> list[PlacedShortTerm]:
+    placed = []
+    for number, spec in enumerate(model.short_term):
+        with problems.under("short_term", number):
+            positions = {}
+            for day in spec.days or (model.time.end,):
+                if day < start:
+                    raise InputError(f"day {day:g} is before the start on day {start:g}", "days")
+                if spec.wheels:
+                    positions[day] = _on_wheels(spec, model, staged, day)
+                    continue
+                load = applied_load(spec.as_load(), number, staged, day)
+                if load.short_axis:
+                    raise InputError(f"its range along {load.short_axis} ends inside a brick", "where")
+                positions[day] = [_spread(load.nodes, load.forces)]
+            placed.append(PlacedShortTerm(spec, positions))
+    return placed
