@@ -14,7 +14,8 @@ import numpy as np
 import femcreep
 from femcreep.materials.concrete import Concrete
 from femcreep.report.figures import panels
-from femcreep.report.plots import draw_probe, draw_restoring_forces
+from femcreep.report.probe_plots import draw_probe
+from femcreep.report.tendon_plots import draw_restoring_forces
 
 HERE = Path(__file__).parent
 BEAMS = {"R-C": ("reybrouck_rc", "tendon"), "R-S": ("reybrouck_rs", "strands")}

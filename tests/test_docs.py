@@ -117,7 +117,15 @@ def test_a_checkpoint_holds_the_names_that_are_written_down():
 def test_every_key_and_law_is_in_the_reference():
     text = " ".join(
         (DOCS / page).read_text("utf-8")
-        for page in ("deck.md", "members.md", "laws.md", "code-laws.md", "scatter.md", "drying-and-heat.md")
+        for page in (
+            "deck.md",
+            "members.md",
+            "laws.md",
+            "code-laws.md",
+            "scatter.md",
+            "drying-and-heat.md",
+            "report.md",
+        )
     )
     keys = {key for table in json_schema()["$defs"].values() for key in table.get("properties", ())}
     assert (keys | set(CREEP_LAWS)) - set(re.findall(r"[\w-]+", " ".join(re.findall("`(.*?)`", text)))) == set()

@@ -147,10 +147,10 @@ class ConcreteStressCheck(Check):
         for tendon in (tendon for tendon in self._structure.tendons if tendon.spec.pretensioned):
             line, building = tendon.line, np.flatnonzero(tendon.bond < 1)
             anchors += [(line.middles[n], line.directions[n], self._near) for n in building.tolist()]
-        found, depth = np.zeros((len(points), 6)), float(np.ptp(points, axis=0).min())
+        found, across = np.zeros((len(points), 6)), float(np.median(np.ptp(points, axis=0)))
         for place, direction, reach in anchors:
             if (np.abs(place - np.clip(place, points.min(axis=0), points.max(axis=0))) <= reach).all():
-                along, near = np.abs((points - place) @ direction), np.linalg.norm(points - place, axis=1) <= 4 * depth
+                along, near = np.abs((points - place) @ direction), np.linalg.norm(points - place, axis=1) <= across
                 found[(along <= reach) & near] = dyads(direction) / TO_TENSOR
         return found
 

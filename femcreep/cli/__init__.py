@@ -10,7 +10,7 @@ import typer
 
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError
-from femcreep.cli import decks, laws, results, run, sweep, update
+from femcreep.cli import converge, decks, laws, results, run, sweep, update
 from femcreep.cli.terminal import complain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -18,6 +18,7 @@ for command in (
     decks.new,
     decks.check,
     run.run,
+    converge.converge,
     sweep.sweep,
     update.update,
     results.report,

@@ -33,23 +33,27 @@ def _summarise_scatter(results: "Results") -> None:
 
 
 def _summarise(results: "Results", seconds: float, out: Path) -> None:
+    from femcreep.base.display import Display, figure
     from femcreep.results.folder import RUN_FILES
+    from femcreep.results.notable_days import notable_days, probe_values
     from femcreep.results.ownership import Ownership
 
-    summary = results._file.summary
+    summary, shown = results._file.summary, Display(results._file.units)
     if summary["title"]:
         say(summary["title"])
     say(f"{summary['bricks']:,} bricks, {summary['unknowns']:,} unknowns, {summary['steps']} steps in {seconds:.1f} s")
     say(f"Solver: {summary['solver']}. Largest residual: {summary['residual']:.0e} of the load")
     if summary["probes"]:
-        days, history = summary["reported"][:-1][:4] + summary["reported"][-1:], results.history
-        rows = history["time"].searchsorted(days, side="right") - 1
-        lines = [[p["name"], *history[p["name"]][rows].tolist(), p["unit"]] for p in summary["probes"]]
-        table([["day", *days, ""], *lines])
+        days, rows = notable_days(results, 5), []
+        for probe, values in zip(summary["probes"], probe_values(results, days).T, strict=True):
+            unit = shown.of_probe(probe["unit"])
+            rows.append([probe["name"], *(figure(value, 5) for value in unit(values).tolist()), unit.name])
+        table([["day", *days, ""], *rows])
     if "scatter" in summary:
         _summarise_scatter(results)
     if crack := summary.get("widest_crack"):
-        say("Widest crack: {width:.3g} {unit} on day {day:g}, at '{steel}' at {place}".format_map(crack))
+        where = "on day {day:g}, at '{steel}' at {place}".format_map(crack)
+        say(f"Widest crack: {shown['length'].text(crack['width'], 3)} {where}")
     warn(results.warnings)
     names = sorted(name for name in Ownership(out).recorded if "/" not in name and re.fullmatch(RUN_FILES, name))
     say(f"Wrote {out}: {', '.join(names)}" + ", plots/" * ("report.html" in names))

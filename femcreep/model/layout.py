@@ -220,6 +220,11 @@ class Layout:
             Problems(map(layout.as_given, name_problems(_names(model), members))).refuse()
         return layout
 
+    def given_names(self, table: str) -> dict[str, str]:
+        """For the name of each entry of a table, that of the deck's entry."""
+        pairs = zip(getattr(self.model, table), self._origins[table], strict=True)
+        return {entry.name: getattr(self.given, table)[origin].name for entry, origin in pairs}
+
     def as_given(self, problem: Problem) -> Problem:
         """A fault of the written-out model, at the key of the deck."""
         table, number = (*problem.key, None, None)[:2]

@@ -107,6 +107,11 @@ class Model(Drawing):
         return {name: material for name, material in used.items() if isinstance(material, Concrete)}
 
     @property
+    def is_checked(self) -> bool:
+        """Whether it asks for the tables of the stress checks."""
+        return "limits" in self.model_fields_set or bool(self.short_term)
+
+    @property
     def dries(self) -> bool:
         """Whether some part's humidity is resolved."""
         return any(concrete.drying for concrete in self._concretes().values())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Floats, wrenches
-from femcreep.readings.fibres import FibreStresses, first_moments
+from femcreep.base.arrays import Floats, Ints, wrenches
+from femcreep.readings.fibres import FibreStresses, coordinates, first_moments
 from femcreep.response.state import State
 from femcreep.structure.short_term import PointForces
 from femcreep.structure.structure import Structure
@@ -21,14 +21,20 @@ class Elastic(NamedTuple):
 
 
 class ShortTermEffects:
-    """For one diagram on one day. The layers of a section share the bricks' force as plane sections do."""
+    """For one diagram on one day. The layers of a section share its force as plane sections do."""
 
     def __init__(self, structure: Structure, fibres: FibreStresses, state: State, moduli: Floats) -> None:
         mesh, steel, count = structure.mesh, structure.steel, len(fibres.cuts)
         self._points, self._cuts = mesh.points, fibres.cuts
         self._sections = [cut.section(state) for cut in fibres.cuts]
         through, pulled = [], []
-        #: From the first moments of a station's concrete to the stress in each row, (rows, 6, 3); and its station.
+        # Sound, bonded steel is part of the plane section. Any other acts on it with the force that it has.
+        self._bonded = steel.bonded_from < state.step.end
+        self._bonded[: len(structure.bars.areas) if structure.bars else 0] = True
+        for *_, chords, _ in structure.bars.corroding if structure.bars else ():
+            self._bonded[chords] = False
+        rigidity = self._bonded * steel.moduli * steel.areas
+        #: From the first moments of a station's plane section to the stress in each row, (rows, 6, 3); and its station.
         self._to_fibres, self._stations = np.zeros((len(fibres.rows), 6, 3)), np.zeros(len(fibres.rows), dtype=int)
         for number, (cut, section) in enumerate(zip(fibres.cuts, self._sections, strict=True)):
             through.append(sparse.csr_array((6, 24 * len(mesh.bricks))))
@@ -46,7 +52,9 @@ class ShortTermEffects:
             pulls = wrenches(places, signed[:, None] * steel.directions[chords])
             pulled[-1] = _rows(cut.in_its_axes(pulls), chords, pulled[-1].shape)
             layers = fibres.layers(number, section)
-            flexibility = np.linalg.inv(sum(moduli[layer.part] * layer.stiffness for layer in layers))
+            levers = coordinates(cut, places)
+            stiffness = levers.T * (shares * rigidity[chords]) @ levers
+            flexibility = np.linalg.inv(sum((moduli[layer.part] * layer.stiffness for layer in layers), stiffness))
             for layer in layers:
                 if (row := fibres.rows.get((number, layer.part))) is not None:
                     self._to_fibres[row], self._stations[row] = moduli[layer.part] * layer.fibres @ flexibility, number
@@ -72,10 +80,12 @@ class ShortTermEffects:
     def of(self, response: Elastic) -> tuple[Floats, Floats]:
         """N, V, Vz, T, My and M (stations, 6), and the stress in the fibres (rows, 6)."""
         bricks = (self._through @ response.corner_forces.ravel()).reshape(-1, 6) + self._within_bricks(response.load)
-        stress = np.einsum("rfi,ri->rf", self._to_fibres, first_moments(bricks)[self._stations])
-        return bricks + (self._pulled @ response.steel_forces).reshape(-1, 6), stress
+        bonded, whole = (
+            bricks + (self._pulled @ (response.steel_forces * counts)).reshape(-1, 6) for counts in (self._bonded, 1)
+        )
+        return whole, np.einsum("rfi,ri->rf", self._to_fibres, first_moments(bonded)[self._stations])
 
 
-def _rows(values: Floats, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
+def _rows(values: Floats, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
     """Six rows, whose given `columns` hold the `values` (n, 6)."""
     return sparse.csr_array((values.ravel(), (np.tile(np.arange(6), len(columns)), columns.repeat(6))), shape)

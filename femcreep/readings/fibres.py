@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
-from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.elements.tensors import TO_TENSOR, dyads
 from femcreep.materials.stress_limits import code_of, stress_limits
 from femcreep.mesh.plane_section import Triangles
@@ -66,16 +65,23 @@ def first_moments(forces: Floats) -> Floats:
 class FibreStresses:
     """A row is one layer of concrete at one station of a diagram."""
 
-    def __init__(self, structure: Structure, diagram: Diagram) -> None:
+    def __init__(self, structure: Structure, diagram: Diagram, crossing: Flags) -> None:
+        """Stations that pass through parts which are `crossing` the member, as a column does a slab, are left out."""
         self._structure, self.cuts, self._kinds = structure, list(diagram.values()), kinds_of_parts(structure)
         self._materials = [list(structure.model.materials).index(part.material) for part in structure.model.parts]
         self._layers: dict[int, tuple[PlaneSection, list[Layer]]] = {}
         #: The row of each station's number and kind of part.
         self.rows: dict[tuple[int, int], int] = {}
+        #: Which stations count, and the part of which each row has most.
+        self.plain = np.array([not crossing[cut.final.parts[cut.final.kept.owner]].any() for cut in self.cuts], bool)
+        self.parts: list[int] = []
         for number, cut in enumerate(self.cuts):
-            for layer in self.layers(number, cut.final):
+            for layer in self.layers(number, cut.final) if self.plain[number] else ():
                 if structure.parts[layer.part].concrete:
                     self.rows[number, layer.part] = len(self.rows)
+                    self.parts.append(
+                        int(np.bincount(cut.final.parts[layer.triangles.owner], layer.triangles.areas).argmax())
+                    )
 
     def layers(self, number: int, section: PlaneSection) -> list[Layer]:
         """Those of a station's present section, with any of steel."""
@@ -89,11 +95,15 @@ class FibreStresses:
 
     def _integrated(self, state: State, cut: CutSection, section: PlaneSection, layers: list[Layer]) -> Floats:
         """The first moments (layers, 3) of the stress in the bricks, which tell how the layers share a force."""
-        stress = state.in_bricks(section.bricks, section.stands)[0] @ (dyads(cut.plane.axes[0]) / TO_TENSOR)
-        sums = np.array([np.einsum("na,nai->i", stress @ EXTRAPOLATION.T, each.triangles.moments()) for each in layers])
+        stress, normal = np.zeros((len(section.bricks), 8)), dyads(cut.plane.axes[0]) / TO_TENSOR
+        for region in (state.regions[number] for number in np.unique(section.parts[section.stands])):
+            own = section.parts == region.part.number
+            corners = region.bricks.bricks[np.searchsorted(region.part.members, section.bricks[own])]
+            stress[own] = region.at_nodes("stress")[corners] @ normal
+        sums = np.array([np.einsum("na,nai->i", stress, each.triangles.moments()) for each in layers])
         return np.c_[sums[:, 0], (sums[:, 1:] - sums[:, :1] * cut.centroid) @ cut.plane.axes[1:].T]
 
-    def _cracked(self, state: State) -> np.ndarray:
+    def _cracked(self, state: State) -> Flags:
         cracked = np.zeros(len(self._structure.mesh.bricks), dtype=bool)
         for region in state.regions:
             if region.cracks and region.cracks.spec:
@@ -136,7 +146,7 @@ class FibreStresses:
         """The mean over each section that stands, mm, (stations, 3)."""
         found, moved = np.full((len(self.cuts), 3), np.nan), state.displacement.reshape(-1, 3)
         for number, cut in enumerate(self.cuts):
-            if section := cut.section(state):
+            if self.plain[number] and (section := cut.section(state)):
                 nodes, weights = section.mean_weights
                 found[number] = weights @ moved[nodes]
         return found

@@ -97,11 +97,11 @@ def member_diagrams(structure: Structure) -> dict[str, Diagram]:
     return {name: diagram for name, diagram in diagrams.items() if diagram}
 
 
-def runs_across_x(structure: Structure) -> bool:
-    """Whether all concrete without an axis belongs to members that run along y or z."""
+def parts_across_x(structure: Structure) -> Flags:
+    """Which parts belong to members that have no axis and run along y or z."""
     concrete = [part for part, placed in zip(structure.model.parts, structure.parts, strict=True) if placed.concrete]
     across = {name for _, names in members_across_x(concrete, structure.units) for name in names}
-    return all(part.axis or part.name in across for part in concrete)
+    return np.array([part.name in across for part in structure.model.parts])
 
 
 def main_axis(structure: Structure) -> str | None:

@@ -4,14 +4,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib
+import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from femcreep.results.folder import whole_file
 
+Item = TypeVar("Item")
 #: The most panels in one picture.
 PANELS = 8
 STYLE: Any = {
@@ -22,7 +24,7 @@ STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 7),
+    "axes.formatter.limits": (-6, 9),
     "axes.titlesize": 10,
     "font.size": 9,
     "legend.fontsize": 8,
@@ -67,8 +69,13 @@ def day_axis(axes: Any, first: float, last: float, label: str = "day") -> None:
         axes.set_xlim(0, 1.3 * last)
     else:
         return
-    axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:.9g}"))
     axes.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def few_of(items: list[Item], most: int = 5) -> list[Item]:
+    """At most so many, evenly picked, with the first and the last."""
+    return [items[i] for i in np.unique(np.linspace(0, len(items) - 1, most).round().astype(int))] if items else []
 
 
 def labelled(name: str, unit: str) -> str:

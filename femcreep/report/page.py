@@ -1,6 +1,7 @@
 """One self-contained page about a run."""
 
 import base64
+import hashlib
 import re
 from importlib import resources
 from itertools import groupby
@@ -10,14 +11,17 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from femcreep.base.units import rounded
+from femcreep.base.display import figure
+from femcreep.base.warnings import NOTES
 from femcreep.report.pictures import Pictures
-from femcreep.report.plots import few_of, plot_all
+from femcreep.report.plots import plot_all
+from femcreep.report.surface import surface_of
+from femcreep.report.tables import Tables
+from femcreep.report.viewer import viewer_data
 from femcreep.results.bands import final_bands
+from femcreep.results.findings import findings_of
 from femcreep.results.reader import Results
-
-#: The most days in the report's table of probes.
-DAYS = 16
+from femcreep.results.stages import Stages
 
 
 def _images(folder: Path) -> dict[str, list[str]]:
@@ -28,17 +32,29 @@ def _images(folder: Path) -> dict[str, list[str]]:
     return images
 
 
-def _losses(results: Results) -> list[dict[str, Any]]:
-    """Each tendon's last losses at the middle of its length."""
-    rows = []
-    for tendon in results._file.summary["tendons"]:
-        table = results.losses(tendon["name"])
-        middle = (table["s"][0] + table["s"][-1]) / 2
-        values = {key: float(np.interp(middle, table["s"], column)) for key, column in table.items()}
-        rows.append(
-            tendon | {"at": {key: value * (abs(value) > 1e-9 * tendon["force"]) + 0 for key, value in values.items()}}
-        )
-    return rows
+def _warnings(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    details = summary.get("warning_details") or [{}] * len(summary["warnings"])
+    return [
+        {
+            "text": text[:1].upper() + text[1:].rstrip("."),
+            "is_note": each.get("kind") in NOTES,
+            "places": each.get("places", ()),
+        }
+        for text, each in zip(summary["warnings"], details, strict=True)
+    ]
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"day": lambda value: f"{value:.6g}", "figure": figure}
+    environment.filters["millionths"] = lambda value: f"{figure(round(1e6 * value, 3), 2)} millionths of the load"
+    return environment.from_string(_beside("page.html"))
+
+
+def _beside(name: str) -> str:
+    return resources.files("femcreep.report").joinpath(name).read_text("utf-8")
 
 
 def write_report(results: Results, folder: Path, pictures: Pictures) -> str | None:
@@ -46,36 +62,28 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
     file = results._file
     assert isinstance(file.source, Path)
     pictures.order(file.source)
-    plot_all(results, folder / "plots")
-    left_out = pictures.collect(folder / "plots")
-    days = few_of(file.summary["reported"], DAYS)
-    history = results.history
-    rows = np.searchsorted(history["time"], days, side="right") - 1
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters["day"] = lambda value: f"{value:.7g}"
-    environment.filters["n"] = lambda value: (
-        f"{value:.5g}" if abs(value) < 1e5 else f"{value:,.0f}".replace(",", "\u202f")
-    )
-    environment.filters["rounded"] = rounded
-    environment.filters["level"] = lambda value: f"{value:.{1 + round(np.log10(file.units.millimetres))}f}"
-    cast = (folder / "plots/casting.png").exists()
-    page = environment.from_string(resources.files("femcreep.report").joinpath("page.html").read_text("utf-8")).render(
-        run=file.summary,
-        units=file.units,
-        last=results.times[-1],
-        left_out=left_out,
-        images=_images(folder / "plots"),
-        readings=[[column[row] for column in history.values()] for row in rows],
-        casting=list(zip(*results.casting_table().values(), strict=True)) if cast else [],
-        bands=final_bands(results),
-        tendons=_losses(results),
-        timeline=[
-            (day, [text for _, text in events]) for day, events in groupby(file.summary["events"], lambda e: e[0])
-        ],
-        inputs=[(table, list(rows)) for table, rows in groupby(file.summary["inputs"], lambda row: row[0])],
-        deck=results.deck,
-    )
-    (folder / "report.html").write_text(page, "utf-8")
+    with file.keeping_tables():
+        stages, surface, script = Stages(file), surface_of(file), _beside("viewer.js")
+        plot_all(results, stages, surface, folder / "plots")
+        findings, viewer = findings_of(results, stages), viewer_data(results, surface)
+        left_out = pictures.collect(folder / "plots")
+        page = _template().render(
+            run=file.summary,
+            units=file.units,
+            last=results.times[-1],
+            left_out=left_out,
+            images=_images(folder / "plots"),
+            findings=findings,
+            warnings=_warnings(file.summary),
+            tables=Tables(results, stages),
+            cracked=any(np.isinf(stages.stresses(member).most).any() for member in stages.members),
+            bands=final_bands(results),
+            viewer=viewer,
+            script=script,
+            script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            timeline=[(day, [text for _, text in own]) for day, own in groupby(file.summary["events"], lambda e: e[0])],
+            inputs=[(table, list(rows)) for table, rows in groupby(file.summary["inputs"], lambda row: row[0])],
+            deck=results.deck,
+        )
+    (folder / "report.html").write_text(page, "utf-8", newline="\n")
     return left_out

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyvista
 
+from femcreep.base.display import Display, figure
 from femcreep.results.reader import Results
 
 SIZE = (1100, 480)
@@ -66,7 +67,11 @@ def _field(plotter: Any, body: Any, values: Any, title: str) -> None:
     colours = {"cmap": "coolwarm", "clim": (-limit, limit)} if signed else {"cmap": "YlOrRd", "clim": (0, limit)}
     plotter.add_mesh(body, scalars=values, n_colors=21, ambient=0.55, diffuse=0.5, scalar_bar_args=bar, **colours)
     plotter.add_mesh(body.extract_feature_edges(30), color="#555555", line_width=1)
-    plotter.add_text(f"{title}; extremes {values.min():.3g} and {values.max():.3g}", font_size=9, color="black")
+    plotter.add_text(
+        f"{title}; extremes {figure(float(values.min()), 3)} and {figure(float(values.max()), 3)}",
+        font_size=9,
+        color="black",
+    )
     _camera(plotter, body.points)
 
 
@@ -91,12 +96,17 @@ def render(plotter: Any, source: Path, folder: Path, fields: bool) -> None:
     shown &= np.isin(grid.cell_data["entry"], concrete) | (not concrete)
     if shown.any():
         body = grid.extract_cells(shown).extract_surface(algorithm=None)
-        when = f"on day {results.times[-1]:g}"
+        when, stress = f"on day {results.times[-1]:g}", Display(file.units)["stress"]
         for name, component in (("sxx", 0), ("sxy", 3)):
-            _field(plotter, body, body["stress"][:, component], f"{name} in {file.units.stress} {when}")
+            _field(plotter, body, stress(body["stress"][:, component]), f"{name} in {stress.name} {when}")
             _save(plotter, folder / f"{name}.png")
         if "crack_strain" in body.point_data and body["crack_strain"].any():
-            _field(plotter, body, np.maximum(body["crack_strain"][:, :3].sum(axis=1), 0), f"crack strain {when}")
+            _field(
+                plotter,
+                body,
+                1000 * np.maximum(body["crack_strain"][:, :3].sum(axis=1), 0),
+                f"crack strain in mm/m {when}",
+            )
             _save(plotter, folder / "cracks.png")
 
 

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from femcreep.base.display import Display
 from femcreep.results.reader import Results
 
 
 class FinalBand(NamedTuple):
     probe: str
-    levels: list[float]  #: 5, 50 and 95 %
+    levels: list[float]  #: 5, 50 and 95 %, in engineers' units
     unit: str
     cause: str  #: the input with the largest share of the variance, and that share
 
@@ -19,5 +20,8 @@ def final_bands(results: Results) -> list[FinalBand]:
         band, cause = results.bands(probe["name"]), "nothing"
         if shares:
             cause = f"{summary['scatter']['inputs'][shares.index(max(shares))]['input']}, {100 * max(shares):.0f} %"
-        found.append(FinalBand(probe["name"], [float(band[p][-1]) for p in ("p5", "p50", "p95")], probe["unit"], cause))
+        unit = Display(results._file.units).of_probe(probe["unit"])
+        found.append(
+            FinalBand(probe["name"], [unit(float(band[p][-1])) for p in ("p5", "p50", "p95")], unit.name, cause)
+        )
     return found

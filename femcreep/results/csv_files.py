@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from femcreep.results.reader import Results, Table
+from femcreep.results.stages import Stages
 
 
 def _cell(value: Any) -> str:
     """A spreadsheet would run a text that starts like a formula, so such a text gets an apostrophe."""
     if isinstance(value, str):
         return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r") else value
-    return "" if value is None else f"{value + 0:.12g}"
+    return "" if value is None or value != value else f"{value + 0:.12g}"
 
 
 def _line(cells: Iterable[Any]) -> str:
@@ -54,10 +55,35 @@ def write_all(results: Results, folder: Path) -> None:
         _write_all(results, folder)
 
 
+def _write_checks(results: Results, folder: Path) -> None:
+    stages = Stages(results._file)
+    write_tables(
+        folder / "stress_checks.csv",
+        (
+            ({"time": day, "member": member, "combination": name}, results.stresses(day, member, name))
+            for member, name, stresses in stages.all_stresses()
+            for day in stresses.days.tolist()
+        ),
+    )
+    write_tables(
+        folder / "envelopes.csv",
+        (
+            ({"time": day, "member": member, "combination": name}, results.envelope(name, day, member))
+            for member, name, day in product(stages.members, stages.combinations, stages.short_days.tolist())
+        ),
+    )
+
+
 def _write_all(results: Results, folder: Path) -> None:
     summary = results._file.summary
     days, tendons = summary["reported"], summary["tendons"]
     write_tables(folder / "history.csv", [({}, results.history)])
+    if summary.get("limits", {}).get("asked"):
+        _write_checks(results, folder)
+    if study := summary.get("convergence"):
+        keys = [key for key in ("value", "bricks", "steps", "worst_bricks", "worst_steps") if key in study]
+        rows = ((probe["name"], *(study[key][n] for key in keys)) for n, probe in enumerate(summary["probes"]))
+        write_csv(folder / "convergence.csv", ("probe", *keys), rows)
     if scatter := summary.get("scatter"):
         names = [probe["name"] for probe in summary["probes"]]
         write_tables(folder / "scatter.csv", (({"probe": name}, results.bands(name)) for name in names))

@@ -28,12 +28,13 @@ REPLACED = ".femcreep-replaced"
 SUBFOLDERS = ("plots", "previous", "previous/plots", "cases")
 REPORT_FILES = (
     r"report\.html|plots/(probes|losses|restoring_forces|section_forces|member_forces|casting"
-    r"|corrosion|model|sxx|sxy|cracks)(-\d+)?\.png"
+    r"|corrosion|model|sxx|sxy|cracks|sections|concrete|shape|contours|fibres|envelopes)(-\d+)?\.png"
 )
 #: What a run may write. A new run removes those of an earlier one that it does not write itself.
 RUN_FILES = (
     r"results\.vtkhdf|STOPPED\.txt|(history|restoring_forces|tendon_losses|tendon_elongations|section_forces"
-    rf"|member_forces|casting_table|casting_levels|corrosion|scatter|scatter_inputs)\.csv|{REPORT_FILES}"
+    r"|member_forces|casting_table|casting_levels|corrosion|scatter|scatter_inputs|stress_checks|envelopes"
+    rf"|convergence)\.csv|{REPORT_FILES}"
 )
 
 

@@ -20,7 +20,8 @@ def _text(value: Any, dimensions: tuple[Dimension, ...], units: Units) -> str:
             items = [_text(item, dimensions, units) for item in value[:LONGEST]]
         return "[" + ", ".join(items + [f"… {len(value)} in all"] * (len(value) > LONGEST)) + "]"
     if isinstance(value, float):
-        return f"{value / units.size(dimensions[0]) if dimensions else value:.7g}"
+        text = f"{value / units.size(dimensions[0]) if dimensions else value:.7g}"
+        return f"{float(text):.0f}" if "e+" in text else text
     return str(value).lower() if isinstance(value, bool) else getattr(value, "__name__", str(value))
 
 
@@ -30,6 +31,8 @@ def inputs_of(spec: Spec, units: Units, key: Key = ()) -> Iterator[tuple[str, st
         value, here = getattr(spec, name), (*key, field.alias or name)
         if isinstance(value, Spec):
             yield from inputs_of(value, units, here)
+        elif name == "factors":
+            yield from ((str(Problem("", key)), f"factors.{load}", f"{each:g}", "") for load, each in value.items())
         elif isinstance(value, dict) or (isinstance(value, tuple) and value and isinstance(value[0], Spec)):
             for index, entry in value.items() if isinstance(value, dict) else enumerate(value):
                 yield from inputs_of(entry, units, (*here, index))

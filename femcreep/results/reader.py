@@ -17,6 +17,7 @@ from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problem, suggest
 from femcreep.base.units import SYSTEMS
 from femcreep.results.folder import READY, finish_publishing
+from femcreep.results.stages import REACTIONS, Stages
 from femcreep.results.vtkhdf import RESULT_FORMAT
 
 Table = dict[str, Floats]
@@ -92,7 +93,7 @@ class ResultFile:
             ) from None
 
     def read(self, path: str, rows: Any = ()) -> Any:
-        if self._kept is not None and path.startswith(("femcreep/", "VTKHDF/Steps/")):
+        if self._kept is not None and path.startswith(("femcreep/", "VTKHDF/Steps/")) and path != "femcreep/deck":
             if path not in self._kept:
                 with self.open() as file:
                     self._kept[path] = file[path][()]
@@ -109,7 +110,18 @@ class ResultFile:
         finally:
             self._kept = None
 
+    def frames(self, name: str, which: list[int] | None = None) -> Iterator[Floats]:
+        """One field on each stored day, or on those with these numbers."""
+        with self.open() as file:
+            root = file["VTKHDF"]
+            group = "PointData" if name in root["PointData"] else "CellData"
+            starts, count = root[f"Steps/{group}Offsets/{name}"][()], root[f"NumberOf{group[:-4]}s"][0]
+            values = root[group][name]
+            yield from (values[start : start + count] for start in (starts if which is None else starts[which]))
+
     def has(self, path: str) -> bool:
+        if path in (self._kept or ()):
+            return True
         with self.open() as file:
             return path in file
 
@@ -262,6 +274,46 @@ class Results:
             else forces[:, _index(material, self._file.summary["materials"], "material")]
         )
         return {"x": self._file.read(f"{group}/x")} | dict(zip(SECTION_FORCES, chosen.T, strict=True))
+
+    def _stages(self) -> Stages:
+        if not len((stages := Stages(self._file)).days):
+            raise InputError("this file is from an earlier femcreep, which stored no stages; run its deck again")
+        return stages
+
+    def reactions(self, day: float | None = None) -> Table:
+        """For each `support`: rx, ry, rz, mx, my and mz on the structure, at an event, a report time or the end."""
+        stages = self._stages()
+        values = stages.reactions()[_row(stages.days, day, "reactions are")]
+        return {"support": np.array(self._file.summary["supports"])} | dict(zip(REACTIONS, values.T, strict=True))
+
+    def _checked(self, member: str | None, combination: str | None) -> tuple[Stages, str | None]:
+        stages = self._stages()
+        if combination is not None:
+            _index(combination, list(stages.combinations), "combination")
+        if member is not None:
+            _index(member, [name for name in stages.members if name], "member")
+        return stages, member or next(iter(stages.members))
+
+    def stresses(self, day: float | None = None, member: str | None = None, combination: str | None = None) -> Table:
+        """At each `x` and `part`: the least and the most stress at the top, the bottom and anywhere; and the limits."""
+        stages, member = self._checked(member, combination)
+        (x, parts), stresses = stages.rows(member), stages.stresses(member, combination)
+        names = np.array([part["name"] for part in self._file.summary["parts"]])
+        return {"x": x, "part": names[parts]} | stresses.table(_row(stresses.days, day, "stresses are"))
+
+    def envelope(self, combination: str, day: float | None = None, member: str | None = None) -> Table:
+        """Along `x`: the least and the most of each section force, as `M_min` and `M_max`, permanent loads included."""
+        stages, member = self._checked(member, combination)
+        row = _row(stages.short_days, day, "envelope is")
+        table, added = (
+            self.section_forces(stages.short_days[row], member=member),
+            stages.added_forces(member, combination),
+        )
+        return {"x": table["x"]} | {
+            f"{key}_{end}": table[key] + added[side, row, :, column]
+            for column, key in enumerate(SECTION_FORCES)
+            for side, end in enumerate(("min", "max"))
+        }
 
     def _casting(self) -> tuple[Table, Floats, Floats]:
         """The joints; the days; and how far above its profile each joint lies on each day, (days, joints)."""

@@ -67,7 +67,7 @@ def solve_case(task: Task) -> dict[str, Any]:
             while not simulation.finished:
                 simulation.advance()
         summary, _LAST[key] = record.summary_of(simulation, None), simulation
-    kept = {key: summary[key] for key in ("version", "probes", "reported", "warnings")}
+    kept = {key: summary[key] for key in ("version", "probes", "reported", "warnings", "bricks", "steps")}
     kept["places"] = [(w["kind"], w["place"], w["text"]) for each in summary["warning_details"] for w in each["places"]]
     return kept | {"format": CASE_FORMAT, "history": record.history_of(simulation).tolist()}
 

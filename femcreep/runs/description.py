@@ -105,9 +105,9 @@ def sections_of(simulation: Simulation) -> tuple[list[dict[str, Any]], dict[str,
     found, drawings, structure = list[dict[str, Any]](), {}, simulation.structure
     for name, group in list(simulation.shown_members.items())[:DRAWN]:
         fibres, stations = simulation.fibres[group], np.array([*simulation.diagrams[group]])
-        if not len(stations):
+        if not fibres.plain.any():
             continue
-        areas = np.array([cut.final.kept.areas.sum() * (not cut.final.at_an_end) for cut in fibres.cuts])
+        areas = np.array([cut.final.kept.areas.sum() * (not cut.final.at_an_end) for cut in fibres.cuts]) * fibres.plain
         order = np.abs(stations - stations.mean()).argsort()
         steel = np.array([structure.steel.areas[cut.final.crossings[0]].sum() for cut in fibres.cuts])[order]
         areas = np.where(areas > 0, areas, np.nan if areas.any() else 1)[order]
@@ -137,9 +137,9 @@ def spans_of(structure: Structure) -> list[list[float]]:
     # Nodes of one support lie next to each other along the member.
     apart = np.diff(np.searchsorted(stations, held.round(3))) > 1
     runs = [(run[0], run[-1]) for run in np.split(held, np.flatnonzero(apart) + 1)]
-    gaps = [
-        (a[1], b[0], (sum(b) - sum(a)) / 2 - max(np.ptp(a) + np.ptp(b) - 2 * depth, 0) / 2) for a, b in pairwise(runs)
-    ]
+    # A span counts from the middle of a bearing, or from half a depth into a long support.
+    runs = [(low + (inset := min(high - low, depth) / 2), high - inset) for low, high in runs]
+    gaps = [(one[1], other[0], other[0] - one[1]) for one, other in pairwise(runs)]
     gaps += [(first, runs[0][0], 2 * (runs[0][0] - first)), (runs[-1][1], last, 2 * (last - runs[-1][1]))]
     return [[float(value) / structure.units.millimetres for value in gap] for gap in gaps if gap[2] > depth]
 
@@ -157,7 +157,7 @@ def limits_of(structure: Structure) -> dict[str, Any]:
         "code_crack_width": min((CRACK_WIDTHS[code][bonded] / size for code in codes), default=None),
         "loss": model.limits.loss,
         "spans": spans_of(structure),
-        "asked": "limits" in model.model_fields_set or bool(model.short_term),
+        "asked": model.is_checked,
     }
 
 

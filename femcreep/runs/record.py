@@ -10,6 +10,7 @@ from femcreep.base.display import Display
 from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
 from femcreep.base.warnings import RunWarning, as_one, by_cause
+from femcreep.model.layout import Layout
 from femcreep.model.probes import NEGLIGIBLE
 from femcreep.readings.fields import CELL_FIELDS, DIMENSIONS
 from femcreep.response.springs.tendons import TendonSprings
@@ -112,8 +113,10 @@ def tables_of(simulation: Simulation) -> Arrays:
     structure, units = simulation.structure, simulation.structure.units
     tables = {"history": history_of(simulation)}
     tables |= {f"{group}/x": np.array([*cuts]) / units.millimetres for group, cuts in simulation.diagrams.items()}
+    centroids = [cut.plane.point + cut.centroid for cut in simulation.diagram.values()]
+    tables["sections/centroids"] = np.reshape(centroids, (-1, 3)) / units.millimetres
     for group, fibres in simulation.fibres.items():
-        tables[f"{group}/rows"] = np.array([*fibres.rows], dtype=np.int64).reshape(-1, 2)
+        tables[f"{group}/rows"] = np.array([[number for number, _ in fibres.rows], fibres.parts], dtype=np.int64).T
     if casting := simulation.casting:
         marks = [[mark.x, mark.point[1], level] for mark, level in zip(casting.marks, casting.when_set, strict=True)]
         tables |= {"casting/marks": np.reshape(marks, (-1, 3)) / units.millimetres, "casting/times": casting.rows[:, 0]}
@@ -144,8 +147,8 @@ def _probes(structure: Structure) -> list[dict[str, Any]]:
     ]
 
 
-def _tendons(simulation: Simulation) -> list[dict[str, Any]]:
-    structure, units = simulation.structure, simulation.structure.units
+def _tendons(simulation: Simulation, given: dict[str, str]) -> list[dict[str, Any]]:
+    structure, units, day = simulation.structure, simulation.structure.units, simulation.history[-1, 0]
     return [
         {
             "name": tendon.name,
@@ -153,6 +156,9 @@ def _tendons(simulation: Simulation) -> list[dict[str, Any]]:
             "method": tendon.spec.method,
             "stressed": tendon.spec.stress_at,
             "force": tendon.spec.force / units.newtons,
+            "group": given.get(tendon.spec.name, tendon.spec.name),
+            "last_force": max(pair for pair in tendon.spec.jackings if pair[0] <= max(day, tendon.spec.stress_at))[1]
+            / units.newtons,
             "area": tendon.spec.area / units.millimetres**2,
             "chords": len(tendon.bond),
             "anchors": (tendon.premodel.anchors / units.newtons).tolist(),
@@ -187,7 +193,7 @@ def _joints(structure: Structure) -> list[dict[str, Any]]:
     ]
 
 
-def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
+def summary_of(simulation: Simulation, stopped: str | None, layout: Layout | None = None) -> dict[str, Any]:
     """Names, warnings and checks, to be stored as JSON."""
     structure, integrator = simulation.structure, simulation.integrator
     model, units, warnings = structure.model, structure.units, by_cause(simulation.warnings())
@@ -209,7 +215,7 @@ def summary_of(simulation: Simulation, stopped: str | None) -> dict[str, Any]:
         "materials": list(model.materials),
         "parts": parts,
         "bars": [bar.name for bar in model.bars],
-        "tendons": _tendons(simulation),
+        "tendons": _tendons(simulation, layout.given_names("tendons") if layout else {}),
         "losses": LOSSES,
         "corrosion": corrosion_of(model, units, reported, float(simulation.history[-1, 0])),
         "widest_crack": _widest_crack(simulation),

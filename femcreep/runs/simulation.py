@@ -29,7 +29,7 @@ from femcreep.readings.casting import CastingLevels
 from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.fibres import FibreStresses
 from femcreep.readings.fields import FieldMesh
-from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams, runs_across_x
+from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams, parts_across_x
 from femcreep.readings.point_probes import Transported
 from femcreep.readings.probes import place_probes
 from femcreep.readings.since import Since
@@ -152,12 +152,18 @@ class Simulation(Checkpointed):
         main = main_axis(self.structure)
         if main in named:
             return {main: named[main]} | named
-        return named if runs_across_x(self.structure) and named else {None: "sections", **named}
+        along_x = [bool(part.concrete) and not part.material.part.axis for part in self.structure.parts]
+        alone = not (np.array(along_x, dtype=bool) & ~parts_across_x(self.structure)).any()
+        return named if alone and named else {None: "sections", **named}
 
     @cached_property
     def fibres(self) -> dict[str, FibreStresses]:
         """By the group of each member that is shown."""
-        return {group: FibreStresses(self.structure, self.diagrams[group]) for group in self.shown_members.values()}
+        across = parts_across_x(self.structure)
+        return {
+            group: FibreStresses(self.structure, self.diagrams[group], across & (name is None))
+            for name, group in self.shown_members.items()
+        }
 
     @cached_property
     def cut_bricks(self) -> Flags:

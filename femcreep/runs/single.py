@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from femcreep.base.errors import AnalysisError
 from femcreep.base.warnings import RunWarning
@@ -21,6 +21,7 @@ from femcreep.results.vtkhdf import write_results
 from femcreep.runs import record
 from femcreep.runs.cases import CaseSolver, Workers, ignore
 from femcreep.runs.checkpoint import Checkpoints
+from femcreep.runs.convergence import convergence_of, refuse_without_probes
 from femcreep.runs.description import description_of
 from femcreep.runs.simulation import Simulation
 
@@ -40,6 +41,7 @@ class Options:
     note: Callable[[str], None] = ignore
     scatter: Workers | None = None  #: those that solve the samples, if bands are wanted
     samples: int | None = None
+    converge: Workers | None = None  #: those that solve the finer runs, if the errors are wanted
 
 
 def prepare(deck: CheckedDeck) -> Simulation:
@@ -107,6 +109,7 @@ def _write(
     folder: Path,
     stopped: str | None,
     bands: record.Bands | None,
+    convergence: dict[str, Any] | None,
 ) -> Results:
     stored, step = simulation.stored(), simulation.steps[simulation.done - 1]
     if stopped:
@@ -115,9 +118,11 @@ def _write(
         stored = [done for done in stored if simulation.steps[done - 1].end < step.end] + [simulation.done]
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")
     geometry, tables = record.geometry_of(simulation), record.tables_of(simulation)
-    summary = record.summary_of(simulation, stopped) | {"fingerprint": deck.fingerprint()} | deck.files_read()
+    summary = (
+        record.summary_of(simulation, stopped, deck.layout) | {"fingerprint": deck.fingerprint()} | deck.files_read()
+    )
     described, drawings = description_of(simulation, deck.layout.given)
-    summary, tables = summary | described, tables | drawings
+    summary, tables = summary | described | {"convergence": convergence}, tables | drawings
     if bands:
         tables |= {"scatter/times": bands.days, "scatter/bands": bands.percentiles}
         summary["scatter"] = bands.summary
@@ -133,7 +138,8 @@ def _files_to_write(simulation: Simulation, options: Options) -> str:
     tables += ["member_forces"] * bool(simulation.members) + ["casting_table", "casting_levels"] * bool(model.casting)
     tables += ["restoring_forces", "tendon_losses", "tendon_elongations"] * bool(model.tendons)
     tables += ["corrosion"] * any(bar.corrosion for bar in model.bars)
-    tables += ["scatter", "scatter_inputs"] * bool(options.scatter)
+    tables += ["scatter", "scatter_inputs"] * bool(options.scatter) + ["convergence"] * bool(options.converge)
+    tables += ["stress_checks"] * model.is_checked + ["envelopes"] * bool(model.short_term)
     names = [r"results\.vtkhdf", r"STOPPED\.txt", rf"({'|'.join(tables)})\.csv", f"previous/({RUN_FILES})"]
     return "|".join(names + [REPORT_FILES] * options.report)
 
@@ -144,7 +150,9 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
 
     A caller that has started the `pictures` early lends them for the report.
     """
-    simulation, ensemble, bands = prepare(deck), None, None
+    simulation, ensemble, bands, convergence = prepare(deck), None, None, None
+    if options.converge:
+        refuse_without_probes(deck)
     if options.scatter:
         from femcreep.runs.ensemble import Ensemble
 
@@ -169,8 +177,11 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
         if ensemble and options.scatter and not stopped:
             checkpoints.save(simulation)
             bands = _add_bands(simulation, ensemble, options.scatter)
+        if options.converge and not stopped:
+            convergence = convergence_of(deck, simulation, options.converge)
+            simulation.early_warnings += [RunWarning("convergence", text) for text in convergence["notes"]]
         with output.staging(RUN_FILES, keep_earlier=stopped is not None and not (out / STOPPED).exists()) as new:
-            results = _write(deck, simulation, checkpoints, new, stopped, bands)
+            results = _write(deck, simulation, checkpoints, new, stopped, bands, convergence)
             if pictures:
                 from femcreep.report.page import write_report
 

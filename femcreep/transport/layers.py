@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
-from femcreep.mesh.hexahedron import FACES
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.mesh.hexahedron import CORNERS, FACES
 from femcreep.mesh.mesh import Mesh
 from femcreep.structure.exposures import NONE, ExposedFaces, Weather
 from femcreep.transport.grading import Layers
@@ -15,12 +15,11 @@ SKIN = {"humidity": 0.8, "temperature": 25.0}
 GROWTH = {"humidity": 0.35, "temperature": 0.3}
 #: Faces that look where little of the surface does, such as the ends of a beam, get layers up to this much thicker.
 COARSEST = 4.0
-#: For each face of a brick and each of its edges, the other face at that edge, (6, 4).
-BESIDE = np.array(
-    [
-        [next(g for g in range(6) if g != f and {own[e - 3], own[e]} <= {*FACES[g]}) for e in range(4)]
-        for f, own in enumerate(FACES)
-    ]
+#: The same for bricks that reach the air only with an edge or a corner.
+ASIDE = 2.5
+#: For each face of a brick, the corners across from its own, (6, 4).
+BEHIND = np.array(
+    [[(CORNERS[c] - 2 * CORNERS[own].mean(axis=0) == CORNERS).all(axis=1).argmax() for c in own] for own in FACES]
 )
 
 
@@ -31,16 +30,16 @@ def sizes_of(mesh: Mesh, faces: ExposedFaces, exposed: Floats) -> Floats:
     return np.asarray(2 * volumes / np.maximum(np.maximum(bare, whole / 12), 1e-30))
 
 
-def _at_borders(mesh: Mesh, faces: ExposedFaces, entry: Ints) -> Ints:
-    """The faces that run into a part from the lines at which the climate on its surface changes."""
-    nodes = mesh.faces[faces.faces].astype(np.int64)
-    low, high = np.sort([nodes, np.roll(nodes, -1, axis=1)], axis=0).reshape(2, -1)
-    order = np.lexsort((high, low, faces.part.repeat(4)))
-    pairs = np.c_[order[:-1], order[1:]]
-    own = faces.faces[pairs // 4]
-    same = [np.ptp(key[pairs], axis=1) == 0 for key in (low, high, faces.part.repeat(4))]
-    border = np.all(same, axis=0) & (np.ptp(entry[pairs // 4], axis=1) != 0) & (np.ptp(own // 6, axis=1) != 0)
-    return np.unique((own // 6 * 6 + BESIDE[own % 6, pairs % 4])[border])
+def _leading_away(mesh: Mesh, faces: ExposedFaces, exposed: Flags) -> Ints:
+    """The faces from which some edge leads away from the air, as in an inner corner or where a seal begins."""
+    found = []
+    for part in np.unique(faces.part[exposed]).tolist():
+        bricks, bare = np.flatnonzero(mesh.part == part), np.zeros(len(mesh.points), dtype=bool)
+        bare[mesh.faces[faces.faces[exposed & (faces.part == part)]]] = True
+        corners = bare[mesh.bricks[bricks]]
+        brick, side = np.nonzero((corners[:, FACES] & ~corners[:, BEHIND]).any(axis=2))
+        found.append(6 * bricks[brick] + side)
+    return np.concatenate([np.zeros(0, int), *found])
 
 
 def layers_for(mesh: Mesh, faces: ExposedFaces, stages: list[Weather]) -> tuple[Layers, Floats]:
@@ -54,8 +53,11 @@ def layers_for(mesh: Mesh, faces: ExposedFaces, stages: list[Weather]) -> tuple[
     np.add.at(looking, faces.part, areas[:, None, None] * faces.normals[:, :, None] * faces.normals[:, None])
     looking /= np.maximum(np.trace(looking, axis1=1, axis2=2), 1e-30)[:, None, None]
     shares = np.einsum("fi,fij,fj->f", faces.normals, looking[faces.part], faces.normals)[exposed]
-    borders = _at_borders(mesh, faces, entries[-1]) if faces.air == "humidity" else np.zeros(0, int)
-    coarser = np.r_[np.clip(0.5 / np.sqrt(shares), 1, COARSEST), np.full(len(borders), COARSEST)]
+    # A node that has the air's humidity takes half of its cells with it. The air's heat comes in only by area.
+    sets = [exposed, entries[-1] != NONE] * (faces.air == "humidity")
+    borders = np.concatenate([np.zeros(0, int), *(_leading_away(mesh, faces, each) for each in sets)])
+    borders = np.setdiff1d(borders, faces.faces[exposed])
+    coarser = np.r_[np.clip(0.5 / np.sqrt(shares), 1, COARSEST), np.full(len(borders), ASIDE)]
     chosen = np.r_[faces.faces[exposed], borders]
     size = sizes[mesh.part[chosen // 6]]
     return Layers(

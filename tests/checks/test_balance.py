@@ -65,7 +65,7 @@ def test_a_bearing_that_pulls_is_reported_with_its_force():
     loads = [{"where": {"x": 20000}, "force": [0, -1e4, 0], "from": 28}]
     beside = {"where": {"x": 5000}, "force": [0, -1e7, 0], "from": 28}
     (warning,) = solve(deck(BEAM, 28, supports=bearings(0, 5000), loads=[*loads, beside])).warnings
-    assert "the support 'at 0' pulls on the structure by day 28, most on day 28 with 30 000 N" in warning
+    assert "the support 'at 0' pulls on the structure by day 28, most on day 28 with 30 kN" in warning
     built_in = [{"where": {"x": 0}, "fix": ["x", "y", "z"]}]
     assert solve(deck(BEAM, 28, supports=built_in, loads=[loads[0] | {"force": [0, 1e4, 0]}])).warnings == []
 

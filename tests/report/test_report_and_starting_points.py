@@ -1,7 +1,10 @@
 """The report, `check`, `new`, `schema`, and the promise that a user's text stays text."""
 
+import base64
 import csv
+import hashlib
 import json
+import re
 import sys
 import tomllib
 from html.parser import HTMLParser
@@ -45,7 +48,11 @@ def hostile():
 def test_the_report_is_whole_and_names_stay_text(command, save, tmp_path):
     assert command("run", save(hostile()))[0] == 0
     page = Page(tmp_path / "out/report.html")
-    assert not page.tags & {"script", "link", "a"}
+    assert not page.tags & {"link", "a"}
+    source = (tmp_path / "out/report.html").read_text("utf-8")
+    (script,) = re.findall("<script>(.*?)</script>", source, re.DOTALL)
+    assert f"script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'" in source
+    assert (source.count("<script"), "alert" in script) == (2, False)
     assert page.text.count(HOSTILE) >= 5
     assert {
         "The model",

@@ -46,7 +46,7 @@ def test_tension_does_not_raise_creep():
 def test_the_range_and_the_cap_are_reported():
     assert not solve(pressed(23, "radnic")).warnings
     first, second = solve(pressed(29, "radnic")).warnings
-    assert "passes the range of the factor 'radnic', 0.8 fcm, by day 28, over 3 000 000 mm³ (100 % of it)" in first
+    assert "passes the range of the factor 'radnic', 0.8 fcm, by day 28, over 0.003 m³ (100 % of it)" in first
     assert "capped at 0.95 of the strength, at 24 Gauss points" in second
 
 
@@ -56,9 +56,7 @@ def test_reaching_the_strength_ends_the_run_and_keeps_both_old_and_new_results(c
     status, output = command("run", save(pressed(40, "radnic", history=[[28, 0.5], [128, 1]])), "--no-report")
     results = femcreep.Results(tmp_path / "out")
     assert status == 1
-    assert (
-        f"on day {results.times[-1]:g} the part 'prism' reaches its compressive strength over 3 000 000 mm³" in output
-    )
+    assert f"on day {results.times[-1]:g} the part 'prism' reaches its compressive strength over 0.003 m³" in output
     assert results.history["time"][-2] < 78 <= results.times[-1] == results.history["time"][-1]
     assert results.stopped in (tmp_path / "out/STOPPED.txt").read_text("utf-8")
     assert (tmp_path / "out/previous/history.csv").read_bytes() == earlier
@@ -100,5 +98,5 @@ def test_the_spot_under_an_anchor_does_not_drown_the_message():
 
 def test_a_bar_past_yield_is_reported():
     warnings = solve(case("core-column"), **{"materials.rebar.fyk": 190}).warnings
-    assert sum("yield strength" in text for text in warnings) == 4
+    assert [text.endswith("'bar2', 'bar3', 'bar4'") for text in warnings if "yield strength" in text] == [True]
     assert warnings[0].startswith("'bar1' passes its yield strength by day")

@@ -219,3 +219,20 @@ def test_air_that_an_exposure_gives_is_certain():
         for air in ({}, {"humidity": 50})
     ]
     assert [any(each.kind == "humidity" for each in own) for own in inputs] == [True, False]
+
+
+def test_a_coarse_tee_with_haunches_curls_as_a_fine_one():
+    """Its inner corners touch the air with an edge alone."""
+    section = {"shape": "T", "width": 1000, "height": 800, "web": 300, "flange": 100, "haunch": 50}
+    supports = [{"where": {"x": 0}, "fix": ["x"]}, {"where": {"x": 0, "y": 0, "z": 0}, "fix": ["y", "z"]}]
+    supports.append({"where": {"x": 0, "y": 800, "z": 0}, "fix": ["z"]})
+    exposures = [{}, {"where": {"x": 3000}, "sealed": True}]
+    probes = [point(f"{x}", [x, 400, 0], "uy") for x in (0, 1500)]
+    rises = []
+    for across in (1000, 40):
+        part = {"name": "tee", "material": "concrete", "section": section, "x": [0, 3000], "size": [500, across]}
+        results = solve(
+            deck([part], 35, DRYING, supports=supports, exposures=exposures, probes=probes), **{"time.start": 7}
+        )
+        rises.append(results.probe("1500") - results.probe("0"))
+    assert rises[0] == approx(rises[1], rel=0.03)

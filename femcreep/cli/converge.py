@@ -1,0 +1,40 @@
+"""`femcreep converge`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, progress_bar, say, table, warn
+
+
+def converge(
+    deck: DeckPath,
+    out: Out = Path("out"),
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html and the plots.")] = False,
+    jobs: Jobs = None,
+    allow_python: AllowPython = False,
+) -> None:
+    """Run a deck, and estimate each probe's error by running it with finer bricks and with finer steps."""
+    from femcreep.deck.checked import CheckedDeck
+    from femcreep.report.tables import Tables
+    from femcreep.results.stages import Stages
+    from femcreep.runs.cases import Workers
+    from femcreep.runs.single import Options, run_into
+
+    with progress_bar("preparing") as show:
+        note = partial(say, error=True)
+        workers = Workers(jobs if jobs and jobs > 1 else 0, None, lambda done, of: show(done, of, "finer runs"), note)
+        options = Options(
+            report=not no_report, note=note, converge=workers, progress=lambda done, of, _: show(done, of, "steps")
+        )
+        results = run_into(CheckedDeck.read(deck, allow_python), out, options)
+    summary = results._file.summary
+    finer = (f"{count:,} {key} for {summary[key]:,}" for key, count in summary["convergence"]["sizes"].items())
+    say(f"Estimated errors of this deck's results, from runs with {' and with '.join(finer)}:")
+    columns = Tables(results, Stages(results._file)).convergence()
+    rows = zip(*([f"{each.heading}{', %' * bool(each.unit)}".lower(), *each.cells] for each in columns), strict=True)
+    table(list(rows))
+    warn(results.warnings)
+    say(f"Wrote {out}: convergence.csv, and the files of a run")

@@ -1,0 +1,132 @@
+"""The first page, the warnings, the days that matter, and engineers' units."""
+
+import base64
+import re
+
+import numpy as np
+import pytest
+from decks import EC2, ROOT, bearings, deck, point, rectangle, solve, weight
+from pytest import approx
+
+import femcreep
+from femcreep.base.display import figure
+from femcreep.report.surface import surface_of
+from femcreep.report.tables import Tables
+from femcreep.report.viewer import viewer_data
+from femcreep.results.findings import findings_of
+from femcreep.results.notable_days import notable_days
+from femcreep.results.stages import Stages
+
+TENDON = {"name": "t", "material": "strand", "method": "post-tensioned", "area": 900, "force": 1e6, "stress_at": 28}
+
+
+def findings(results):
+    return {each.what.split()[0].strip(","): each for each in findings_of(results, Stages(results._file))}
+
+
+def columns(table):
+    return {column.heading: column.cells for column in table}
+
+
+def half_beam(**tables):
+    """Of 300 × 600 mm on a span of 12 m."""
+    supports = [{"name": "bearing", "where": {"x": 0}, "fix": ["y", "z"]}, {"where": {"x": 6000}, "fix": ["x"]}]
+    parts = [rectangle("beam", 300, 600, [0, 6000], [250, 300])]
+    return deck(parts, 28, EC2, supports=supports, **({"loads": [weight(28)]} | tables))
+
+
+def test_the_findings_of_a_beam_with_their_limits():
+    results = solve(half_beam())
+    found = findings(results)
+    assert (found["Deflection"].value, found["Deflection"].limit) == approx(
+        (5 * 4.5 * 12000**4 / 384 / 34_077 / 5.4e9, 48), rel=0.01
+    )
+    assert (found["Tension"].value, found["Tension"].limit, found["Compression"].limit) == approx(
+        (4.5, 3.21, 15.75), rel=1e-3
+    )
+    assert (found["Tension"].place, found["Tension"].passes, "Camber" in found) == (
+        "bottom of 'beam' at 6 m",
+        False,
+        False,
+    )
+    section = columns(Tables(results, Stages(results._file)).sections())
+    assert [section[key][0] for key in ("A", "I", "W top", "Depth")] == ["0.1800", "0.005400", "0.01800", "600.0"]
+
+
+def test_losses_by_group_as_stress_and_per_cent():
+    """Wobble alone: the mean of 1 − exp(−0.2 × 0.01 x) over 6 m is 0.5976 %."""
+    profile = {"points": [[0, 200, -50], [6000, 200, -50]]}
+    tendon = TENDON | {
+        "profile": profile,
+        "friction": 0.2,
+        "wobble": "0.01 1/m",
+        "repeat": {"count": 2, "step": [0, 0, 100]},
+    }
+    results = solve(half_beam(tendons=[tendon], limits={"loss": 0.5}))
+    table = Tables(results, Stages(results._file)).losses()
+    assert [column.cells[0] for column in table] == ["t", "2", "28", "1111", "7", "7", "0.598", "1104"]
+    assert (findings(results)["Loss"].passes, findings(results)["Camber"].passes) == (False, True)
+
+
+@pytest.mark.parametrize(("units", "shown", "never"), [("m-N", "4.5 MPa", r"\bk?Pa\b"), ("in-kip", "0.653 ksi", "MPa")])
+def test_the_page_is_in_engineers_units(units, shown, never, command, save, tmp_path):
+    tables = half_beam(probes=[point("soffit", ["6 m", 0, 0], "sxx")]) | {"units": units}
+    tables["materials"] = {"concrete": {"type": "concrete", **EC2, "fcm": "43 MPa", "notional_size": "200 mm"}}
+    tables["parts"] = [rectangle("beam", "300 mm", "600 mm", [0, "6 m"], "300 mm")]
+    tables["supports"][1]["where"]["x"] = "6 m"
+    assert command("run", save(tables))[0] == 0
+    page = (tmp_path / "out/report.html").read_text("utf-8").split("<h2>Inputs")[0]
+    text = re.sub(r"<script.*?</script>|<style.*?</style>|<.*?>", " ", page, flags=re.DOTALL)
+    assert (shown in text, re.findall(rf"{never}|\de\+\d", text)) == (True, [])
+
+
+def test_figures_have_no_exponent():
+    assert [figure(value) for value in (6960.4, 123456.7, 0.00012345678, -1e-30, 0)] == [
+        "6960",
+        "123 457",
+        "0.0001235",
+        "0",
+        "0",
+    ]
+
+
+def test_one_warning_for_each_cause_and_the_worst_first():
+    parts = [rectangle(name, 100, 100, [x, x + 100 * size], 100) for name, x, size in (("a", 0, 1), ("b", 500, 3))]
+    supports = [{"where": {"x": x}, "fix": ["x", "y", "z"]} for x in (0, 500)]
+    loads = [{"where": {"x": x}, "pressure": -5, "from": 28} for x in (100, 800)]
+    results = solve(deck(parts, 28, EC2 | {"humidity": 30}, supports=supports, loads=loads))
+    first, second = results.warnings
+    assert (first.startswith("the part 'b' passes its tensile"), first.endswith("holds for 'a'")) == (True, True)
+    assert "humidity is 30" in second
+    assert [place["place"] for place in results._file.summary["warning_details"][0]["places"]] == ["b", "a"]
+
+
+def test_tension_across_an_anchored_end_says_nothing_of_deflections():
+    """Two anchors far apart pull the face between them apart."""
+    tendon = TENDON | {"force": 1.6e6, "area": 1500, "profile": {"points": [[0, 150, -1300], [8000, 150, -1300]]}}
+    tendon["repeat"] = {"count": 2, "step": [0, 0, 2600]}
+    parts = [rectangle("plate", 3000, 300, [0, 8000], 300)]
+    supports = [{"where": {"x": 4000}, "fix": ["x"]}, *bearings(4000)[:1]]
+    supports[1]["where"] |= {"z": 0}
+    (only,) = solve(deck(parts, 28, EC2, supports=supports, tendons=[tendon])).warnings
+    assert ("tensile strength" in only, "deflections" in only) == (True, False)
+
+
+@pytest.fixture(scope="module")
+def tower():
+    return femcreep.run(femcreep.load(ROOT / "examples/tower.toml").replace({"time.accuracy": 1, "time.frames": 0}))
+
+
+def test_the_days_that_matter_are_not_those_of_zeros(tower):
+    days = notable_days(tower, 5)
+    assert (len(days), days[-1]) == (5, tower.times[-1])
+    assert all(any(tower.probe(name, day) for name in list(tower.history)[1:]) for day in days)
+
+
+def test_the_slider_shows_each_part_from_the_day_it_joins(tower):
+    data = viewer_data(tower, surface_of(tower._file))
+    shown = np.frombuffer(base64.b64decode(data["shown"]), "<u4").reshape(-1, 2)
+    counts = [((shown[:, 0] <= frame) & (frame < shown[:, 1])).sum() for frame in data["frames"]]
+    assert (len(counts), data["components"][data["first"]]["label"]) == (len(tower.times), "along y")
+    assert counts == sorted(counts)
+    assert counts[-1] > 10 * counts[0] > 0
