@@ -47,6 +47,18 @@ def test_the_tutorial(command, tmp_path):
     assert (tmp_path / "out/vtu/results.pvd").exists()
 
 
+def test_the_bridge_tutorial_quotes_its_example():
+    example = (ROOT / "examples/cantilever_bridge.toml").read_text("utf-8")
+    assert [block for block in blocks("bridge-tutorial.md", "toml") if block not in example] == []
+
+
+def test_the_page_on_the_report():
+    tables = femcreep.load(ROOT / "examples/beam.toml").to_dict()
+    tables["parts"][0]["section"]["height"], tables["bars"], tables["loads"] = 600, [], tables["loads"][:1]
+    tables |= tomllib.loads("\n".join(blocks("report.md", "toml")))
+    assert len(prepare(femcreep.build(tables)._checked).structure.short_term) == 2
+
+
 def test_the_how_to_pages(command, tmp_path):
     (tmp_path / "lab.csv").write_text(blocks("how-to.md", "csv")[0])
     run_commands("how-to.md", command)

@@ -1,7 +1,7 @@
 """The few numbers that a checker looks for first, each with its place, its day and its limit."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from femcreep.results.reader import Results
 from femcreep.results.stages import Stages, Stresses
 
 FIBRES = ("top", "top", "bottom", "bottom", "side", "side")
+MOVEMENTS = ("Deflection, downward", "Camber, upward")
 CODES = {"en1992": "EN 1992-1-1", "aashto": "AASHTO LRFD"}
 #: EN 1992-1-1, 7.4.1.
 SPAN_RATIO = 250
@@ -30,47 +31,52 @@ class Finding(NamedTuple):
 
     @property
     def passes(self) -> bool | None:
-        return None if self.limit is None else self.value <= self.limit * (1 + 1e-6) + 1e-4 / self.unit.factor
+        return None if self.limit is None else bool(self.value <= self.limit * (1 + 1e-6) + 1e-4 / self.unit.factor)
 
 
-def _by_span(summary: dict[str, Any], shown: Display, key: str, x: float | None) -> tuple[float | None, str]:
-    limits = summary.get("limits", {})
-    if limits.get(key):
-        return limits[key], "given"
-    spans = [span for low, high, span in limits.get("spans", ()) if x is not None and low <= x <= high]
-    if not spans:
-        return None, f"no span here; give limits.{key}"
-    return min(spans) / SPAN_RATIO, f"span/{SPAN_RATIO}, for {shown['station'].text(min(spans))}"
+def _spans_at(results: Results, points: Floats) -> Floats:
+    """For each point, the span by which it is judged; infinite where there is none."""
+    file, spans = results._file, np.full(len(points), np.inf)
+    if not (given := file.summary.get("limits", {}).get("spans")):
+        return spans
+    x = points[:, 0]
+    if file.summary["main_member"]:
+        from scipy.spatial import KDTree
+
+        x = file.read("femcreep/sections/x")[KDTree(file.read("femcreep/sections/centroids")).query(points)[1]]
+    for low, high, span in given:
+        own = (low - 1e-6 * span <= x) & (x <= high + 1e-6 * span)
+        spans[own] = np.minimum(spans[own], span)
+    return spans
 
 
-def _station(results: Results, point: Floats) -> float | None:
-    """Along the main member: that of its section which lies nearest."""
+def _extreme_movements(results: Results) -> tuple[Floats, Floats]:
+    """How far down and how far up each point of a brick that stands has been on a stored day, and that day; (2, n)."""
     file = results._file
-    if not file.summary.get("main_member"):
-        return float(point[0])
-    if not file.has("femcreep/sections/centroids"):
-        return None
-    nearest = np.linalg.norm(file.read("femcreep/sections/centroids") - point, axis=1).argmin()
-    return float(file.read("femcreep/sections/x")[nearest])
+    bricks = file.read("VTKHDF/CellData/kind") == 0
+    nodes = file.read("VTKHDF/Connectivity")[: 8 * bricks.sum()].reshape(-1, 8)
+    most, days = np.zeros((2, 2, nodes.max() + 1))
+    for day, active, moved in zip(results.times, file.frames("active"), file.frames("displacement"), strict=True):
+        standing = np.bincount(nodes[active[bricks] > 0].ravel(), minlength=most.shape[1]) > 0
+        values = np.outer([-1, 1], moved[: len(standing), 1] * standing)
+        days[values > most], most = day, np.maximum(most, values)
+    return most, days
 
 
 def movements(results: Results, shown: Display) -> Iterator[Finding]:
-    """The lowest and the highest node of the bricks that stand, over all stored days."""
-    file = results._file
-    bricks = file.read("VTKHDF/CellData/kind") == 0
-    nodes, points = file.read("VTKHDF/Connectivity")[: 8 * bricks.sum()].reshape(-1, 8), file.read("VTKHDF/Points")
-    worst = [(0.0, 0, 0.0), (0.0, 0, 0.0)]
-    for day, active, moved in zip(results.times, file.frames("active"), file.frames("displacement"), strict=True):
-        standing = np.zeros(len(points), dtype=bool)
-        standing[nodes[active[bricks] > 0]] = True
-        for side, values in enumerate(np.outer([-1, 1], moved[:, 1] * standing)):
-            worst[side] = max(worst[side], (float(values.max()), int(values.argmax()), float(day)), key=lambda w: w[0])
-    floor = max(SLIGHT * max(worst)[0], 1e-4 / shown["length"].factor)
-    for key, (value, node, day) in zip(("deflection", "camber"), worst, strict=True):
-        if value > floor:
-            limit = _by_span(file.summary, shown, key, _station(results, points[node]))
-            what = "Deflection, downward" if key == "deflection" else "Camber, upward"
-            yield Finding(what, value, shown["length"], shown.place(points[node]), day, *limit)
+    """The largest deflection and camber; and those of another span, if they are farther over its limit."""
+    (most, days), limits = _extreme_movements(results), results._file.summary.get("limits", {})
+    points = results._file.read("VTKHDF/Points")[: most.shape[1]]
+    spans, floor = _spans_at(results, points), max(SLIGHT * most.max(), 1e-4 / shown["length"].factor)
+    for key, what, values, when in zip(("deflection", "camber"), MOVEMENTS, most, days, strict=True):
+        largest, worst = int(values.argmax()), int((values / spans).argmax())
+        also = spans[worst] != spans[largest] and values[worst] > spans[worst] / SPAN_RATIO and not limits.get(key)
+        for node in [largest, worst][: (values[largest] > floor) * (1 + bool(also))]:
+            limit, basis = spans[node] / SPAN_RATIO, f"span/{SPAN_RATIO}, for {shown['station'].text(spans[node])}"
+            if limits.get(key) or np.isinf(limit):
+                limit, basis = limits.get(key), "given" if limits.get(key) else f"no span here; give limits.{key}"
+            label = what + ", for its span" * (node != largest)
+            yield Finding(label, values[node], shown["length"], shown.place(points[node]), when[node], limit, basis)
 
 
 def worst_stress(stresses: Stresses, sign: int) -> tuple[float, float, tuple[int, ...]] | None:

@@ -286,7 +286,7 @@ class Results:
         values = stages.reactions()[_row(stages.days, day, "reactions are")]
         return {"support": np.array(self._file.summary["supports"])} | dict(zip(REACTIONS, values.T, strict=True))
 
-    def _checked(self, member: str | None, combination: str | None) -> tuple[Stages, str | None]:
+    def _of_member(self, member: str | None, combination: str | None) -> tuple[Stages, str | None]:
         stages = self._stages()
         if combination is not None:
             _index(combination, list(stages.combinations), "combination")
@@ -296,14 +296,14 @@ class Results:
 
     def stresses(self, day: float | None = None, member: str | None = None, combination: str | None = None) -> Table:
         """At each `x` and `part`: the least and the most stress at the top, the bottom and anywhere; and the limits."""
-        stages, member = self._checked(member, combination)
+        stages, member = self._of_member(member, combination)
         (x, parts), stresses = stages.rows(member), stages.stresses(member, combination)
         names = np.array([part["name"] for part in self._file.summary["parts"]])
         return {"x": x, "part": names[parts]} | stresses.table(_row(stresses.days, day, "stresses are"))
 
     def envelope(self, combination: str, day: float | None = None, member: str | None = None) -> Table:
         """Along `x`: the least and the most of each section force, as `M_min` and `M_max`, permanent loads included."""
-        stages, member = self._checked(member, combination)
+        stages, member = self._of_member(member, combination)
         row = _row(stages.short_days, day, "envelope is")
         table, added = (
             self.section_forces(stages.short_days[row], member=member),

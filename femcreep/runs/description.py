@@ -1,6 +1,5 @@
 """What a result file says of the model itself: its concretes, its sections, its spans and its limits."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -128,19 +127,22 @@ def spans_of(structure: Structure) -> list[list[float]]:
     own = mesh.nodes_of(np.array([part.axis == name for part in structure.model.parts])[mesh.part])
     local, axis = structure.staged.coordinates(name), structure.model.axis(name)
     holding = [s.nodes[s.holding(end) & (np.abs(s.directions[:, 1]) > 0.7)] for s in structure.supports]
-    held = np.unique(local[np.concatenate([np.zeros(0, int), *holding]), 0])
     first, last, depth = local[own, 0].min(), local[own, 0].max(), np.ptp(local[own, 1])
     level = abs(axis.directions(np.array([[first, 0, 0]]))[0, 0, 1]) < 0.5
-    if not len(held) or not level or axis.period or last - first < 2 * depth:
+    if not any(map(len, holding)) or not level or axis.period or last - first < 2 * depth:
         return []
-    stations = np.unique(local[own, 0].round(3))
-    # Nodes of one support lie next to each other along the member.
-    apart = np.diff(np.searchsorted(stations, held.round(3))) > 1
-    runs = [(run[0], run[-1]) for run in np.split(held, np.flatnonzero(apart) + 1)]
+    stations, runs = np.unique(local[own, 0].round(3)), list[tuple[float, float]]()
+    for x in (np.unique(local[nodes, 0].round(3)) for nodes in holding if len(nodes)):
+        # One support may stand for several bearings, between which lie other nodes.
+        runs += [
+            (run[0], run[-1]) for run in np.split(x, np.flatnonzero(np.diff(np.searchsorted(stations, x)) > 1) + 1)
+        ]
     # A span counts from the middle of a bearing, or from half a depth into a long support.
-    runs = [(low + (inset := min(high - low, depth) / 2), high - inset) for low, high in runs]
-    gaps = [(one[1], other[0], other[0] - one[1]) for one, other in pairwise(runs)]
-    gaps += [(first, runs[0][0], 2 * (runs[0][0] - first)), (runs[-1][1], last, 2 * (last - runs[-1][1]))]
+    runs = [(low + (inset := min(high - low, depth) / 2), high - inset) for low, high in sorted(runs)]
+    starts, ends = np.array(runs).T
+    ends = np.maximum.accumulate(ends)
+    gaps = [(low, high, high - low) for low, high in zip(ends[:-1], starts[1:], strict=True)]
+    gaps += [(first, starts[0], 2 * (starts[0] - first)), (ends[-1], last, 2 * (last - ends[-1]))]
     return [[float(value) / structure.units.millimetres for value in gap] for gap in gaps if gap[2] > depth]
 
 

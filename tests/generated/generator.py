@@ -50,6 +50,12 @@ def add_refinements(dice, tables):
     for name in ("old", "new"):
         modernise(dice, tables["materials"][name])
     expose(dice, tables)
+    if dice.chance(0.2):
+        tables["limits"] = {"code": dice.pick("en1992", "aashto"), "deflection": "20 mm", "tension": 0}
+        tables["short_term"] = [
+            {"name": "push", "force": [0, -2e4, 1e3], "where": {"part": tables["parts"][0]["name"]}}
+        ]
+        tables["combinations"] = [{"name": "rare", "factors": {"push": 0.7}}]
 
 
 def add_actions(dice, case, days):

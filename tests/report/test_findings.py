@@ -130,3 +130,13 @@ def test_the_slider_shows_each_part_from_the_day_it_joins(tower):
     assert (len(counts), data["components"][data["first"]]["label"]) == (len(tower.times), "along y")
     assert counts == sorted(counts)
     assert counts[-1] > 10 * counts[0] > 0
+
+
+def test_a_short_span_over_its_limit_is_not_hidden_by_a_long_one():
+    """Two simple beams: 5 q L⁴/384 EI is 7.5 mm in 12 m, and 6.1 mm in 1.2 m."""
+    parts = [rectangle("long", 300, 600, [0, 12000], 600), rectangle("short", 300, 60, [12600, 13800], 60)]
+    supports = bearings(0, 12000) + [each | {"name": f"short {n}"} for n, each in enumerate(bearings(12600, 13800))]
+    loads = [weight(28), {"where": {"part": "short", "y": 60}, "pressure": 0.12, "from": 28}]
+    results = solve(deck(parts, 28, supports=supports, loads=loads))
+    found = [each for each in findings_of(results, Stages(results._file)) if "Deflection" in each.what]
+    assert [(each.limit, each.passes) for each in found] == [(approx(48), True), (approx(4.8), False)]
