@@ -69,6 +69,15 @@ def test_the_how_to_pages(command, tmp_path):
         assert prepare(femcreep.build(tables, folder=tmp_path)._checked).steps
 
 
+def test_the_page_on_drying():
+    tables = femcreep.load(ROOT / "examples/beam.toml").to_dict() | tomllib.loads(
+        blocks("drying-and-heat.md", "toml")[0]
+    )
+    tables["materials"]["concrete"]["drying"], tables["parts"][0]["section"]["height"] = {}, 2400
+    tables["loads"] = tables["loads"][:1]
+    assert list(prepare(femcreep.build(tables)._checked).structure.exposed["humidity"].stages(1000)) == [0, 7, 200]
+
+
 def test_the_page_on_scatter(command, tmp_path):
     run_commands("scatter.md", command)
     assert (tmp_path / "out/scatter.csv").exists()

@@ -6,16 +6,16 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats
+from femcreep.base.arrays import Floats
 from femcreep.base.display import Display, figure
 from femcreep.base.errors import AnalysisError
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
-from femcreep.elements.tensors import TO_TENSOR, dyads, principal_values
+from femcreep.checks.hot_spots import HotSpots
+from femcreep.elements.tensors import principal_values
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
-from femcreep.prestress.anchors import default_side
 from femcreep.response.regions import Region
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
@@ -73,18 +73,6 @@ def _limits(concrete: Concrete) -> list[Limit]:
     ]
 
 
-def _within(points: Floats, spots: Floats, radius: float) -> Flags:
-    """Which points lie within `radius` of any of the spots."""
-    near = np.zeros(len(points), dtype=bool)
-    for first in range(0, len(spots), 64):
-        some = spots[first : first + 64]
-        boxed = np.flatnonzero(
-            ~near & ((points >= some.min(axis=0) - radius) & (points <= some.max(axis=0) + radius)).all(axis=1)
-        )
-        near[boxed] = (((points[boxed, None] - some) ** 2).sum(axis=2) <= radius**2).any(axis=1)
-    return near
-
-
 class ConcreteStressCheck(Check):
     """One part's nodal stresses against its limits.
 
@@ -98,6 +86,7 @@ class ConcreteStressCheck(Check):
         assert region.part.concrete
         self._structure, self._region, self._units = structure, region, structure.units
         self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete)
+        self._spots = HotSpots(structure, region.part)
         #: (limits, away from hot spots or in them, the six columns above); DAY is that of the highest RATIO.
         self.records = np.zeros((len(self._limits), 2, 6))
         #: Whether uneven drying has brought some node past the tensile strength, which it would not pass without.
@@ -119,73 +108,12 @@ class ConcreteStressCheck(Check):
         bricks = self._region.bricks
         return np.bincount(bricks.bricks.ravel(), bricks.gauss_volumes.ravel())
 
-    @cached_property
-    def _near(self) -> float:
-        """How far a concentrated force disturbs the stress, mm."""
-        size, volumes = self._concrete.notional_size or 0.0, self._region.bricks.gauss_volumes.sum(axis=1)
-        return min(max(size / 2, 1.5 * float(np.median(volumes)) ** (1 / 3)), size)
-
-    @cached_property
-    def _anchors(self) -> list[tuple[Floats, Floats, float]]:
-        """The place and the direction of each, and how far its own stress reaches."""
-        structure, found = self._structure, []
-        for tendon in (tendon for tendon in structure.tendons if not tendon.spec.pretensioned):
-            spec, line = tendon.spec, tendon.line
-            # An end on a plane of symmetry is no anchor.
-            held = np.concatenate(
-                [s.nodes[np.abs(s.directions @ line.directions[-1]) > 0.9] for s in structure.supports]
-            )
-            ends = [end for end in (0, -1) if not np.isin(line.nodes[end][line.weights[end] > 0], held).all()]
-            reach = self._near + 1.5 * max(spec.plate or (default_side(spec.force),))
-            found += [(line.points[end], line.directions[end], reach) for end in ends]
-        return found
-
-    @cached_property
-    def _anchored(self) -> Floats:
-        """In the slice of the member that holds an anchor, the dyad of its tendon; else zero, (nodes, 6)."""
-        points, anchors = self._region.bricks.points, list(self._anchors)
-        for tendon in (tendon for tendon in self._structure.tendons if tendon.spec.pretensioned):
-            line, building = tendon.line, np.flatnonzero(tendon.bond < 1)
-            anchors += [(line.middles[n], line.directions[n], self._near) for n in building.tolist()]
-        found, across = np.zeros((len(points), 6)), float(np.median(np.ptp(points, axis=0)))
-        for place, direction, reach in anchors:
-            if (np.abs(place - np.clip(place, points.min(axis=0), points.max(axis=0))) <= reach).all():
-                along, near = np.abs((points - place) @ direction), np.linalg.norm(points - place, axis=1) <= across
-                found[(along <= reach) & near] = dyads(direction) / TO_TENSOR
-        return found
-
-    def _bursting(self, tensors: Floats, strength: Floats) -> Flags:
-        """The nodes whose tension only spreads the force of anchors across the member, and does not bend it."""
-        return np.asarray(self._anchored.any(axis=1) & ((self._anchored * tensors).sum(axis=1) < strength))
-
-    @cached_property
-    def _hot(self) -> Flags:
-        structure, bricks = self._structure, self._region.bricks
-        mesh, near = structure.mesh, self._near
-        spots = [(part.bricks.points, near) for part in structure.parts if not part.concrete]
-        for nodes in (
-            *(load.nodes for load in structure.loads if not load.spec.self_weight),
-            *(s.nodes for s in structure.supports),
-        ):
-            points = mesh.points[np.unique(nodes)]
-            if np.linalg.matrix_rank(points - points[0], tol=100 * mesh.tolerance) < 2:
-                spots.append((points, near))
-        for tendon in (tendon for tendon in structure.tendons if tendon.spec.pretensioned):
-            building = np.linalg.norm(tendon.premodel.along, axis=1) > 1e-6 * tendon.spec.force
-            spots.append((tendon.line.points[building], near))
-        spots += [(place[None], reach) for place, _, reach in self._anchors]
-        hot = np.zeros(len(bricks.points), dtype=bool)
-        for points, radius in spots:
-            hot |= _within(bricks.points, points, radius)
-        return hot
-
     def look(self, state: State) -> None:
         """Raises `AnalysisError` if a nonlinear region crushes."""
         region, nonlinear, step = self._region, self._region.nonlinear, state.step
         if not self._limits or region.part.joined > step.start or not (step.watched or step.stored or nonlinear):
             return
-        tensors, ages = region.at_nodes("stress"), region.ages_at_nodes(step)
-        principal = principal_values(tensors)
+        principal, ages = principal_values(region.at_nodes("stress")), region.ages_at_nodes(step)
         for limit, records in zip(self._limits, self.records, strict=True):
             stress = principal[:, 0] if limit.sign > 0 else -principal[:, 2]
             ratio = stress / at_ages(limit.stress, ages)
@@ -194,8 +122,9 @@ class ConcreteStressCheck(Check):
                 self.skin |= bool(excused.any())
                 ratio[excused] = 0
             for hot, record in enumerate(records if ratio.max() >= 1 else ()):
-                bursting = limit.sign > 0 and self._bursting(tensors, stress / np.maximum(ratio, 1e-30))
-                past = (ratio >= 1) & ((self._hot | bursting) == hot)
+                past = (ratio >= 1) & (
+                    (self._spots.in_tension if limit.sign > 0 else self._spots.in_compression) == hot
+                )
                 if past.any():
                     node = (ratio * past).argmax()
                     record[self.FIRST] = record[self.FIRST] if record[self.RATIO] else step.end
