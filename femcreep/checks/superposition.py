@@ -33,6 +33,10 @@ class SuperpositionCheck(Check):
                     "Their deflections are too small, and they open no crack; give them as `loads` to follow that"
                 )
                 found.append(RunWarning("superposition", text, part.name, day))
+        for load in self._structure.short_term:
+            if load.spec.travel and (count := max(map(len, load.positions.values()))) < load.spec.positions / 2:
+                text = f"'{load.spec.name}' is on the structure in only {count} of its {load.spec.positions} positions"
+                found.append(RunWarning("superposition", f"{text}; check its `wheels` and `travel`", load.spec.name))
         if model.second_order:
             text = (
                 "short-term loads are solved in first order, so their moments are not magnified; give them as `loads`"

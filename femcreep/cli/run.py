@@ -34,9 +34,11 @@ def _summarise_scatter(results: "Results") -> None:
 
 def _summarise(results: "Results", seconds: float, out: Path) -> None:
     from femcreep.base.display import Display, figure
+    from femcreep.results.findings import findings_of
     from femcreep.results.folder import RUN_FILES
     from femcreep.results.notable_days import notable_days, probe_values
     from femcreep.results.ownership import Ownership
+    from femcreep.results.stages import Stages
 
     summary, shown = results._file.summary, Display(results._file.units)
     if summary["title"]:
@@ -54,6 +56,10 @@ def _summarise(results: "Results", seconds: float, out: Path) -> None:
     if crack := summary.get("widest_crack"):
         where = "on day {day:g}, at '{steel}' at {place}".format_map(crack)
         say(f"Widest crack: {shown['length'].text(crack['width'], 3)} {where}")
+    with results._file.keeping_tables():
+        for each in (each for each in findings_of(results, Stages(results._file)) if each.passes is False):
+            values = f"{each.unit.text(each.value, 3)} against {each.unit.text(each.limit or 0, 3)}"
+            say(f"Over its limit: {each.what[0].lower()}{each.what[1:]}, {values}, on day {each.day:g}: {each.place}")
     warn(results.warnings)
     names = sorted(name for name in Ownership(out).recorded if "/" not in name and re.fullmatch(RUN_FILES, name))
     say(f"Wrote {out}: {', '.join(names)}" + ", plots/" * ("report.html" in names))

@@ -141,6 +141,13 @@ class Model(Drawing):
         return material
 
     @model_validator(mode="after")
+    def _combines_every_load(self) -> Self:
+        for number, load in enumerate(self.short_term):
+            if self.combinations and not any(load.name in each.factors for each in self.combinations):
+                raise InputError("is in no combination, so it would not count", "short_term", number)
+        return self
+
+    @model_validator(mode="after")
     def _has_its_geometry(self) -> Self:
         problems = Problems()
         for number, part in enumerate(self.parts):

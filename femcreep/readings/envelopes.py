@@ -1,5 +1,6 @@
 """The least and the most that a short-term load adds along a member, over all of its positions."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,21 @@ class Elastic(NamedTuple):
     load: PointForces
     corner_forces: Floats  #: that each brick's stress puts on its corners, N, (bricks, 8, 3)
     steel_forces: Floats  #: N, (chords,)
+    at_nodes: Callable[[int], Floats]  #: the stress of a part, MPa, (nodes, 6)
 
 
 class ShortTermEffects:
-    """For one diagram on one day. The layers of a section share its force as plane sections do."""
+    """For one diagram on one day. A section with one part stays plane with its bonded steel. Where there are
+    more, each starts from the stress in its own bricks.
+    """
 
     def __init__(self, structure: Structure, fibres: FibreStresses, state: State, moduli: Floats) -> None:
         mesh, steel, count = structure.mesh, structure.steel, len(fibres.cuts)
         self._points, self._cuts = mesh.points, fibres.cuts
         self._sections = [cut.section(state) for cut in fibres.cuts]
         through, pulled = [], []
+        #: For each layer of such a section: its station, row, part and integral, and from that to its fibres.
+        self._own: list[tuple[int, int | None, int, Ints, Floats, Floats]] = []
         # Sound, bonded steel is part of the plane section. Any other acts on it with the force that it has.
         self._bonded = steel.bonded_from < state.step.end
         self._bonded[: len(structure.bars.areas) if structure.bars else 0] = True
@@ -56,7 +62,11 @@ class ShortTermEffects:
             stiffness = levers.T * (shares * rigidity[chords]) @ levers
             flexibility = np.linalg.inv(sum((moduli[layer.part] * layer.stiffness for layer in layers), stiffness))
             for layer in layers:
-                if (row := fibres.rows.get((number, layer.part))) is not None:
+                row = fibres.rows.get((number, layer.part))
+                if len(layers) > 1 and fibres.plain[number]:
+                    own = layer.fibres @ np.linalg.inv(layer.stiffness)
+                    self._own.append((number, row, layer.part, *fibres.integral(cut, section, layer), own))
+                if row is not None:
                     self._to_fibres[row], self._stations[row] = moduli[layer.part] * layer.fibres @ flexibility, number
         self._through, self._pulled, self._count = sparse.vstack(through).tocsr(), sparse.vstack(pulled).tocsr(), count
 
@@ -83,7 +93,14 @@ class ShortTermEffects:
         bonded, whole = (
             bricks + (self._pulled @ (response.steel_forces * counts)).reshape(-1, 6) for counts in (self._bonded, 1)
         )
-        return whole, np.einsum("rfi,ri->rf", self._to_fibres, first_moments(bonded)[self._stations])
+        rest, stress = first_moments(bonded), np.zeros((len(self._stations), 6))
+        shared = [station for station, *_ in self._own]
+        rest[shared] = first_moments(bricks[shared])
+        for station, row, part, nodes, weights, to_fibres in self._own:
+            rest[station] -= (own := np.tensordot(weights, response.at_nodes(part)[nodes]))
+            if row is not None:
+                stress[row] = to_fibres @ own
+        return whole, stress + np.einsum("rfi,ri->rf", self._to_fibres, rest[self._stations])
 
 
 def _rows(values: Floats, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:

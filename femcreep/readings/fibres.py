@@ -1,7 +1,7 @@
 """The stress at the edges of a member's sections, as a plane that has the concrete's own N and M.
 
-So it is the stress of beam theory: it has no peaks at anchors, and across a slab it is a mean. Concretes that differ in
-kind or in age each have a plane of their own.
+So it is the stress of beam theory: it has no peaks at anchors, and across a slab it is a mean. Each part in a section
+has a plane of its own.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.elements.tensors import TO_TENSOR, dyads
 from femcreep.materials.stress_limits import code_of, stress_limits
 from femcreep.mesh.plane_section import Triangles
+from femcreep.model.exposures import YEAR
 from femcreep.readings.cuts import PlaneSection
 from femcreep.readings.members import Diagram
 from femcreep.readings.section_forces import CutSection
@@ -27,18 +28,12 @@ MATURE = 28.0
 
 
 class Layer(NamedTuple):
-    """One concrete of one age in a section. Its coordinates are 1, up and across, from the centroid of the cut."""
+    """One part in a section. Its coordinates are 1, up and across, from the centroid of the cut."""
 
-    part: int  #: the first part of its kind
+    part: int
     triangles: Triangles
     stiffness: Floats  #: ∫ c cᵀ dA of those coordinates, (3, 3)
     fibres: Floats  #: their coordinates, (6, 3)
-
-
-def kinds_of_parts(structure: Structure) -> Ints:
-    """For each part, the first that has its material and its days."""
-    keys = [(part.material.part.material, part.material.part.cast, part.joined) for part in structure.parts]
-    return np.array([keys.index(key) for key in keys])
 
 
 def coordinates(cut: CutSection, places: Floats) -> Floats:
@@ -46,15 +41,15 @@ def coordinates(cut: CutSection, places: Floats) -> Floats:
     return np.concatenate([np.ones((*places.shape[:-1], 1)), (places - cut.centroid) @ cut.plane.axes[1:].T], axis=-1)
 
 
-def layers_of(cut: CutSection, section: PlaneSection, kinds: Ints) -> Iterator[Layer]:
-    own = kinds[section.parts]
-    for kind in np.unique(own[section.kept.owner]).tolist():
-        triangles = section.kept.of(own == kind)
+def layers_of(cut: CutSection, section: PlaneSection) -> Iterator[Layer]:
+    own = section.parts
+    for part in np.unique(own[section.kept.owner]).tolist():
+        triangles = section.kept.of(own == part)
         if triangles.areas.sum() > cut.plane.mesh.tolerance**2:
             corners = coordinates(cut, triangles.points)
             stiffness = np.einsum("n,nai,naj->ij", triangles.areas / 12, corners, (1 + np.eye(3)) @ corners)
             points = corners.reshape(-1, 3)
-            yield Layer(kind, triangles, stiffness, points[(points[:, 1:] @ OUTWARD.T).argmax(axis=0)])
+            yield Layer(part, triangles, stiffness, points[(points[:, 1:] @ OUTWARD.T).argmax(axis=0)])
 
 
 def first_moments(forces: Floats) -> Floats:
@@ -67,41 +62,40 @@ class FibreStresses:
 
     def __init__(self, structure: Structure, diagram: Diagram, crossing: Flags) -> None:
         """Stations that pass through parts which are `crossing` the member, as a column does a slab, are left out."""
-        self._structure, self.cuts, self._kinds = structure, list(diagram.values()), kinds_of_parts(structure)
+        self._structure, self.cuts = structure, list(diagram.values())
         self._materials = [list(structure.model.materials).index(part.material) for part in structure.model.parts]
         self._layers: dict[int, tuple[PlaneSection, list[Layer]]] = {}
-        #: The row of each station's number and kind of part.
+        #: The row of each station's number and part.
         self.rows: dict[tuple[int, int], int] = {}
-        #: Which stations count, and the part of which each row has most.
+        #: Which stations count.
         self.plain = np.array([not crossing[cut.final.parts[cut.final.kept.owner]].any() for cut in self.cuts], bool)
-        self.parts: list[int] = []
         for number, cut in enumerate(self.cuts):
             for layer in self.layers(number, cut.final) if self.plain[number] else ():
                 if structure.parts[layer.part].concrete:
                     self.rows[number, layer.part] = len(self.rows)
-                    self.parts.append(
-                        int(np.bincount(cut.final.parts[layer.triangles.owner], layer.triangles.areas).argmax())
-                    )
 
     def layers(self, number: int, section: PlaneSection) -> list[Layer]:
         """Those of a station's present section, with any of steel."""
         if number not in self._layers or self._layers[number][0] is not section:
-            self._layers[number] = section, list(layers_of(self.cuts[number], section, self._kinds))
+            self._layers[number] = section, list(layers_of(self.cuts[number], section))
         return self._layers[number][1]
 
     @cached_property
     def _row_parts(self) -> Ints:
         return np.array([part for _, part in self.rows], dtype=int)
 
+    def integral(self, cut: CutSection, section: PlaneSection, layer: Layer) -> tuple[Ints, Floats]:
+        """Nodes (n,) of a layer's part, and weights (3, n, 6) that take its first moments from the stress there."""
+        part, bricks = self._structure.parts[layer.part], np.unique(layer.triangles.owner)
+        nodes = part.bricks.bricks[np.searchsorted(part.members, section.bricks[bricks])].ravel()
+        sums = layer.triangles.moments()[bricks].reshape(-1, 4)
+        weights = np.c_[sums[:, 0], (sums[:, 1:] - sums[:, :1] * cut.centroid) @ cut.plane.axes[1:].T]
+        return nodes, np.multiply.outer(weights.T, dyads(cut.plane.axes[0]) / TO_TENSOR)
+
     def _integrated(self, state: State, cut: CutSection, section: PlaneSection, layers: list[Layer]) -> Floats:
         """The first moments (layers, 3) of the stress in the bricks, which tell how the layers share a force."""
-        stress, normal = np.zeros((len(section.bricks), 8)), dyads(cut.plane.axes[0]) / TO_TENSOR
-        for region in (state.regions[number] for number in np.unique(section.parts[section.stands])):
-            own = section.parts == region.part.number
-            corners = region.bricks.bricks[np.searchsorted(region.part.members, section.bricks[own])]
-            stress[own] = region.at_nodes("stress")[corners] @ normal
-        sums = np.array([np.einsum("na,nai->i", stress, each.triangles.moments()) for each in layers])
-        return np.c_[sums[:, 0], (sums[:, 1:] - sums[:, :1] * cut.centroid) @ cut.plane.axes[1:].T]
+        pairs = ((state.regions[layer.part], self.integral(cut, section, layer)) for layer in layers)
+        return np.array([np.tensordot(weights, region.at_nodes("stress")[nodes]) for region, (nodes, weights) in pairs])
 
     def _cracked(self, state: State) -> Flags:
         cracked = np.zeros(len(self._structure.mesh.bricks), dtype=bool)
@@ -130,14 +124,15 @@ class FibreStresses:
         return found
 
     def limits(self, day: float) -> Floats:
-        """`StressLimits` for each row, (rows, 3). Service begins at the last event."""
+        """`StressLimits` for each row, (rows, 3). Service is the last stage, and any that lasts over a year."""
         structure, given = self._structure, self._structure.model.limits
-        table = np.full((len(structure.parts), 3), np.nan)
+        table, events = np.full((len(structure.parts), 3), np.nan), np.r_[-np.inf, structure.calendar.days, np.inf]
+        lasting = bool(np.diff(events)[np.searchsorted(events, day, side="right") - 1] > YEAR)
         for part in (structure.parts[number] for number in np.unique(self._row_parts).tolist()):
             if (concrete := part.concrete) and part.joined <= day:
                 age = part.material.hardening_age(day)
-                in_service = day >= structure.calendar.days[-1] and age >= MATURE
-                table[part.number] = stress_limits(concrete, given.code or code_of(concrete), age, in_service)
+                code = given.code or code_of(concrete)
+                table[part.number] = stress_limits(concrete, code, age, lasting and age >= MATURE)
         for columns, own in ((slice(2), given.compression), (slice(2, 3), given.tension)):
             table[:, columns] = table[:, columns] if own is None else own
         return table[self._row_parts]

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -73,14 +74,47 @@ class Member:
                 stations |= {end, max(end - 3 * mesh.tolerance, first)}
         return sorted(map(float, stations))
 
+    def _overlooked(self, x: Floats, stations: Floats) -> set[float]:
+        """Further ones in a part, a span or a waist that is too short to have enough of these `stations`."""
+        structure, mesh, found = self._structure, self._structure.mesh, set[float]()
+        bricks = np.flatnonzero(self._parts[mesh.part])
+        low, high = x[mesh.bricks[bricks]].min(axis=1), x[mesh.bricks[bricks]].max(axis=1)
+
+        def count(first: float, last: float) -> int:
+            return int(((first + mesh.tolerance < stations) & (stations < last - mesh.tolerance)).sum())
+
+        for own in (mesh.part[bricks] == part for part in np.unique(mesh.part[bricks])):
+            if structure.parts[mesh.part[bricks[own][0]]].concrete and not count(low[own].min(), high[own].max()):
+                found.add((low[own].min() + high[own].max()) / 2)
+        held = np.unique(np.concatenate([np.zeros(0), *(x[s.nodes[self._nodes[s.nodes]]] for s in structure.supports)]))
+        for first, last in pairwise(held):
+            if (
+                last - first > 1.01 * (high - low)[(low < last) & (high > first)].max(initial=0)
+                and count(first, last) < 5
+            ):
+                found |= {*np.linspace(first, last, 9)[1:-1]}
+        if mesh.drawn is not None:
+            slices, each = np.unique(np.c_[low, high].round(3), axis=0, return_inverse=True)
+            areas = np.bincount(each.ravel(), mesh.corner_volumes[bricks].sum(axis=1)) / np.maximum(
+                np.ptp(slices, axis=1), 1e-3
+            )
+            met = np.array([count(*ends) > 0 for ends in slices])
+            if met.any() and areas.min() < 0.9 * areas[met].min():
+                found |= {*slices[areas.argmin()], slices[areas.argmin()].mean()}
+        return found
+
     def diagram(self, direction: int = 0) -> Diagram:
         """Cuts by their coordinate along one of the axis's directions. Stations in a gap between parts are left out."""
         own, normal, cuts = self._coordinates[self._nodes], np.eye(3)[direction], {}
         middle = np.zeros(3) if self._axis.name else (own.min(axis=0) + own.max(axis=0)) / 2
-        for station in self._stations(direction):
+        usual = self._stations(direction)
+        for station in sorted(
+            {*usual, *map(float, self._overlooked(self._coordinates[:, direction], np.array(usual)))}
+        ):
             with suppress(InputError):
                 at = tuple(np.where(normal, station, middle))
                 cuts[station] = self.cut(Cut.model_construct(at=at, normal=tuple(normal)))
+                cuts[station].usual = station in usual
         return cuts
 
 

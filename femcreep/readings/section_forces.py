@@ -217,6 +217,9 @@ class _FreeBody:
 class CutSection:
     """A cut through all stages. Moments are about the centroid of its gross concrete, later parts included."""
 
+    #: False for one that a diagram has only for a short part or span. Frames of earlier releases lack those.
+    usual = True
+
     def __init__(self, plane: Plane) -> None:
         everything = np.ones(len(plane.mesh.bricks), dtype=bool)
         self.plane, self._carrying = plane, plane.section(everything)

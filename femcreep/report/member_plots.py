@@ -31,7 +31,7 @@ def _draw_section_forces(path: Path, results: Results, member: str | None) -> No
         _rows_to_show(results, forces.sum(axis=2)[..., 3:] + forces.sum(axis=2)[..., :3] / shown["station"].factor)
     ].tolist()
     tables = {day: results.section_forces(day, member=member) for day in days}
-    sizes = {key: max(np.abs(table[key]).max() for table in tables.values()) for key in SECTION_FORCES}
+    sizes = {key: max(np.nanmax(np.abs(table[key])) for table in tables.values()) for key in SECTION_FORCES}
     largest = max(sizes[key] for key in ("N", "V", "Vz"))
     twists = max(sizes["T"], sizes["My"]) > 0.01 * sizes["M"] + 1e-5 * largest * np.ptp(tables[days[0]]["x"])
     keys = ["N", "V", "M"] + ["T", "Vz", "My"] * bool(twists)

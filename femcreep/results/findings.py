@@ -28,10 +28,14 @@ class Finding(NamedTuple):
     day: float
     limit: float | None
     basis: str  #: where the limit comes from, or why there is none
+    unchecked: str = ""  #: why a larger value may have been missed
 
     @property
     def passes(self) -> bool | None:
-        return None if self.limit is None else bool(self.value <= self.limit * (1 + 1e-6) + 1e-4 / self.unit.factor)
+        """None if that is not known."""
+        if self.limit is not None and self.value > self.limit * (1 + 1e-6) + 1e-4 / self.unit.factor:
+            return False
+        return None if self.limit is None or self.unchecked else True
 
 
 def _spans_at(results: Results, points: Floats) -> Floats:
@@ -44,18 +48,20 @@ def _spans_at(results: Results, points: Floats) -> Floats:
         from scipy.spatial import KDTree
 
         x = file.read("femcreep/sections/x")[KDTree(file.read("femcreep/sections/centroids")).query(points)[1]]
-    for low, high, span in given:
-        own = (low - 1e-6 * span <= x) & (x <= high + 1e-6 * span)
-        spans[own] = np.minimum(spans[own], span)
-    return spans
+    # A short overhang, or the length of a support, belongs to the nearest span.
+    low, high, lengths = np.array(given).T
+    return np.asarray(lengths[np.maximum(np.maximum(low - x[:, None], x[:, None] - high), 0).argmin(axis=1)])
 
 
 def _extreme_movements(results: Results) -> tuple[Floats, Floats]:
-    """How far down and how far up each point of a brick that stands has been on a stored day, and that day; (2, n)."""
+    """How far down and how far up each point of a brick that stands has been, and on which day; (2, n)."""
     file = results._file
     bricks = file.read("VTKHDF/CellData/kind") == 0
     nodes = file.read("VTKHDF/Connectivity")[: 8 * bricks.sum()].reshape(-1, 8)
     most, days = np.zeros((2, 2, nodes.max() + 1))
+    if file.has("femcreep/peaks/days"):
+        most, days = (file.read(f"femcreep/peaks/{name}").astype(float) for name in ("movements", "days"))
+    # A run that an earlier release began, or made, has peaks only on its stored days.
     for day, active, moved in zip(results.times, file.frames("active"), file.frames("displacement"), strict=True):
         standing = np.bincount(nodes[active[bricks] > 0].ravel(), minlength=most.shape[1]) > 0
         values = np.outer([-1, 1], moved[: len(standing), 1] * standing)
@@ -98,7 +104,8 @@ def share_of(stress: float, limit: float) -> float:
 def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Finding]:
     """The worst of all members, for the permanent loads and for each combination."""
     summary, found = results._file.summary, dict[str, tuple[float, Finding]]()
-    for member, combination, stresses in stages.all_stresses():
+    cases = [(member, name, each.days[:, None], each) for member, name, each in stages.all_stresses()]
+    for member, combination, days, stresses in cases + [(name, None, *stages.between(name)) for name in stages.members]:
         stations, parts = stages.rows(member)
         for sign, kind in ((-1, "compression"), (1, "tension")):
             if not (worst := worst_stress(stresses, sign)):
@@ -115,9 +122,15 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Fi
             judged = (None, "its concrete has no strength") if np.isnan(limit) else (limit, basis)
             what = f"{kind.capitalize()} in concrete" + f", with {combination}" * (combination is not None)
             share = share_of(value, limit)
-            if what not in found or share > found[what][0]:
-                found[what] = share, Finding(what, value, shown["stress"], place, float(stresses.days[day]), *judged)
-    return [finding for _, finding in found.values()]
+            if what not in found or share > found[what][0] * (1 + 1e-6):
+                found[what] = (
+                    share,
+                    Finding(what, value, shown["stress"], place, float(days[day, row % days.shape[1]]), *judged),
+                )
+    cracked = any(np.isinf(stresses.most).any() for *_, stresses in cases)
+    gaps = ["cracked sections are not checked"] * cracked
+    gaps += ["only a mean across a slab or a block is checked"] * (not summary.get("slender"))
+    return [finding._replace(unchecked=", and ".join(gaps)) for _, finding in found.values()]
 
 
 def findings_of(results: Results, stages: Stages) -> list[Finding]:

@@ -82,6 +82,11 @@ class Stages:
         )
         return Stresses(self.short_days, least, most, fibres[..., 7], fibres[..., 8])
 
+    def between(self, member: str | None) -> tuple[Floats, Stresses]:
+        """The worst of each row just before an event, or where a history turns: its day (2, rows) and its stress."""
+        peaks = self._read(f"{self.members[member]}/peaks", 2, 0, 10)
+        return peaks[..., 0], Stresses(np.zeros(2), peaks[..., 1:7], peaks[..., 1:7], peaks[..., 7], peaks[..., 9])
+
     def all_stresses(self) -> Iterator[tuple[str | None, str | None, Stresses]]:
         """For each member, the permanent loads and then each combination."""
         for member in self.members:

@@ -25,6 +25,7 @@ OLD_ENDINGS = {"chain.pending": "history.hidden", "chain.decay": "history.kept",
 OLD_ENDINGS |= {"chain.stress_rise": "history.rise", "cracks.points.": "cracks.settled."}
 #: Names that begin so start afresh, or are rebuilt.
 NOT_IN_FORMAT_1 = (
+    "readings.",
     "history",
     "steps",
     "integrator.tolerance.largest_force",

@@ -1,5 +1,6 @@
 """What a result file says of the model itself: its concretes, its sections, its spans and its limits."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from femcreep.base.arrays import Floats
 from femcreep.base.quantities import STRESS
 from femcreep.materials.stress_limits import CRACK_WIDTHS, code_of
 from femcreep.model.model import Model
+from femcreep.model.notional_size import SLENDER
 from femcreep.readings.fibres import FibreStresses, coordinates
 from femcreep.readings.members import main_axis
 from femcreep.results.inputs import inputs_of
@@ -79,6 +81,10 @@ def _section(structure: Structure, fibres: FibreStresses, number: int) -> tuple[
         np.array([each.fibres[:, 1] for each in layers]),
     )
     chords, places, _ = cut.final.crossings
+    there = np.ones(len(steel.hosts), dtype=bool)
+    for tendon, own in steel.of_tendon.items():
+        there[own] = tendon.spec.cut_at is None or tendon.spec.cut_at > structure.calendar.end
+    chords, places = chords[there[chords]], places[there[chords]]
     is_tendon = chords >= (len(structure.bars.areas) if structure.bars else 0)
     drawn = [
         np.c_[
@@ -106,16 +112,30 @@ def sections_of(simulation: Simulation) -> tuple[list[dict[str, Any]], dict[str,
         fibres, stations = simulation.fibres[group], np.array([*simulation.diagrams[group]])
         if not fibres.plain.any():
             continue
-        areas = np.array([cut.final.kept.areas.sum() * (not cut.final.at_an_end) for cut in fibres.cuts]) * fibres.plain
+        areas = np.array([cut.final.kept.areas.sum() for cut in fibres.cuts])
+        # Ends may be cut askew, and a diaphragm is no section of the member.
+        inner = fibres.plain & (np.abs(stations - (stations[0] + stations[-1]) / 2) <= 0.4 * np.ptp(stations))
+        inner = inner if inner.any() else fibres.plain
+        usual = np.quantile(areas[inner], 0.5, method="lower")
         order = np.abs(stations - stations.mean()).argsort()
         steel = np.array([structure.steel.areas[cut.final.crossings[0]].sum() for cut in fibres.cuts])[order]
-        areas = np.where(areas > 0, areas, np.nan if areas.any() else 1)[order]
+        areas = np.where(inner & (np.abs(np.log(areas / usual)) < np.log(2)), areas, np.nan)[order]
         # Among sections of one size, the one with the most steel.
         sizes = [np.nanmax(areas), np.nanmin(areas)][: 1 + bool(np.nanmax(areas) > 1.02 * np.nanmin(areas))]
         for number in (int(order[np.argmax(np.isclose(areas, size, rtol=0.01) * (1 + steel))]) for size in sizes):
             properties, drawings[f"outlines/{len(found)}"] = _section(structure, fibres, number)
             found.append(properties | {"member": name, "x": stations[number] / structure.units.millimetres})
     return found, drawings
+
+
+def _is_slender(simulation: Simulation, group: str) -> bool:
+    """Whether a member is so long that its stress is that of a beam."""
+    fibres, stations = simulation.fibres[group], [*simulation.diagrams[group]]
+    sizes = [
+        np.ptp(cut.final.kept.points.reshape(-1, 3) @ cut.plane.axes.T, axis=0).max()
+        for cut in compress(fibres.cuts, fibres.plain)
+    ]
+    return bool(sizes and stations[-1] - stations[0] >= SLENDER * np.median(sizes))
 
 
 def spans_of(structure: Structure) -> list[list[float]]:
@@ -179,6 +199,7 @@ def description_of(simulation: Simulation, given: Model) -> tuple[dict[str, Any]
         "members": list(simulation.members),
         "main_member": main_axis(structure),
         "shown_members": list(simulation.shown_members.items()),
+        "slender": all(_is_slender(simulation, group) for group in simulation.fibres),
         "inputs": list(inputs_of(given, structure.units)),
         "hardening": hardening_of(structure),
         "casting": _casting(simulation),

@@ -87,6 +87,15 @@ def frame_of(simulation: Simulation) -> Arrays:
     return frame
 
 
+def upgraded(frame: Arrays, simulation: Simulation) -> Arrays:
+    """A frame that an earlier release may have kept, with no number at the stations that it lacks."""
+    for group, diagram in simulation.diagrams.items():
+        if (forces := frame.get(path := f"femcreep/{group}/forces")) is not None and forces.shape[1] < len(diagram):
+            frame = frame | {path: np.full((1, len(diagram), *forces.shape[2:]), np.nan)}
+            frame[path][:, [cut.usual for cut in diagram.values()]] = forces
+    return frame
+
+
 def sketch_of(structure: Structure) -> Arrays:
     """Held points, and arrows for the loads other than self-weight."""
     points, size = structure.mesh.points, structure.units.millimetres
@@ -113,10 +122,17 @@ def tables_of(simulation: Simulation) -> Arrays:
     structure, units = simulation.structure, simulation.structure.units
     tables = {"history": history_of(simulation)}
     tables |= {f"{group}/x": np.array([*cuts]) / units.millimetres for group, cuts in simulation.diagrams.items()}
+    peaks, own = simulation.peaks, np.concatenate([part.bricks.nodes for part in structure.parts])
+    tables["peaks/movements"] = (peaks.movements[:, own] / units.millimetres).astype(np.float32)
+    tables["peaks/days"] = peaks.days[:, own].astype(np.float32)
+    if peaks.stresses.size:
+        ends = np.cumsum([len(each.rows) for each in simulation.fibres.values()])[:-1]
+        stresses = np.split(peaks.stresses / np.r_[1, np.full(9, units.size(STRESS))], ends, axis=1)
+        tables |= {f"{group}/peaks": rows for group, rows in zip(simulation.fibres, stresses, strict=True)}
     centroids = [cut.plane.point + cut.centroid for cut in simulation.diagram.values()]
     tables["sections/centroids"] = np.reshape(centroids, (-1, 3)) / units.millimetres
     for group, fibres in simulation.fibres.items():
-        tables[f"{group}/rows"] = np.array([[number for number, _ in fibres.rows], fibres.parts], dtype=np.int64).T
+        tables[f"{group}/rows"] = np.array([*fibres.rows], dtype=np.int64).reshape(-1, 2)
     if casting := simulation.casting:
         marks = [[mark.x, mark.point[1], level] for mark, level in zip(casting.marks, casting.when_set, strict=True)]
         tables |= {"casting/marks": np.reshape(marks, (-1, 3)) / units.millimetres, "casting/times": casting.rows[:, 0]}
@@ -159,6 +175,7 @@ def _tendons(simulation: Simulation, given: dict[str, str]) -> list[dict[str, An
             "group": given.get(tendon.spec.name, tendon.spec.name),
             "last_force": max(pair for pair in tendon.spec.jackings if pair[0] <= max(day, tendon.spec.stress_at))[1]
             / units.newtons,
+            "cut": tendon.spec.cut_at is not None and bool(tendon.spec.cut_at <= day),
             "area": tendon.spec.area / units.millimetres**2,
             "chords": len(tendon.bond),
             "anchors": (tendon.premodel.anchors / units.newtons).tolist(),

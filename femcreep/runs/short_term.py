@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -41,13 +42,15 @@ class _Solver:
         allowed = structure.model.solver.tolerance * float(np.linalg.norm(vector))
         solution = self._solver.solve(self._system, vector, np.zeros_like(vector), allowed)
         corners, steel = np.zeros((len(structure.mesh.bricks), 8, 3)), np.zeros(len(structure.steel.hosts))
+        stresses = {}
         for part in (part for part in structure.parts if self.moduli[part.number]):
             strain = part.bricks.strain(solution.vector[part.block.dofs]).reshape(-1, 6)
-            stress = (strain @ (self.moduli[part.number] * part.bricks.hooke)).reshape(-1, 8, 6)
+            stresses[part.number] = stress = (strain @ (self.moduli[part.number] * part.bricks.hooke)).reshape(-1, 8, 6)
             corners[part.members] = part.bricks.corner_forces(stress)
         for springs, forces in self._response.each_set(self._system.row_scales * solution.rows):
             springs.fill_steel(steel, forces)
-        return solution.vector, Elastic(load, corners, steel)
+        at_nodes = cache(lambda number: structure.parts[number].bricks.at_nodes(stresses[number]))
+        return solution.vector, Elastic(load, corners, steel, at_nodes)
 
 
 def _positions(simulation: Simulation, day: float) -> Iterator[tuple[int, PointForces]]:

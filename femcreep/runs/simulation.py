@@ -30,6 +30,7 @@ from femcreep.readings.cracked_steel import CrackedSteel
 from femcreep.readings.fibres import FibreStresses
 from femcreep.readings.fields import FieldMesh
 from femcreep.readings.members import Diagram, diagram_along_x, main_axis, member_diagrams, parts_across_x
+from femcreep.readings.peaks import Peaks
 from femcreep.readings.point_probes import Transported
 from femcreep.readings.probes import place_probes
 from femcreep.readings.since import Since
@@ -98,7 +99,11 @@ class Simulation(Checkpointed):
         )
         self._since = {number: read for number, read in enumerate(self._readings) if isinstance(read, Since)}
         self.casting = CastingLevels(structure, model.casting) if model.casting else None
-        self._kept = {"casting": self.casting} if self.casting else {}
+        #: Only a run that writes results shows it its states.
+        self.peaks = Peaks(structure, lambda: list(self.fibres.values()))
+        self._kept: dict[str, Checkpointed] = {"peaks": self.peaks} | (
+            {"casting": self.casting} if self.casting else {}
+        )
         self._checks: dict[str, Check] = {"balance": self.balance, "steel": SteelStressCheck(structure, cracked)}
         self._checks["cracks"] = self.cracks = CrackCheck(structure, cracked)
         for region in self.response.regions:

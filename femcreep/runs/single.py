@@ -78,6 +78,7 @@ def _step(simulation: Simulation, checkpoints: Checkpoints, options: Options) ->
         while not simulation.finished:
             with stopwatch("steps"):
                 step = simulation.advance()
+                simulation.peaks.look(simulation.state())
             if step.stored:
                 with stopwatch("fields"):
                     checkpoints.keep_frame(simulation.done, record.frame_of(simulation))
@@ -126,7 +127,8 @@ def _write(
     if bands:
         tables |= {"scatter/times": bands.days, "scatter/bands": bands.percentiles}
         summary["scatter"] = bands.summary
-    write_results(folder / RESULTS, geometry, checkpoints.frames(stored), tables, deck.document.toml(), summary)
+    frames = (record.upgraded(frame, simulation) for frame in checkpoints.frames(stored))
+    write_results(folder / RESULTS, geometry, frames, tables, deck.document.toml(), summary)
     results = Results(folder)
     csv_files.write_all(results, folder)
     return results

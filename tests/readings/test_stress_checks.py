@@ -130,9 +130,39 @@ def test_cracked_sections_have_no_stress_and_superposition_is_warned_of():
         ({"short_term": [LANE | {"travel": 100}]}, "needs `wheels`"),
         ({"short_term": [LANE], "combinations": [{"name": "c", "factors": {"lanes": 1}}]}, "did you mean 'lane'"),
         ({"limits": {"compression": -20}}, "limits.compression"),
+        ({"short_term": [LANE, TRUCK], "combinations": [{"name": "c", "factors": {"lane": 1}}]}, "in no combination"),
     ],
 )
 def test_bad_input_is_refused(tables, words):
     with pytest.raises(femcreep.InputError) as refusal:
         solve(beam({"creep": ELASTIC}, **tables))
     assert words in str(refusal.value)
+
+
+def test_girders_side_by_side_are_checked_each_for_itself():
+    """Nothing joins them, so the loaded one has PL/4W and the other nothing."""
+    tables = beam(loads=[], probes=[], short_term=[TRUCK | {"wheels": [[6000, 600, 0]], "travel": 1, "positions": 2}])
+    tables["parts"].append(rectangle("other", 300, 600, [0, 12000], [700, 300]))
+    tables["parts"][1]["section"]["z"] = 2000
+    table = solve(tables, **{"time.start": 28}).stresses(combination="all short-term loads")
+    assert [table["max"][table["part"] == part].max() for part in ("beam", "other")] == approx([8.33, 0], abs=0.25)
+
+
+def test_a_short_weak_part_and_short_spans_get_stations():
+    sections = (("a", 600, [0, 6010]), ("notch", 300, [6010, 6190]), ("b", 600, [6190, 12000]))
+    tables = beam(loads=[{"where": {"x": 3000, "y": 600}, "force": [0, -1e4, 0], "from": 28}], probes=[])
+    table = solve(tables | {"parts": [rectangle(name, 300, depth, x, 300) for name, depth, x in sections]}).stresses()
+    assert table["max"].max() == approx(2500 * 5900 / (300 * 300**2 / 6), rel=0.02)
+    x = solve(beam(supports=range(0, 12001, 600)), **{"parts.beam.size": [150, 300]}).section_forces()["x"]
+    assert (np.abs(x - 6150) < 1).any()
+
+
+def test_a_long_stage_is_service_although_an_event_follows():
+    results = solve(beam(EC2, end=9000, loads=[weight(28), {"where": {"y": 600}, "pressure": 0.01, "from": 8000}]))
+    assert results.stresses(28)["compression_limit"] == approx(-0.45 * 35)
+
+
+def test_a_vehicle_that_drives_off_is_warned_of():
+    assert any(
+        "only 1 of its 81" in text for text in solve(beam(short_term=[TRUCK | {"wheels": [[12000, 600, 0]]}])).warnings
+    )

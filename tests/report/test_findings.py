@@ -140,3 +140,29 @@ def test_a_short_span_over_its_limit_is_not_hidden_by_a_long_one():
     results = solve(deck(parts, 28, supports=supports, loads=loads))
     found = [each for each in findings_of(results, Stages(results._file)) if "Deflection" in each.what]
     assert [(each.limit, each.passes) for each in found] == [(approx(48), True), (approx(4.8), False)]
+
+
+def test_the_peak_just_before_an_event_is_found():
+    """Weight creeps until it is taken away, and a pressure peaks between the stored days."""
+    loads = [
+        weight(28) | {"until": 500},
+        {"where": {"y": 600}, "pressure": 0.015, "history": [[28, 0], [500, 1]], "until": 500},
+    ]
+    results = solve(half_beam(loads=loads, probes=[point("u", [6000, 0, 0], "uy")]), **{"time.end": 600})
+    found = findings(results)
+    assert (found["Deflection"].value, found["Deflection"].day) == approx((-results.history["u"].min(), 500), rel=5e-3)
+    assert (found["Tension"].value, found["Tension"].day) == approx((9, 500), rel=1e-3)
+
+
+def test_a_slab_or_a_cracked_beam_is_never_said_to_be_within():
+    bar = {"name": "bar", "material": "steel", "diameter": 32, "points": [[0, 50, 0], [6000, 50, 0]]}
+    cracked = solve(half_beam(bars=[bar]), **{"materials.concrete.cracking": True, "parts.beam.size": [500, 150]})
+    wide = solve(half_beam(), **{"parts.beam.section.width": 5000, "parts.beam.size": 1000})
+    assert [findings(each)["Compression"].passes for each in (solve(half_beam()), cracked, wide)] == [True, None, None]
+
+
+def test_the_terminal_says_what_is_over_and_a_cut_tendon_has_no_loss(command, save, tmp_path):
+    tendon = TENDON | {"profile": {"points": [[0, 200, 0], [6000, 200, 0]]}, "unbonded": True, "cut_at": 30}
+    tables = half_beam(tendons=[tendon]) | {"time": {"end": 31}}
+    assert "Over its limit: tension in concrete, 4.5 MPa" in command("run", save(tables), "--no-report")[1]
+    assert "Loss" not in findings(femcreep.Results(tmp_path / "out"))

@@ -1,0 +1,52 @@
+"""The worst values between the stored days, such as those just before an event."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from femcreep.base.checkpointed import Checkpointed
+from femcreep.readings.fibres import FibreStresses
+from femcreep.response.state import State
+from femcreep.structure.structure import Structure
+
+
+class Peaks(Checkpointed):
+    STORED: ClassVar[dict[str, str]] = {"movements": "movements", "days": "days", "stresses": "stresses"}
+
+    def __init__(self, structure: Structure, members: Callable[[], list[FibreStresses]]) -> None:
+        self._joined, self._members, self._model = structure.staged.node_joined, members, structure.model
+        turns = (day for _, _, action in structure.model.actions() for day, _ in action.history or ())
+        self._days = {*structure.calendar.days, *turns}
+        #: How far down and up each node has been in any step, mm; and on which day; (2, nodes).
+        self.movements, self.days = np.zeros((2, 2, len(self._joined)))
+        #: For the rows of all members, under compression and under tension: the day, and the nine columns of a stage
+        #: on which it came nearest to its limit; (2, rows, 10).
+        self.stresses = np.zeros((2, 0, 10))
+
+    def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
+        """Checkpoints of earlier releases have none."""
+        if prefix + "days" in arrays:
+            super().restore(arrays, prefix)
+
+    def look(self, state: State) -> None:
+        step = state.step
+        if step.closes:
+            moved = np.outer([-1, 1], state.displacement[1 : 3 * len(self._joined) : 3] * (self._joined <= step.start))
+            self.days[moved > self.movements] = step.end
+            np.maximum(self.movements, moved, out=self.movements)
+        turns = step.watched and (step.end in self._days or bool(self._model.exposures))
+        if (turns or state.transport.heat) and not (step.reported or step.instant):
+            self._look_at_stresses(state)
+
+    def _look_at_stresses(self, state: State) -> None:
+        day = state.step.end
+        # The limits are those before the events of the day.
+        rows = [np.c_[each.stresses(state), each.limits(np.nextafter(day, -np.inf))] for each in self._members()]
+        now = np.insert(np.concatenate([np.zeros((0, 9)), *rows]), 0, day, axis=1)
+        if not self.stresses.size:
+            self.stresses = np.array([now, now])
+        for kept, sign, limit in zip(self.stresses, (-1, 1), (7, 9), strict=True):
+            old, new = ((sign * each[:, 1:7]).max(axis=1) / np.fmax(each[:, limit], 1e-9) for each in (kept, now))
+            worse = np.isfinite(new) & ~(np.isfinite(old) & (old >= new))
+            kept[worse] = now[worse]
