@@ -1,10 +1,12 @@
 """The worst values between the stored days, such as those just before an event."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from femcreep.base.arrays import Flags
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.readings.fibres import FibreStresses
 from femcreep.response.state import State
@@ -16,6 +18,7 @@ class Peaks(Checkpointed):
 
     def __init__(self, structure: Structure, members: Callable[[], list[FibreStresses]]) -> None:
         self._joined, self._members, self._model = structure.staged.node_joined, members, structure.model
+        self._bricks = len(structure.mesh.bricks)
         turns = (day for _, _, action in structure.model.actions() for day, _ in action.history or ())
         self._days = {*structure.calendar.days, *turns}
         #: How far down and up each node has been in any step, mm; and on which day; (2, nodes).
@@ -23,6 +26,11 @@ class Peaks(Checkpointed):
         #: For the rows of all members, under compression and under tension: the day, and the nine columns of a stage
         #: on which it came nearest to its limit; (2, rows, 10).
         self.stresses = np.zeros((2, 0, 10))
+
+    @cached_property
+    def _cut_bricks(self) -> Flags:
+        bricks = [cut.plane.bricks for member in self._members() for cut in member.cuts]
+        return np.bincount(np.concatenate([np.zeros(0, int), *bricks]), minlength=self._bricks) > 0
 
     def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
         """Checkpoints of earlier releases have none."""
@@ -41,6 +49,7 @@ class Peaks(Checkpointed):
 
     def _look_at_stresses(self, state: State) -> None:
         day = state.step.end
+        state.expect_bricks(self._cut_bricks)
         # The limits are those before the events of the day.
         rows = [np.c_[each.stresses(state), each.limits(np.nextafter(day, -np.inf))] for each in self._members()]
         now = np.insert(np.concatenate([np.zeros((0, 9)), *rows]), 0, day, axis=1)

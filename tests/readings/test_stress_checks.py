@@ -9,6 +9,8 @@ from pytest import approx
 
 import femcreep
 from femcreep.results.stages import Stages
+from femcreep.runs import record
+from femcreep.runs.single import prepare
 
 #: 300 × 600 mm: its area, section modulus and inertia; and its weight, N/mm.
 A, W, INERTIA, Q = 180_000, 18e6, 5.4e9, 4.5
@@ -166,3 +168,14 @@ def test_a_vehicle_that_drives_off_is_warned_of():
     assert any(
         "only 1 of its 81" in text for text in solve(beam(short_term=[TRUCK | {"wheels": [[12000, 600, 0]]}])).warnings
     )
+
+
+def test_a_frame_of_an_earlier_release_keeps_its_stations():
+    """That release had 41, and two at each support."""
+    tables = beam(supports=range(0, 12001, 600))
+    simulation = prepare(femcreep.build(tables).replace({"parts.beam.size": [150, 300]})._checked)
+    old = np.unique(np.r_[np.linspace(0, 12000, 41), np.arange(600, 12001, 600) - 0.036])
+    path, x = "femcreep/sections/forces", np.array([*simulation.diagram])
+    forces = record.upgraded({path: old.reshape(1, -1, 1, 1)}, simulation)[path].ravel()
+    assert forces[~np.isnan(forces)] == approx(x[~np.isnan(forces)])
+    assert len(x) > len(old) == (~np.isnan(forces)).sum()
