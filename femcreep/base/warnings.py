@@ -30,7 +30,9 @@ class RunWarning:
         """What warnings share that differ only in their place and their numbers."""
         if self.place is None or self.kind == SLIP:
             return self.kind, self.text
-        return self.kind, "" if self.kind == "hot spot" else re.sub(r"'.*?'|[-\d.,+ ]|(?<=\d)e", "", self.text)
+        if self.kind == "hot spot":
+            return self.kind, "crushing" * ("compressive strength" in self.text)
+        return self.kind, re.sub(r"'.*?'|[-\d.,+ ]|(?<=\d)e", "", self.text)
 
 
 def rank_of(kind: str) -> int:

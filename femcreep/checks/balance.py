@@ -72,7 +72,7 @@ class BalanceCheck(Check):
             f"{Display(units, internal=True)['force'].text(pull, 3)}. It does not lift off, "
             "so the results hold only if it is tied down"
         )
-        return RunWarning("bearing pulls", text, support.name, first, tuple(support.centre))
+        return RunWarning("bearing pulls", text, support.name, first, tuple(support.centre), pull)
 
     def warnings(self) -> list[RunWarning]:
         found, units, advice = [], self._units, "so the results cannot be trusted"

@@ -36,7 +36,7 @@ def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
             keys += [f"seasons.{air}"] * bool(getattr(entry.seasons, air, 0))
             if keys and air not in exposed:
                 text = f"exposure {number + 1}: no concrete has `{table}`, so {', '.join(keys)} has no effect"
-                yield RunWarning("idle key", text, entry.name or "")
+                yield RunWarning("idle key", text, entry.name)
     faces = exposed.get("humidity")
     stages = faces.stages(end) if faces else {}
     for part in (part for part in structure.parts if part.concrete and part.joined <= end):
@@ -71,13 +71,17 @@ def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
 
 
 class TemperatureCheck(Check):
-    STORED: ClassVar[dict[str, str]] = {"missed": "_missed"}
+    STORED: ClassVar[dict[str, str]] = {"missed": "_missed", "extremes": "_extremes"}
 
     def __init__(self, structure: Structure, transport: Transport) -> None:
         assert transport.heat
         self._structure, self._heat, self._missed = structure, transport.heat, np.zeros(len(structure.parts))
+        self._extremes = np.tile([-np.inf, np.inf], (len(structure.parts), 1))
 
     def look(self, state: State) -> None:
+        for number, hottest in self._heat.hottest.items():
+            before = self._extremes[number]
+            self._extremes[number] = max(before[0], hottest), min(before[1], self._heat.coldest[number])
         for number in (
             number for number in self._heat.hottest if self._structure.parts[number].joined <= state.step.start
         ):
@@ -93,10 +97,10 @@ class TemperatureCheck(Check):
                     "stress and the cracks that come from it; use four or more through its thickness"
                 )
                 found.append(RunWarning("coarse for cracking", text, name, size=missed))
-            if (hottest := heat.hottest[number]) > HOTTEST:
+            if (hottest := self._extremes[number, 0]) > HOTTEST:
                 text = f"the part '{name}' reaches {hottest:.0f} °C, past the {HOTTEST:g} °C up to which maturity holds"
-                found.append(RunWarning("range of a law", text, name))
-            if (coldest := heat.coldest[number]) < COLDEST:
+                found.append(RunWarning("range of a law", text, name, size=hottest))
+            if (coldest := self._extremes[number, 1]) < COLDEST:
                 text = f"the part '{name}' cools to {coldest:.1f} °C while it is fresh; frost is not modelled"
                 found.append(RunWarning("range of a law", text, name))
         return found

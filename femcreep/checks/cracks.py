@@ -44,5 +44,5 @@ class CrackCheck(Check):
                 f"a crack on day {day:g} at {self._units.place(point)}. They would yield as the concrete cracks, and "
                 "one crack would open far wider than is computed"
             )
-            found.append(RunWarning("minimum steel", text, name, day, tuple(point)))
+            found.append(RunWarning("minimum steel", text, name, day, tuple(point), lack))
         return found

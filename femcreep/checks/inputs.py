@@ -40,7 +40,7 @@ def _of_tendons(structure: Structure) -> Iterator[RunWarning]:
         if fpk and (share := max(force for _, force in spec.jackings) / spec.area / fpk) > JACK_LIMIT * (1 + 1e-3):
             limit = f"the limit of {JACK_LIMIT} fpk of EN 1992-1-1, 5.10.2.1"
             text = f"'{spec.name}' is jacked to {share:.3g} fpk, past {limit}"
-            yield RunWarning("jack", text, spec.name, spec.stress_at)
+            yield RunWarning("jack", text, spec.name, spec.stress_at, size=share)
         for anchor in tendon.bare_anchors if spec.bonded_from > spec.stress_at else ():
             text = (
                 f"no anchor plate fits at {structure.units.place(anchor)}, so the dent under the anchor of "

@@ -70,5 +70,5 @@ class SteelStressCheck(Check):
                     f"{units.place(point)}: {rounded(abs(stress) / size, 4)} against {rounded(strength / size, 4)} "
                     f"{shown.name}{assumed}. Steel is taken as elastic, so the results do not hold from then"
                 )
-                found.append(RunWarning("yield", text, entry.name, first, tuple(point)))
+                found.append(RunWarning("yield", text, entry.name, first, tuple(point), abs(stress) / strength))
         return found

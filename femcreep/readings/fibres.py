@@ -123,14 +123,15 @@ class FibreStresses:
                         found[row] = np.inf if broken else layer.fibres @ plane
         return found
 
-    def limits(self, day: float) -> Floats:
+    def limits(self, state: State, day: float) -> Floats:
         """`StressLimits` for each row, (rows, 3). Service is the last stage, and any that lasts over a year."""
         structure, given = self._structure, self._structure.model.limits
         table, events = np.full((len(structure.parts), 3), np.nan), np.r_[-np.inf, structure.calendar.days, np.inf]
         lasting = bool(np.diff(events)[np.searchsorted(events, day, side="right") - 1] > YEAR)
         for part in (structure.parts[number] for number in np.unique(self._row_parts).tolist()):
-            if (concrete := part.concrete) and part.joined <= day:
-                age = part.material.hardening_age(day)
+            if (concrete := part.concrete) and part.joined <= state.step.start:
+                # Of a concrete that hydrates, the least mature point counts.
+                age = float(np.min(state.regions[part.number].hardening_ages(state.step)))
                 code = given.code or code_of(concrete)
                 table[part.number] = stress_limits(concrete, code, age, lasting and age >= MATURE)
         for columns, own in ((slice(2), given.compression), (slice(2, 3), given.tension)):

@@ -51,7 +51,7 @@ class Peaks(Checkpointed):
         day = state.step.end
         state.expect_bricks(self._cut_bricks)
         # The limits are those before the events of the day.
-        rows = [np.c_[each.stresses(state), each.limits(np.nextafter(day, -np.inf))] for each in self._members()]
+        rows = [np.c_[each.stresses(state), each.limits(state, np.nextafter(day, -np.inf))] for each in self._members()]
         now = np.insert(np.concatenate([np.zeros((0, 9)), *rows]), 0, day, axis=1)
         if not self.stresses.size:
             self.stresses = np.array([now, now])

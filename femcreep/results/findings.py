@@ -119,7 +119,7 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Fi
                 if kind in summary["limits"]["own_stress"]
                 else " or ".join(map(CODES.__getitem__, summary["limits"]["codes"]))
             )
-            judged = (None, "its concrete has no strength") if np.isnan(limit) else (limit, basis)
+            judged = (None, "no limit") if np.isnan(limit) else (limit, basis)
             what = f"{kind.capitalize()} in concrete" + f", with {combination}" * (combination is not None)
             share = share_of(value, limit)
             if what not in found or share > found[what][0] * (1 + 1e-6):
@@ -130,6 +130,12 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Fi
     cracked = any(np.isinf(stresses.most).any() for *_, stresses in cases)
     gaps = ["cracked sections are not checked"] * cracked
     gaps += ["only a mean across a slab or a block is checked"] * (not summary.get("slender"))
+    unlimited = any((np.isfinite(each.most[..., 0]) & np.isnan(each.compression)).any() for *_, each in cases)
+    gaps += ["a concrete has no strength to check against"] * unlimited
+    gaps += ["the run stopped after its last check"] * bool(summary["stopped"])
+    gaps += ["the stages that an earlier release solved are not checked"] * (
+        len(stages.days) < len(summary["reported"])
+    )
     return [finding._replace(unchecked=", and ".join(gaps)) for _, finding in found.values()]
 
 

@@ -24,7 +24,7 @@ class LossGroup(NamedTuple):
 def loss_groups(results: Results) -> list[LossGroup]:
     summary, groups = results._file.summary, dict[str, list[dict]]()
     for tendon in summary["tendons"]:
-        if tendon["stressed"] <= results.times[-1] and not tendon.get("cut"):
+        if tendon["stressed"] <= max(summary["reported"], default=-np.inf) and not tendon.get("cut"):
             groups.setdefault(tendon.get("group", tendon["entry"]), []).append(tendon)
     found, kinds = [], [kind for kind in summary["losses"] if kind != "transfer"]
     for name, tendons in groups.items():

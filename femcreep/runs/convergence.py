@@ -17,6 +17,7 @@ from femcreep.results.scatter import at_days
 from femcreep.runs import record
 from femcreep.runs.cases import CaseSolver, Workers
 from femcreep.runs.simulation import Simulation
+from femcreep.transport.diffusion import COARSEST
 from femcreep.transport.grading import HEADS, TAILS
 
 #: The fields of probes that sum over many bricks, or come from a grid of their own.
@@ -68,6 +69,8 @@ def convergence_of(deck: CheckedDeck, simulation: Simulation, workers: Workers) 
     found["notes"] = ["the mesh comes from a file, so its error is not known; run a finer one"] * (
         "bricks" not in cases
     )
+    if simulation.structure.exposed and deck.model.time.accuracy < COARSEST:
+        found["notes"].append(f"below an accuracy of {COARSEST} the steps of the diffusion are not halved, nor judged")
     for key, outcome in zip(cases, outcomes, strict=True):
         if isinstance(outcome, str):
             found["notes"].append(f"the run with finer {key} failed, so that error is not known: {outcome}")

@@ -163,7 +163,7 @@ def spans_of(structure: Structure) -> list[list[float]]:
     ends = np.maximum.accumulate(ends)
     gaps = [(low, high, high - low) for low, high in zip(ends[:-1], starts[1:], strict=True)]
     gaps += [(first, starts[0], 2 * (starts[0] - first)), (ends[-1], last, 2 * (last - ends[-1]))]
-    return [[float(value) / structure.units.millimetres for value in gap] for gap in gaps if gap[2] > depth]
+    return [[float(value) / structure.units.millimetres for value in gap] for gap in gaps if gap[2] > 1.01 * depth]
 
 
 def limits_of(structure: Structure) -> dict[str, Any]:

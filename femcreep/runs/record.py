@@ -58,7 +58,7 @@ def _stage(simulation: Simulation, state: State, sizes: Floats) -> Arrays:
     found["stages/reactions"] = np.reshape(state.reactions, (-1, 6)) / sizes
     for group, fibres in simulation.fibres.items():
         found[f"{group}/displacements"] = fibres.displacements(state) / units.millimetres
-        found[f"{group}/fibres"] = np.c_[fibres.stresses(state), fibres.limits(state.step.end)] / stress
+        found[f"{group}/fibres"] = np.c_[fibres.stresses(state), fibres.limits(state, state.step.end)] / stress
     if envelopes := envelopes_of(simulation, state):
         found |= {"short_term/times": day, "short_term/deflections": envelopes.deflections / units.millimetres}
         for group in simulation.fibres:

@@ -53,9 +53,9 @@ def _on_wheels(spec: ShortTerm, model: Model, staged: StagedMesh, day: float) ->
     local = (np.array(spec.wheels) + shifts[:, None, None] * [1, 0, 0]).reshape(-1, 3)
     bricks, weights = staged.locator.find(axis.place(local), np.where(standing, staged.rank, np.inf), REACH / 10)
     stations = staged.coordinates(spec.axis)[mesh.bricks[standing], 0]
+    low, high = stations.min(axis=1) - mesh.tolerance, stations.max(axis=1) + mesh.tolerance
     for wheel in local[bricks < 0]:
-        low, high = stations.min(axis=1) + mesh.tolerance, stations.max(axis=1) - mesh.tolerance
-        if not spec.travel or (low.min() < wheel[0] < high.max() and ((low <= wheel[0]) & (wheel[0] <= high)).any()):
+        if not spec.travel or ((low <= wheel[0]) & (wheel[0] <= high)).any():
             raise InputError(f"a wheel at {staged.units.place(wheel)} is not on what stands on day {day:g}", "wheels")
     if bricks.max() < 0:
         raise InputError(f"no wheel ever meets what stands on day {day:g}", "wheels")

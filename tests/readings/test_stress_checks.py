@@ -127,6 +127,7 @@ def test_cracked_sections_have_no_stress_and_superposition_is_warned_of():
     ("tables", "words"),
     [
         ({"short_term": [TRUCK | {"wheels": [[0, 700, 0]]}]}, "short_term[1].wheels: a wheel at"),
+        ({"short_term": [TRUCK | {"wheels": [[0, 600, 0], [0, 600, 900]], "positions": 19}]}, "is not on what stands"),
         ({"short_term": [TRUCK | {"days": [5]}]}, "before the start"),
         ({"short_term": [TRUCK | {"days": [5000]}]}, "after the end"),
         ({"short_term": [LANE | {"travel": 100}]}, "needs `wheels`"),

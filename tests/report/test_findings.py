@@ -166,3 +166,10 @@ def test_the_terminal_says_what_is_over_and_a_cut_tendon_has_no_loss(command, sa
     tables = half_beam(tendons=[tendon]) | {"time": {"end": 31}}
     assert "Over its limit: tension in concrete, 4.5 MPa" in command("run", save(tables), "--no-report")[1]
     assert "Loss" not in findings(femcreep.Results(tmp_path / "out"))
+
+
+def test_a_run_that_stopped_gives_no_verdict_of_within(command, save, tmp_path):
+    tables = half_beam(loads=[{"where": {"x": 0}, "pressure": 90, "history": [[28, 0], [29, 1]]}])
+    tables["materials"]["concrete"]["nonlinear_creep"], tables["time"]["end"] = "ec2-2004", 40
+    assert command("run", save(tables))[0] == 1
+    assert findings(femcreep.Results(tmp_path / "out"))["Compression"].passes is None

@@ -35,6 +35,12 @@ def test_the_adiabatic_blocks_of_oofem_as_they_converge(concrete, hours, expecte
     assert any("past the 80 °C" in text for text in results.warnings)
 
 
+def test_the_limits_on_stress_go_by_maturity():
+    results = solve(block(EC2 | {"cement_content": 350, "hydration": {}}, [2]))
+    growth = np.exp(0.25 * (1 - np.sqrt(28 * 0.99813 / results.probe("maturity"))))
+    assert results.stresses()["tension_limit"] == approx(2.896 * growth, rel=1e-3)
+
+
 def test_the_degrees_of_hydration_at_25_degrees():
     exponential, affinity = (
         femcreep.build(block(each, [1]))._checked.model.materials["concrete"] for each in (EXPONENTIAL, AFFINITY)
