@@ -45,7 +45,8 @@ def by_cause(warnings: Iterable[RunWarning]) -> list[list[RunWarning]]:
     causes: dict[tuple[str, str], list[RunWarning]] = {}
     for warning in warnings:
         causes.setdefault(warning.cause, []).append(warning)
-    ordered = [sorted(alike, key=lambda warning: -warning.size) for alike in causes.values()]
+    # Places that differ only by rounding keep the deck's order.
+    ordered = [sorted(alike, key=lambda warning: -float(f"{warning.size:.3g}")) for alike in causes.values()]
     return sorted(ordered, key=lambda alike: rank_of(alike[0].kind))
 
 
