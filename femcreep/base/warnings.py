@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 SLIP = "slip of units"
 #: Kinds from the worst down: the results do not hold; they may be far off; something is left out. Others follow.
-GRAVE = (SLIP, "balance", "crushing", "second order", "buckling", "large displacement", "yield", "open crack")
+GRAVE = (SLIP, "balance", "crushing", "yield", "second order", "large displacement", "open crack")
 SERIOUS = ("bearing pulls", "tension", "superposition", "minimum steel", "high compression", "coarse for cracking")
 #: These come last, and say nothing against the results as a whole.
 NOTES = ("drying skin", "hot spot")
