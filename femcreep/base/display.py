@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from femcreep.base.units import Units
+from femcreep.base.units import SYSTEMS, Units
 
-KIP, INCH = 4448.2216152605, 25.4
+KIP, INCH = SYSTEMS["in-kip"].newtons, SYSTEMS["in-kip"].millimetres
 #: For each kind of value: its powers of force and length, and then its metric and its American unit in N and mm.
 KINDS: dict[str, tuple[int, int, tuple[str, float], tuple[str, float]]] = {
     "length": (0, 1, ("mm", 1), ("in", INCH)),

@@ -1,6 +1,7 @@
 """Supports, loads and temperatures: what starts, changes and ends in time."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -22,6 +23,13 @@ PROFILE_TOLERANCE = 0.002
 
 Stiffness = Annotated[float, Field(ge=0), q.measured_in(q.FORCE_PER_LENGTH)]
 Bedding = Annotated[float, Field(ge=0), q.measured_in(q.FORCE_PER_VOLUME)]
+
+
+def gaps_around(rows: Iterable[float]) -> list[tuple[float, float]]:
+    """Each day of a table, with the time to the nearer of its neighbours."""
+    days = np.unique(list(rows))
+    gaps = np.diff(days, prepend=-np.inf, append=np.inf)
+    return list(zip(days.tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True))
 
 
 class Action(Spec):

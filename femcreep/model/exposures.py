@@ -14,6 +14,7 @@ from femcreep.base.errors import InputError
 from femcreep.base.placed import Placed
 from femcreep.base.spec import Spec
 from femcreep.mesh.selection import AnyWhere
+from femcreep.model.actions import gaps_around
 
 YEAR = 365.25
 Air = Literal["humidity", "temperature"]
@@ -121,9 +122,7 @@ class Exposure(Placed):
         """
         first, last = max(first, -np.inf if self.since is None else self.since), min(last, self.until or last)
         if (rows := self.history(air)) is not None:
-            gaps = np.diff(rows[0], prepend=-np.inf, append=np.inf)
-            pairs = zip(rows[0].tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True)
-            yield from ((day, 4 * gap) for day, gap in pairs if first < day < last)
+            yield from ((day, 4 * gap) for day, gap in gaps_around(rows[0]) if first < day < last)
         if self.swing(air):
             peak, gap = self._peak(air), YEAR / per_year
             numbers = np.arange(np.floor((first - peak) / gap) + 1, (last - peak) / gap)

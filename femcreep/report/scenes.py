@@ -10,6 +10,7 @@ import numpy as np
 import pyvista
 
 from femcreep.base.display import Display, figure
+from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
 
 SIZE = (1100, 480)
@@ -18,15 +19,14 @@ PART_COLOURS = ("#c9c9c9", "#a9c4de", "#d9c7a3", "#b4d3b0", "#d5b4cf")
 
 def _camera(plotter: Any, points: Any) -> None:
     """Look from the front, a little above and to the left, and fill the picture."""
-    toward = np.array([-0.42, 0.36, 1.0]) / np.linalg.norm([-0.42, 0.36, 1.0])
-    right = np.cross([0, 1, 0], toward) / np.linalg.norm(np.cross([0, 1, 0], toward))
-    axes = np.array([right, np.cross(toward, right), toward])
+    right = np.cross([0, 1, 0], TOWARD) / np.linalg.norm(np.cross([0, 1, 0], TOWARD))
+    axes = np.array([right, np.cross(TOWARD, right), TOWARD])
     seen = points @ axes.T
     extent, centre = np.ptp(seen, axis=0), (seen.min(axis=0) + seen.max(axis=0)) / 2 @ axes
     scale = max(extent[1] * 0.70, extent[0] * 0.54 * SIZE[1] / SIZE[0])
     centre -= 0.08 * scale * axes[1]
     plotter.enable_parallel_projection()
-    plotter.camera_position = [centre + 3 * extent.max() * toward, centre, axes[1]]
+    plotter.camera_position = [centre + 3 * extent.max() * TOWARD, centre, axes[1]]
     plotter.camera.parallel_scale = scale
     plotter.reset_camera_clipping_range()
 

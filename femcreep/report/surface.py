@@ -8,6 +8,9 @@ from femcreep.base.arrays import Floats, Ints, unit
 from femcreep.mesh.hexahedron import FACES
 from femcreep.results.reader import ResultFile
 
+#: From the model to the reader, in every picture.
+TOWARD = unit(np.array([-0.42, 0.36, 1.0]))
+
 
 class Surface(NamedTuple):
     """Each part has its own, so a face that two parts share is there twice."""

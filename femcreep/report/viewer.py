@@ -8,10 +8,9 @@ import numpy as np
 from femcreep.base.arrays import unit
 from femcreep.base.display import Display, figure
 from femcreep.report.figures import few_of
-from femcreep.report.surface import Surface
+from femcreep.report.surface import TOWARD, Surface
 from femcreep.results.reader import Results
 
-TOWARD = unit(np.array([-0.42, 0.36, 1.0]))
 #: The most values that a page holds, at a byte each. Past that it takes an even choice of the days.
 MOST_VALUES = 3_000_000
 #: Each with its field and its column.

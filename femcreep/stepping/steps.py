@@ -10,9 +10,10 @@ import numpy as np
 from femcreep.base import limits
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
+from femcreep.model.actions import gaps_around
 from femcreep.model.model import Model
 from femcreep.structure.ageing import AgeingMaterial
-from femcreep.structure.calendar import ONSET_OF_DRYING, Calendar, gaps_around, material_kinks
+from femcreep.structure.calendar import ONSET_OF_DRYING, Calendar, material_kinks
 from femcreep.structure.structure import Structure
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the

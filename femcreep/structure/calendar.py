@@ -1,6 +1,6 @@
 """The events of a deck, and the days on which the analysis starts and ends."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Key, Problems
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.steel import Steel
-from femcreep.model.actions import Action, Support
+from femcreep.model.actions import Action, Support, gaps_around
 from femcreep.model.model import Model
 from femcreep.model.parts import Part
 
@@ -80,13 +80,6 @@ def _asked_days(model: Model) -> Iterator[tuple[float, Key]]:
         yield from ((day, ("short_term", number, "days")) for day in load.days or ())
     if model.casting and model.casting.day is not None:
         yield model.casting.day, ("casting", "day")
-
-
-def gaps_around(rows: Iterable[float]) -> list[tuple[float, float]]:
-    """Each day of a table, with the time to the nearer of its neighbours."""
-    days = np.unique(list(rows))
-    gaps = np.diff(days, prepend=-np.inf, append=np.inf)
-    return list(zip(days.tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True))
 
 
 def material_kinks(

@@ -56,8 +56,8 @@ class Moisture(Diffusion):
         air = (self._air(day)[bare] / self._films[bare]).round(10)
         self._driest = min(self._driest, air.min(initial=SATURATED))
         humidity = np.clip(guess, self._driest, SATURATED)
-        humidity[bare], (potential, _) = air, self._potential(humidity)
-        potential[bare] = self._potential(air)[0]
+        humidity[bare] = air
+        potential = self._potential(humidity)[0]
         own, before, due = humidity[inner], last.values[inner], known[inner]
         for _ in range(MOST_ITERATIONS):
             potential[inner], slope = self._potential(own)
