@@ -15,6 +15,8 @@ from typing import Any, TypeVar, cast
 os.environ.setdefault("GOMP_SPINCOUNT", "30000")
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 prange: Callable[..., range] = numba.prange
@@ -23,13 +25,26 @@ SMALL = 90_000
 _threads_lost = False
 
 
+class _QuickCache(FunctionCache):
+    """numba's own sets up its whole compiler before it loads a kernel, which is a tenth of a small run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def _options(reordered: bool) -> dict[str, Any]:
+    return {"fastmath": {"contract", "reassoc"} if reordered else {"contract"}, "error_model": "numpy", "nogil": True}
+
+
 def _compile(function: Kernel, parallel: bool, reordered: bool = True) -> Kernel:
-    freedom = {"contract", "reassoc"} if reordered else {"contract"}
-    options = {"parallel": parallel, "fastmath": freedom, "error_model": "numpy", "nogil": True}
-    try:
-        return cast(Kernel, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        return cast(Kernel, numba.njit(**options)(function))
+    kernel = numba.njit(parallel=parallel, **_options(reordered))(function)
+    with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
+        kernel.enable_caching()
+        if hasattr(FunctionCache, "_load_overload") and hasattr(FunctionCache, "_guard_against_spurious_io_errors"):
+            kernel._cache.__class__ = _QuickCache
+    return cast(Kernel, kernel)
 
 
 def serial(function: Kernel) -> Kernel:
@@ -38,8 +53,12 @@ def serial(function: Kernel) -> Kernel:
 
 
 def inlined(function: Kernel) -> Kernel:
-    """For a piece of another kernel that takes arrays. It is written out there, so no references are counted."""
-    return cast(Kernel, numba.njit(inline="always")(function))
+    """For a piece of another kernel that takes arrays. It counts no references to them, and so can make none."""
+    return cast(Kernel, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, **_options(True))(function))
+
+
+def _has_large(arguments: tuple) -> bool:
+    return any(_has_large(each) if isinstance(each, tuple) else getattr(each, "size", 0) > SMALL for each in arguments)
 
 
 def threaded(function: Kernel, reordered: bool = True) -> Kernel:
@@ -57,7 +76,7 @@ def threaded(function: Kernel, reordered: bool = True) -> Kernel:
     def call(*arguments: Any) -> Any:
         if _threads_lost:
             return alone()(*arguments)
-        if any(getattr(argument, "size", 0) > SMALL for argument in arguments):
+        if _has_large(arguments):
             return shared(*arguments)
         threads = numba.get_num_threads()
         numba.set_num_threads(1)

@@ -16,8 +16,10 @@ EVERYDAY: dict[str, dict[str, float]] = {
     "day": {"day": 1, "days": 1, "d": 1, "year": 365.25, "years": 365.25},
     "mm": {"mm": 1, "cm": 10, "m": 1000},
     "N": {"N": 1, "kN": 1e3, "MN": 1e6},
-    "MPa": {"MPa": 1, "GPa": 1e3},
-    "mm**2": {"mm^2": 1, "cm^2": 100},
+    "MPa": {"kPa": 1e-3, "kN/m^2": 1e-3, "N/mm^2": 1, "MPa": 1, "GPa": 1e3},
+    "mm**2": {"mm^2": 1, "cm^2": 100, "m^2": 1e6},
+    "N/mm": {"kN/m": 1},
+    "N/mm**3": {"kN/m^3": 1e-6},
 }
 CYRILLIC = {
     "мм": "mm",

@@ -73,6 +73,13 @@ def _add_to_corners(bricks: Ints, values: Floats, out: Floats) -> None:
                 out[node, c] += total
 
 
+@serial
+def _add_to_nodes(dofs: Ints, forces: Floats, out: Floats) -> None:
+    for n in range(len(dofs)):
+        for q in range(24):
+            out[np.uint64(dofs[n, q])] += forces[n, q]
+
+
 def _kinds(corners: Floats) -> tuple[Ints, Ints]:
     """One brick of each shape, and each brick's shape. An extruded mesh has few."""
     relative = (corners[:, 1:] - corners[:, :1]).reshape(len(corners), -1)
@@ -148,7 +155,13 @@ class BrickSet:
 
     def forces(self, stress: Floats) -> Floats:
         """The same summed at the nodes, (3 × nodes,)."""
-        return np.bincount(self.dofs.ravel(), self.corner_forces(stress).ravel())
+        return self.summed(self.corner_forces(stress).reshape(-1, 24))
+
+    def summed(self, forces: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """At the nodes (3 × nodes,), from a row for each brick that begins with the forces on its corners."""
+        out = np.zeros(3 * len(self.nodes))
+        _add_to_nodes(self.dofs[which], forces, out)
+        return out
 
     def mode_forces(self, stress: Floats) -> Floats:
         """The same on the incompatible modes, (9 × bricks,)."""

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, Real
 from femcreep.base.jit import inlined, prange, serial, threaded
 
-CHUNK = 64
+#: Threads take bricks in turn, so many at a time, because cracks gather in one stretch of a member.
+CHUNK, LANES = 16, 16
 #: The stiffness left across a bridged crack, over the modulus.
 RESIDUAL_MODULUS = 0.002
 
@@ -37,6 +38,31 @@ class PointLaw(NamedTuple):
     retention: float  #: the share of μ on a crack
     factors: Floats  #: F at even steps of compressive stress
     spacing: Floats  #: that step, MPa
+    linear: int  #: up to how many such steps F is 1
+    modulus: float  #: E″ of the linear material, for all points
+
+
+class PointStart(NamedTuple):
+    """What n points bring into a step, ."""
+
+    stress: Floats  #: MPa, (n, 6)
+    offset: Floats  #: the crack strain so far, less the step's free strain, by brick, (n / 8, 48)
+    creep: Floats  #: the linear creep that the step would give at constant stress, as stress over modulus, (n, 6)
+
+
+class PointTrial(NamedTuple):
+    """At the end of a step."""
+
+    stress: Floats  #: MPa, (n, 6)
+    opening: Floats  #: of each crack, written only where there are cracks, (n, 3)
+    factor: Floats  #: F on the creep, (n,)
+
+
+class BrickStrains(NamedTuple):
+    kinds: Ints  #: the shape of each brick, (bricks,)
+    dofs: Ints  #: (bricks, 24)
+    columns: Floats  #: the strain at all points from each corner's unknown and then each mode, (shapes, 33, 48)
+    volume: Floats  #: of each point, (shapes, 8)
 
 
 @serial
@@ -56,7 +82,7 @@ def _opening(trial: float, stiffness: float, floor: float, excess: float, rate: 
     """The strain e at which trial − stiffness e is the stress across the crack."""
     if trial <= 0:
         return 0.0
-    held = floor + excess * np.exp(-rate * widest) if excess else floor
+    held = floor + (excess * np.exp(-rate * widest) if excess and widest else excess)
     if trial - stiffness * widest <= held:
         return trial * widest / (held + stiffness * widest) if widest else 0.0
     opening = (trial - floor) / stiffness
@@ -64,54 +90,63 @@ def _opening(trial: float, stiffness: float, floor: float, excess: float, rate: 
         stress = excess * np.exp(-rate * opening)
         change = (trial - stiffness * opening - floor - stress) / (stiffness - rate * stress)
         opening += change
-        if abs(change) < 1e-12 * opening:
+        if abs(change) < 1e-7 * opening:  # Newton's method leaves the square of that.
             break
     return opening
 
 
 @inlined
-def _crack(cracks: tuple, n: int, law: tuple, modulus: float, stress: Floats, opening: Floats, work: Floats) -> None:
-    """Relieve the trial `stress` (n, 6) of one point in place."""
+def _traction(stress: Floats, axes: Floats, n: Real, i: int) -> tuple[float, float, float, float]:
+    """The vector of stress on one of a point's planes, and its component across that plane."""
+    x, y, z = axes[n, i, 0], axes[n, i, 1], axes[n, i, 2]
+    u = stress[n, 0] * x + stress[n, 3] * y + stress[n, 5] * z
+    v = stress[n, 3] * x + stress[n, 1] * y + stress[n, 4] * z
+    w = stress[n, 5] * x + stress[n, 4] * y + stress[n, 2] * z
+    return u, v, w, u * x + v * y + w * z
+
+
+@inlined
+def _crack(cracks: tuple, n: Real, law: tuple, modulus: float, stress: Floats, opening: Floats, across: Floats) -> None:
+    """Relieve the trial `stress` (n, 6) of one point in place. `across` (3,) is room to work in."""
     number, axes, floor, excess, rate, bridged, widest = cracks
     elastic, lame, shear, retention = law
-    count = number[n]
-    for i in range(3):
-        x, y, z = axes[n, i, 0], axes[n, i, 1], axes[n, i, 2]
-        u = stress[n, 0] * x + stress[n, 3] * y + stress[n, 5] * z
-        v = stress[n, 3] * x + stress[n, 1] * y + stress[n, 4] * z
-        w = stress[n, 5] * x + stress[n, 4] * y + stress[n, 2] * z
-        for j in range(3):
-            work[i, j] = u * axes[n, j, 0] + v * axes[n, j, 1] + w * axes[n, j, 2]
-        opening[n, i] = 0.0
-    lame, stiffness = modulus * lame, modulus * (lame + 2 * shear)
+    count, lame, shear = number[n], modulus * lame, modulus * shear
+    u, v, w, across[0] = _traction(stress, axes, n, 0)
+    for i in range(1, 3 if count > 1 else 1):
+        across[i] = _traction(stress, axes, n, i)[3]
+    opening[n, 0] = opening[n, 1] = opening[n, 2] = 0.0
     for _ in range(200):
         change = 0.0
         for i in range(count):
-            trial = work[i, i] - lame * (opening[n, 0] + opening[n, 1] + opening[n, 2] - opening[n, i])
+            trial = across[i] - lame * (opening[n, 0] + opening[n, 1] + opening[n, 2] - opening[n, i])
             # Without some slope, how a bridged crack's strain spreads over a brick would be undetermined.
-            slope = RESIDUAL_MODULUS / elastic if bridged[n, i] else 0.0
-            found = _opening(trial, stiffness + slope, floor[n, i], excess[n, i], rate[n, i], widest[n, i])
+            stiffness = lame + 2 * shear + (RESIDUAL_MODULUS / elastic if bridged[n, i] else 0.0)
+            found = _opening(trial, stiffness, floor[n, i], excess[n, i], rate[n, i], widest[n, i])
             change += abs(found - opening[n, i])
             opening[n, i] = found
         if count == 1 or change < 1e-14:
             break
-    for i in range(3):
-        work[i, i] -= lame * (opening[n, 0] + opening[n, 1] + opening[n, 2]) + (stiffness - lame) * opening[n, i]
-        for j in range(3):
-            if i != j and min(i, j) < count:
-                work[i, j] *= retention
+    # One crack loses a share of its traction, and two or three that share of the whole stress. What was across the
+    # planes is then given back, less the stress of the openings.
+    lost, single = 1 - retention, count == 1
     for c in range(6):
-        p, q = (c, c) if c < 3 else (c - 3, (c - 2) % 3)
-        total = 0.0
-        for i in range(3):
-            total += axes[n, i, p] * (
-                work[i, 0] * axes[n, 0, q] + work[i, 1] * axes[n, 1, q] + work[i, 2] * axes[n, 2, q]
-            )
-        stress[n, c] = total
+        stress[n, c] *= 1.0 if single else retention
+        stress[n, c] -= lame * (opening[n, 0] + opening[n, 1] + opening[n, 2]) if c < 3 else 0.0
+    u, v, w = (lost * u, lost * v, lost * w) if single else (0.0, 0.0, 0.0)
+    for i in range(1 if single else 3):
+        x, y, z = axes[n, i, 0], axes[n, i, 1], axes[n, i, 2]
+        back = lost * across[i] * (1.0 if single else 0.5) - shear * opening[n, i]
+        a, b, d = back * x - u, back * y - v, back * z - w
+        stress[n, 0] += 2 * a * x
+        stress[n, 1] += 2 * b * y
+        stress[n, 2] += 2 * d * z
+        stress[n, 3] += a * y + b * x
+        stress[n, 4] += b * z + d * y
+        stress[n, 5] += a * z + d * x
 
 
 @inlined
-def _factor(factors: Floats, spacing: float, linear: float, old: Floats, new: Floats, n: int) -> float:
+def _factor(factors: Floats, spacing: float, linear: float, old: Floats, new: Floats, n: Real) -> float:
     """F for the mean of two stresses. It is 1 up to the compressive stress `linear`."""
     xx, yy, zz = old[n, 0] + new[n, 0], old[n, 1] + new[n, 1], old[n, 2] + new[n, 2]
     xy, yz, xz = old[n, 3] + new[n, 3], old[n, 4] + new[n, 4], old[n, 5] + new[n, 5]
@@ -123,45 +158,88 @@ def _factor(factors: Floats, spacing: float, linear: float, old: Floats, new: Fl
     return factors[row] + (place - row) * (factors[row + 1] - factors[row])
 
 
+@inlined
+def _own(values: Floats, point: int) -> float:
+    return values[np.uint64(min(point, len(values) - 1))]
+
+
+@inlined
+def _point(
+    point: int, strain: Floats, start: PointStart, law: PointLaw, cracks: PointCracks, found: PointTrial, work: Floats
+) -> None:
+    """The state of one point, from its `strain` (6,). The secant method finds F at mid-step."""
+    n, old, creep, stress, factors = np.uint64(point), start.stress, start.creep, found.stress, law.factors
+    elastic, creeping, spacing = _own(law.elastic, point), _own(law.creep, point), _own(law.spacing, point)
+    varies, linear = creeping != 0 and factors[-1] > 1, spacing * law.linear
+    now = _factor(factors, spacing, linear, old, old, n) if varies else 1.0
+    before, gap_before, swelling = now, 0.0, law.lame * (strain[0] + strain[1] + strain[2])
+    for attempt in range(30):
+        modulus = 1 / (elastic + now * creeping)
+        for c in range(3):
+            stress[n, c] = old[n, c] + modulus * (swelling + 2 * law.shear * strain[c] - now * creep[n, c])
+            stress[n, c + 3] = old[n, c + 3] + modulus * (law.shear * strain[c + 3] - now * creep[n, c + 3])
+        if cracks.number[n]:
+            _crack(cracks, n, (elastic, law.lame, law.shear, law.retention), modulus, stress, found.opening, work)
+        found.factor[n] = now
+        gap = _factor(factors, spacing, linear, old, stress, n) - now if varies else 0.0
+        if abs(gap) < 1e-11:
+            break
+        step = gap * (now - before) / (gap_before - gap) if attempt and gap != gap_before else gap
+        before, gap_before, now = now, gap, min(max(now + step, 1.0), factors[-1])
+
+
+@inlined
+def _turn(which: Ints, bricks: BrickStrains, trial: tuple, state: tuple, out: Floats, work: Floats) -> None:
+    """A few bricks, and their rows of forces. `work` (CHUNK + 1, 48) is room to work in."""
+    (movement, modes), (start, law, cracks, found) = trial, state
+    for row, brick in enumerate(which):
+        moved, columns, strain = out[row], bricks.columns[bricks.kinds[brick]], work[row]
+        for q in range(24):
+            moved[q] = movement[np.uint64(bricks.dofs[brick, q])]
+        for q in range(9):
+            moved[24 + q] = modes[brick, q]
+        for r in range(48):
+            total = start.offset[brick, r]
+            for q in range(33):
+                total += columns[q, r] * moved[q]
+            strain[r] = total
+    for row, brick in enumerate(which):
+        for g in range(8):
+            n, values, volume = np.uint64(8 * brick + g), work[row, 6 * g :], bricks.volume[bricks.kinds[brick], g]
+            _point(8 * brick + g, values, start, law, cracks, found, work[CHUNK])
+            swelling = law.lame * (values[0] + values[1] + values[2])
+            for c in range(6):
+                linear = (swelling + 2 * law.shear * values[c] if c < 3 else law.shear * values[c]) - start.creep[n, c]
+                values[c] = volume * (found.stress[n, c] - start.stress[n, c] - law.modulus * linear)
+    for row, brick in enumerate(which):
+        columns, pushed = bricks.columns[bricks.kinds[brick]], work[row]
+        for q in range(0, 33, 3):
+            a = b = d = 0.0
+            for r in range(len(pushed)):
+                a += columns[q, r] * pushed[r]
+                b += columns[q + 1, r] * pushed[r]
+                d += columns[q + 2, r] * pushed[r]
+            out[row, q], out[row, q + 1], out[row, q + 2] = a, b, d
+
+
 @threaded
-def update(
-    old: Floats,
-    strain: Floats,
-    creep: Floats,
+def respond(
+    bricks: BrickStrains,
+    which: Ints,
+    movement: Floats,
+    modes: Floats,
+    start: PointStart,
     law: PointLaw,
     cracks: PointCracks,
-    stress: Floats,
-    opening: Floats,
-    factor: Floats,
+    found: PointTrial,
+    forces: Floats,
 ) -> None:
-    """Fill `stress` (n, 6), the cracks' `opening` (n, 3) and the `factor` (n,) on creep, at the end of a step.
+    """Fill what is `found` in some bricks, after a step's `movement` (3 × nodes,) and `modes` (bricks, 9).
 
-    `old` is the stress at its start. `strain` is its strain less free strain, plus the crack strain at its start.
-    `creep` is the linear creep that it would have at constant stress, as stress over modulus.
-    F is taken at the stress of mid-step, which the secant method finds.
+    `forces` (which, 33) gets those on each one's corners and modes, less what the linear material would give.
     """
-    elastics, creepings, lame, shear, retention, factors, spacings = law
-    number, axes, floor, excess, rate, bridged, widest = cracks
-    level = np.searchsorted(factors, 1.0, side="right") - 1
-    for chunk in prange((len(old) + CHUNK - 1) // CHUNK):
-        work = np.empty((3, 3))
-        for n in range(CHUNK * chunk, min(CHUNK * chunk + CHUNK, len(old))):
-            elastic, creeping = elastics[min(n, len(elastics) - 1)], creepings[min(n, len(creepings) - 1)]
-            spacing = spacings[min(n, len(spacings) - 1)]
-            varies, linear = creeping != 0 and factors[-1] > 1, spacing * level
-            now = _factor(factors, spacing, linear, old, old, n) if varies else 1.0
-            before, gap_before = now, 0.0
-            for attempt in range(30):
-                modulus, swelling = 1 / (elastic + now * creeping), lame * (strain[n, 0] + strain[n, 1] + strain[n, 2])
-                for c in range(3):
-                    stress[n, c] = old[n, c] + modulus * (swelling + 2 * shear * strain[n, c] - now * creep[n, c])
-                    stress[n, c + 3] = old[n, c + 3] + modulus * (shear * strain[n, c + 3] - now * creep[n, c + 3])
-                if number[n]:
-                    state = number, axes, floor, excess, rate, bridged, widest
-                    _crack(state, n, (elastic, lame, shear, retention), modulus, stress, opening, work)
-                factor[n] = now
-                gap = _factor(factors, spacing, linear, old, stress, n) - now if varies else 0.0
-                if abs(gap) < 1e-11:
-                    break
-                step = gap * (now - before) / (gap_before - gap) if attempt and gap != gap_before else gap
-                before, gap_before, now = now, gap, min(max(now + step, 1.0), factors[-1])
+    for lane in prange(LANES):
+        work = np.empty((CHUNK + 1, 48))
+        for first in range(CHUNK * np.int64(lane), len(which), CHUNK * LANES):
+            own = which[first : first + CHUNK]
+            _turn(own, bricks, (movement, modes), (start, law, cracks, found), forces[first:], work)

@@ -1,5 +1,6 @@
 """The secant stiffness of cracked bricks. It only speeds up iteration, and has no say in the result."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,14 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.elements.brick_set import BrickSet
 from femcreep.elements.tensors import TO_TENSOR, dyads
 
-#: Bricks taken at a time, which bounds the memory.
-BATCH = 1000
+#: Bricks taken at a time, so that they stay in the processor's cache.
+BATCH = 128
 #: The pairs of axes of the three shear strains.
 SHEARS = np.array([[0, 1], [1, 2], [0, 2]])
 
 
 class Secant(NamedTuple):
-    """Of n bricks, for a modulus of one."""
+    """Of n bricks, for a modulus of one. Each iteration reads the last two, which are in single precision."""
 
     bricks: Ints  #: (n,)
     stiffness: Floats  #: with the incompatible modes condensed, (n, 24, 24)
@@ -34,19 +35,21 @@ def point_stiffness(hooke: Floats, axes: Floats, count: Ints, compliance: Floats
     return np.linalg.inv(np.linalg.inv(hooke) + rows.transpose(0, 2, 1) @ (rows * weights[..., None]))
 
 
-def secant_of(bricks: BrickSet, which: Ints, points: Floats, steadying: Floats) -> Secant:
-    """From the stiffness at the `points` (n, 8, 6, 6) of some bricks.
+def secant_of(bricks: BrickSet, which: Ints, points: Callable[[slice], Floats], steadying: Floats) -> Secant:
+    """`points` gives the stiffness (8 × n, 6, 6) at the points of a stretch of the bricks `which`.
 
-    `steadying` (n,) is a further modulus on the modes.
+    `steadying` is a further modulus on the modes of each.
     """
-    operators, pieces = bricks.operators, []
-    for some in (slice(first, first + BATCH) for first in range(0, len(which), BATCH)):
+    operators, count = bricks.operators, len(which)
+    modal = (np.empty((count, 9, columns), dtype=np.float32) for columns in (9, 24))
+    found = Secant(which, np.empty((count, 24, 24)), *modal)
+    for some in (slice(first, first + BATCH) for first in range(0, count, BATCH)):
         kinds = bricks.kinds[which[some]]
         strain = np.concatenate([operators.strain[kinds], operators.mode_strain[kinds]], axis=2)
-        stress = points[some] * operators.volume[kinds, :, None, None] @ strain.reshape(-1, 8, 6, 33)
-        whole = strain.transpose(0, 2, 1) @ stress.reshape(-1, 48, 33)
-        modes = whole[:, 24:, 24:] + steadying[some, None, None] * bricks.mode_stiffness[kinds]
-        flexibility = np.linalg.inv(modes)
+        weighted = points(some).reshape(-1, 8, 6, 6) * operators.volume[kinds, :, None, None]
+        whole = strain.transpose(0, 2, 1) @ (weighted @ strain.reshape(-1, 8, 6, 33)).reshape(-1, 48, 33)
+        flexibility = np.linalg.inv(whole[:, 24:, 24:] + steadying[some, None, None] * bricks.mode_stiffness[kinds])
         coupling = flexibility @ whole[:, 24:, :24]
-        pieces.append((whole[:, :24, :24] - whole[:, :24, 24:] @ coupling, flexibility, coupling))
-    return Secant(which, *map(np.concatenate, zip(*pieces, strict=True)))
+        found.stiffness[some] = whole[:, :24, :24] - whole[:, :24, 24:] @ coupling
+        found.mode_flexibility[some], found.mode_coupling[some] = flexibility, coupling
+    return found

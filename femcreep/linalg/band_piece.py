@@ -9,8 +9,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints, Sparse, dofs_of
 from femcreep.base.errors import AnalysisError
-from femcreep.base.jit import prange, serial, threaded
-from femcreep.linalg.lapack import call, invert_cholesky
+from femcreep.base.jit import serial
+from femcreep.linalg.lapack import routines
 
 NOT_DEFINITE = "the stiffness is not positive definite: some of the structure is free to move"
 #: The fewest and the most nodes of a panel. Between them it is this share of the band's width.
@@ -44,12 +44,12 @@ def _add(indptr: Ints, indices: Ints, data: Floats, nodes: Ints, place: Ints, la
 
 
 @serial
-def _store(window: Floats, first: int, rows: int, out: Floats) -> None:
+def _store(window: Floats, first: int, rows: int, columns: int, out: Floats) -> None:
     """The panel that starts at `first`, with so many `rows` within the band and then those of the border."""
-    side = len(window)
-    for j in range(len(out)):
-        out[j, :j] = 0.0
-        column, stored = window[first + j], out[j]
+    side, length = len(window), rows + window.shape[1] - len(window)
+    for j in range(columns):
+        column, stored = window[first + j], out[j * length :]
+        stored[:j] = 0.0
         for values, target in ((column[first + j : first + rows], stored[j:]), (column[side:], stored[rows:])):
             for i in range(len(values)):
                 # Arithmetic on subnormal numbers is very slow.
@@ -70,67 +70,52 @@ def _slide(window: Floats, gone: int) -> None:
         row[j + kept : side if kept else len(row)] = 0.0
 
 
-@threaded
-def forward(factor: Floats, panels: Ints, pieces: Ints, x: Floats) -> None:
-    """`panels` has rows of the first unknown, the columns, the rows within the band and the start in `factor`.
+@serial
+def _eliminate(blas: tuple, scalars: tuple, window: Floats, corner: Floats, first: int, rows: int, count: int) -> bool:
+    """Eliminate `count` of the `rows` unknowns from `first` on. Returns whether their matrix is positive definite.
 
-    `pieces` has rows of the first panel and the one past the last; and in `x`, the start and size of the border.
+    They become the panel G. The rest of the window, and the border's own `corner`, become what is left of the matrix.
+    Fortran takes the address of every argument, and reads our rows as its columns.
     """
-    for piece in prange(len(pieces)):
-        border, across = pieces[piece, 2], pieces[piece, 3]
-        sums = np.empty(panels[:, 2].max() + across)
-        for panel in range(pieces[piece, 0], pieces[piece, 1]):
-            first, columns, rows = panels[panel, 0], panels[panel, 1], panels[panel, 2]
-            n = rows + across
-            for i in range(n):
-                sums[i] = 0.0
-            for j in range(0, columns, 3):
-                a, b, c = x[first + j], x[first + j + 1], x[first + j + 2]
-                one, step = np.uint64(panels[panel, 3] + j * n), np.uint64(n)
-                for k in range(np.uint64(j), step):
-                    sums[k] += factor[one + k] * a + factor[one + step + k] * b + factor[one + step + step + k] * c
-            for i in range(rows):
-                x[first + i] = sums[i] + (x[first + i] if i >= columns else 0.0)
-            for i in range(across):
-                x[border + i] += sums[rows + i]
+    (dpotrf, dtrtri, dtrmm, dsyrk, dgemm), (letters, sizes, signs), (side, stride) = blas, scalars, window.shape
+    sizes[0], sizes[1], sizes[2], sizes[3] = count, rows - count, len(corner), stride
+    L, R, N, T = letters.ctypes.data, letters[1:].ctypes.data, letters[2:].ctypes.data, letters[3:].ctypes.data
+    columns, rest, across = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
+    lead, failed, one, minus = sizes[3:].ctypes.data, sizes[4:].ctypes.data, signs.ctypes.data, signs[1:].ctypes.data
+    pivot, beside = window[first, first:].ctypes.data, window[first, side:].ctypes.data
+    below, down = pivot + np.uintp(8 * count), np.uintp(8 * count * stride)
+    dpotrf(L, columns, pivot, lead, failed)
+    if sizes[4]:
+        return False
+    dtrtri(L, N, columns, pivot, lead, failed)
+    dtrmm(R, L, T, N, rest, columns, one, pivot, lead, below, lead)
+    dsyrk(L, N, rest, columns, minus, below, lead, one, below + down, lead)
+    if len(corner):
+        dtrmm(R, L, T, N, across, columns, one, pivot, lead, beside, lead)
+        dsyrk(L, N, across, columns, minus, beside, lead, one, corner.ctypes.data, across)
+        dgemm(N, T, across, rest, columns, minus, beside, lead, below, lead, one, beside + down, lead)
+        dtrmm(R, L, N, N, across, columns, minus, pivot, lead, beside, lead)
+    dtrmm(R, L, N, N, rest, columns, minus, pivot, lead, below, lead)
+    return bool(sizes[4] == 0)
 
 
-@threaded
-def backward(factor: Floats, panels: Ints, pieces: Ints, x: Floats) -> None:
-    for piece in prange(len(pieces)):
-        border, across = pieces[piece, 2], pieces[piece, 3]
-        known = np.empty(panels[:, 2].max() + across)
-        for panel in range(pieces[piece, 1] - 1, pieces[piece, 0] - 1, -1):
-            first, columns, rows = panels[panel, 0], panels[panel, 1], panels[panel, 2]
-            n = rows + across
-            for i in range(n):
-                known[i] = x[first + i] if i < rows else x[border + i - rows]
-            for j in range(0, columns, 3):
-                one, step, a, b, c = np.uint64(panels[panel, 3] + j * n), np.uint64(n), 0.0, 0.0, 0.0
-                for k in range(np.uint64(j), step):
-                    a += factor[one + k] * known[k]
-                    b += factor[one + step + k] * known[k]
-                    c += factor[one + step + step + k] * known[k]
-                x[first + j], x[first + j + 1], x[first + j + 2] = a, b, c
-
-
-def _eliminate(window: Floats, outer: Floats, corner: Floats, columns: int) -> None:
-    """Eliminate the first `columns` of a square `window`, whose coupling to the border is `outer`.
-
-    They become the panel G. The rest of both, and the border's own `corner`, become what is left of the matrix.
-    """
-    pivot, rest, across = window[:columns, :columns], len(window) - columns, outer.shape[1]
-    if not invert_cholesky(pivot):
-        raise AnalysisError(NOT_DEFINITE)
-    below, beside = window[:columns, columns:], outer[:columns]
-    blocks = [(block, left) for block, left in ((below, window[columns:, columns:]), (beside, corner)) if block.size]
-    for block, left in blocks:
-        call("blas", "dtrmm", b"R", b"L", b"T", b"N", len(left), columns, 1.0, pivot, block)
-        call("blas", "dsyrk", b"L", b"N", len(left), columns, -1.0, block, 1.0, left)
-    if len(blocks) == 2:
-        call("blas", "dgemm", b"N", b"T", across, rest, columns, -1.0, beside, below, 1.0, outer[columns:])
-    for block, left in blocks:
-        call("blas", "dtrmm", b"R", b"L", b"N", b"N", len(left), columns, -1.0, pivot, block)
+@serial
+def _factorise(
+    blas: tuple, scalars: tuple, matrix: tuple, order: tuple, panels: Ints, window: Floats, corner: Floats, out: Floats
+) -> int:
+    """Write the panels. Returns the unknown at which the window then starts, or −1 if they are not definite."""
+    (indptr, indices, data), (nodes, place, count), side, origin = matrix, order, len(window), 0
+    for panel in range(len(panels)):
+        first, columns, rows, start = panels[panel, 0], panels[panel, 1], panels[panel, 2], panels[panel, 3]
+        if first + rows > origin + side:
+            _slide(window, first - origin)
+            origin = first
+        own = nodes[first // 3 : (first + columns) // 3]
+        _add(indptr, indices, data, own, place, (first // 3, origin // 3, count, side), window)
+        if not _eliminate(blas, scalars, window, corner, first - origin, rows, columns):
+            return -1
+        _store(window, first - origin, rows, columns, out[start:])
+    return origin
 
 
 class BandPiece:
@@ -142,7 +127,7 @@ class BandPiece:
         place = np.full(matrix.shape[0] // 3, -1)
         place[nodes] = np.arange(len(nodes))
         reach = _reach(matrix.indptr, matrix.indices, nodes[: len(inner)], place, count) + 1
-        size = int(np.clip(SHARE * (reach - np.arange(len(inner))).max(), FEWEST, MOST))
+        size = int(np.clip(SHARE * (reach - np.arange(len(inner))).max(), FEWEST, MOST)) // 2 * 2
         firsts = np.arange(0, len(inner), size)
         lasts = np.minimum(firsts + size, len(inner))
         columns, rows = 3 * (lasts - firsts), 3 * (np.maximum(reach[lasts - 1], lasts) - firsts)
@@ -153,25 +138,18 @@ class BandPiece:
 
     def factorise(self, factor: Floats) -> Floats:
         """Write its panels. Returns what that adds to the separators' stiffness, as an upper triangle."""
-        matrix, nodes, place = self._matrix, self._nodes, self._place
         ahead = self.count - len(self.inner)
         most = max(int(self.panels[:, 2].max()), ahead)
         side = min(most + max(most // 6 * 3, 3 * MOST), self.count)
-        window, corner, origin = np.zeros((side, side + self.border)), np.zeros((self.border,) * 2), 0
-
-        def moved(first: int, rows: int) -> slice:
-            """The place in the window of some unknowns. It slides on when they would not fit."""
-            nonlocal origin
-            if first + rows > origin + side:
-                _slide(window, first - origin)
-                origin = first
-            return slice(first - origin, first - origin + rows)
-
-        for first, columns, rows, start in self.panels.tolist():
-            own, layout = moved(first, rows), (first // 3, origin // 3, self.count // 3, side)
-            _add(matrix.indptr, matrix.indices, matrix.data, nodes[first // 3 :][: columns // 3], place, layout, window)
-            _eliminate(window[own, own], window[own, side:], corner, columns)
-            out = factor[start:][: columns * (rows + self.border)].reshape(columns, -1)
-            _store(window, own.start, rows, out)
-        own = moved(len(self.inner), ahead)
-        return np.block([[window[own, own], window[own, side:]], [np.zeros((self.border, ahead)), corner]])
+        window, corner = np.zeros((side, side + self.border)), np.zeros((self.border,) * 2)
+        scalars = np.frombuffer(b"LRNT", np.uint8).copy(), np.zeros(5, np.int32), np.array([1.0, -1.0])
+        matrix = self._matrix.indptr, self._matrix.indices, self._matrix.data
+        order = self._nodes, self._place, self.count // 3
+        if (origin := _factorise(routines(), scalars, matrix, order, self.panels, window, corner, factor)) < 0:
+            raise AnalysisError(NOT_DEFINITE)
+        # Unknowns of the separator that lie past the window are coupled to none that was eliminated.
+        left, first = np.zeros((ahead + self.border,) * 2), len(self.inner) - origin
+        held = min(ahead, side - first)
+        left[:held, :held] = window[first : first + held, first : first + held]
+        left[:held, ahead:], left[ahead:, ahead:] = window[first : first + held, side:], corner
+        return left

@@ -15,7 +15,8 @@ from scipy import linalg
 from femcreep.base.arrays import Floats, Ints, Sparse, dofs_of
 from femcreep.base.errors import AnalysisError
 from femcreep.base.jit import serial
-from femcreep.linalg.band_piece import MOST, NOT_DEFINITE, BandPiece, backward, forward
+from femcreep.linalg.band_piece import MOST, NOT_DEFINITE, BandPiece
+from femcreep.linalg.band_substitution import backward, forward
 from femcreep.linalg.threads import blas_threads
 
 #: The length of an inner piece over that of one at an end.

@@ -11,44 +11,13 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import AnalysisError
-from femcreep.base.jit import prange, threaded
+from femcreep.linalg.dense import combine, project
 from femcreep.linalg.system import Response, System
 
 Inverse = Callable[[Floats], Floats]
 CAPACITY = 160
 #: A larger span than this is not taken over. Each step would spend more on it than it saves.
 INHERITED = 120
-
-
-@threaded
-def _products(basis: Floats, vector: Floats, out: Floats) -> None:
-    for k in prange(len(basis)):
-        total = 0.0
-        for i in range(len(vector)):
-            total += basis[k, i] * vector[i]
-        out[k] = total
-
-
-def _project(basis: Floats, vector: Floats) -> Floats:
-    """basis @ vector."""
-    out = np.empty(len(basis))
-    _products(basis, vector, out)
-    return out
-
-
-@threaded
-def _combine(basis: Floats, weights: Floats, vector: Floats) -> None:
-    """vector += weights @ basis."""
-    for chunk in prange((len(vector) + 2047) // 2048):
-        first, last = np.uint64(2048 * chunk), np.uint64(min(2048 * chunk + 2048, len(vector)))
-        for k in range(0, len(basis) - 3, 4):
-            a, b, c, d = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
-            for i in range(first, last):
-                vector[i] += a * basis[k, i] + b * basis[k + 1, i] + c * basis[k + 2, i] + d * basis[k + 3, i]
-        for k in range(len(basis) - len(basis) % 4, len(basis)):
-            a = weights[k]
-            for i in range(first, last):
-                vector[i] += a * basis[k, i]
 
 
 @dataclass
@@ -134,7 +103,7 @@ class SubspaceSolver:
         for _ in range(4 * self._capacity + 20):
             if self._size:
                 known = self._basis[: self._size]
-                _combine(known, np.linalg.solve(self._reduced(system, self._size), _project(known, residual)), vector)
+                combine(known, np.linalg.solve(self._reduced(system, self._size), project(known, residual)), vector)
             response = system.respond(vector)
             residual = system.unheld(load - response.total)
             size = float(np.linalg.norm(residual))

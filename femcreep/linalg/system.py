@@ -73,6 +73,12 @@ class System:
         self.stack.add(products, self.scales, total)
         return Response(vector, products, rows, total)
 
+    def times(self, vector: Floats) -> Floats:
+        """A x alone."""
+        if self.scales.any():
+            return self.respond(vector).total
+        return on_unknowns(self.rows, self.row_scales * (self.rows @ vector))
+
     def assembled(self) -> Sparse:
         """A as one block matrix, with the unknowns that are not free uncoupled, and without the long rows of B."""
         used = np.flatnonzero((self.row_scales != 0) & (np.diff(self.rows.indptr) <= LONG_ROW))

@@ -93,9 +93,9 @@ def _integrate(
                 for i in range(3):
                     u += (points[point, i] - middles[n, i]) * frames[n, 1, i]
                     v += (points[point, i] - middles[n, i]) * frames[n, 2, i]
-                weight = min(max(2 - np.hypot(u, v) / windows[n], 0.0), 1.0) * shares[entry] * volumes[point]
-                s = stress[point]
-                along = s[0] * x * x + s[1] * y * y + s[2] * z * z + 2 * (s[3] * x * y + s[4] * y * z + s[5] * x * z)
+                weight = min(max(2 - np.sqrt(u * u + v * v) / windows[n], 0.0), 1.0) * shares[entry] * volumes[point]
+                along = stress[point, 0] * x * x + stress[point, 1] * y * y + stress[point, 2] * z * z
+                along += 2 * (stress[point, 3] * x * y + stress[point, 4] * y * z + stress[point, 5] * x * z)
                 opened = 0.0
                 for c in range(opening.shape[1]):
                     cosine = normals[point, c, 0] * x + normals[point, c, 1] * y + normals[point, c, 2] * z

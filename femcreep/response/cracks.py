@@ -106,17 +106,20 @@ class Cracks(Checkpointed):
 
     def _publish(self) -> None:
         trial, bridged = self.trial, self.trial.brittleness == 0
-        floor, excess, rate = trial.strength, trial.strength, trial.brittleness
+        floor, excess, rate = np.zeros_like(trial.strength), trial.strength.copy(), trial.brittleness.copy()
         if self.spec:
-            floor = trial.strength * self.spec.stabilised(self._day - trial.formed) * bridged
-            excess = np.maximum(trial.strength * np.where(bridged, trial.onset, 1) - floor, 0)
-            rate = np.where(bridged, trial.slope / np.maximum(excess, 1e-30), rate)
+            own = np.flatnonzero(bridged & (trial.strength > 0))
+            strength, formed, onset, slope = (
+                values.take(own) for values in (trial.strength, trial.formed, trial.onset, trial.slope)
+            )
+            floor.put(own, lowest := strength * self.spec.stabilised(self._day - formed))
+            excess.put(own, above := np.maximum(strength * onset - lowest, 0))
+            rate.put(own, slope / np.maximum(above, 1e-30))
         #: For each incompatible mode: 0 in a brick with a single crack, which they would let narrow to half of it.
         self.active = np.repeat(1.0 - trial.brittleness[:, 0].reshape(-1, 8).any(axis=1), 9)
         #: A modulus for each incompatible mode, MPa. Steel does not feel those, so nothing else keeps the strain of
         #: bridged cracks even within a brick while their stress falls.
         self.steadying = np.repeat(trial.slope.reshape(-1, 24).max(axis=1), 9)
-        self.steadied = bool(self.steadying.any())
         self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, bridged, trial.widest)
 
     def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:

@@ -66,15 +66,17 @@ class Equilibrium:
 
     def _force(self, x: Floats) -> Floats:
         force = np.empty_like(x)
-        force[: self._size] = self._unbalanced - self._linear.respond(x[: self._size]).total
+        np.subtract(self._unbalanced, self._linear.times(x[: self._size]), out=force[: self._size])
         for region, modes in zip(self.regions, self._modes, strict=True):
             on_nodes, on_modes = region.respond(x[region.part.block.dofs], x[modes])
             force[region.part.block.dofs] -= on_nodes
             force[modes] = -on_modes
         if self._second:
             force[: self._size] -= self._second.respond(x[: self._size])
-        self.residual = force[: self._size]
-        return self._unheld(force) - self._withheld
+        self.residual = force[: self._size].copy()
+        force[: self._size] = self.system.unheld(self.residual)
+        force -= self._withheld
+        return force
 
     def _inverse(self, force: Floats) -> Floats:
         return self._softened(self.system, self.regions, force[: self._size], [force[own] for own in self._modes])

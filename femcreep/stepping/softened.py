@@ -26,28 +26,35 @@ WORTH = 30
 def _condense(secant: Secant, dofs: Ints, modulus: float, forces: Floats, nodal: Floats, modes: Floats) -> None:
     """Pass the `forces` on the modes (bricks, 9) to the nodes, and write the modes' response with the nodes held."""
     bricks, _, flexibility, coupling = secant
+    passed = np.empty(24)
     for n in range(len(bricks)):
-        for q in range(24):
+        brick = np.uint64(bricks[n])
+        for q in range(len(passed)):
             total = 0.0
             for m in range(9):
-                total += coupling[n, m, q] * forces[bricks[n], m]
-            nodal[dofs[n, q]] -= total
+                total += coupling[n, m, q] * forces[brick, m]
+            passed[q] = total
         for q in range(9):
             total = 0.0
             for m in range(9):
-                total += flexibility[n, q, m] * forces[bricks[n], m]
-            modes[bricks[n], q] = total / modulus
+                total += flexibility[n, q, m] * forces[brick, m]
+            modes[brick, q] = total / modulus
+        for q in range(24):
+            nodal[np.uint64(dofs[n, q])] -= passed[q]
 
 
 @serial
 def _recover(secant: Secant, dofs: Ints, movement: Floats, modes: Floats) -> None:
     """Add the modes' response to the nodes' `movement`."""
     bricks, _, _, coupling = secant
+    moved = np.empty(24)
     for n in range(len(bricks)):
+        for q in range(24):
+            moved[q] = movement[np.uint64(dofs[n, q])]
         for m in range(9):
             total = 0.0
             for q in range(24):
-                total += coupling[n, m, q] * movement[dofs[n, q]]
+                total += coupling[n, m, q] * moved[q]
             modes[bricks[n], m] -= total
 
 

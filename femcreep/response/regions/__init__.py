@@ -130,7 +130,7 @@ class NonlinearRegion(Region):
         return np.zeros(self.modes)
 
     def spread_damage(self) -> int:
-        """Let the last movement tried do its damage, such as new cracks. Returns at how many points it did."""
+        """Let the last movement tried do its damage, such as new cracks. Returns in how many places it did."""
         return 0
 
     @property

@@ -4,11 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats, Real
+from femcreep.base.arrays import Flags, Floats, Ints, Real
 from femcreep.base.step import Step
 from femcreep.elements import inelastic
 from femcreep.elements.secant import Secant, point_stiffness, secant_of
-from femcreep.elements.tensors import SWELLING, TO_TENSOR, dyads
+from femcreep.elements.tensors import SWELLING, TO_TENSOR, dyads, largest_above
+from femcreep.linalg.products import Multiplier
 from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
 from femcreep.mesh.mesh import Mesh
@@ -19,6 +20,9 @@ from femcreep.response.regions import ALL, NonlinearRegion, Which
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
 from femcreep.transport.transport import Ambient
+
+#: A brick is followed point by point once its compression is at this share of the limit of linear creep.
+NEARLY = 0.9
 
 
 class GaussRegion(NonlinearRegion):
@@ -56,6 +60,10 @@ class GaussRegion(NonlinearRegion):
         self._factor = CREEP_FACTORS.get(self._concrete.nonlinear_creep or "")
         self._table = self._factor.table() if self._factor else np.ones(2)
         self._flexibility = np.linalg.inv(self.bricks.hooke)
+        operators = self.bricks.operators
+        columns = np.concatenate([operators.strain, operators.mode_strain], axis=2).transpose(0, 2, 1).copy()
+        self._strains = inelastic.BrickStrains(self.bricks.kinds, self.bricks.dofs, columns, operators.volume)
+        self._stiffness = Multiplier.of(part.block.matrix)
         self.modes = 9 * shape[0]
         self._amplitudes = np.zeros(self.modes)
         if self._concrete.cracking:
@@ -84,42 +92,74 @@ class GaussRegion(NonlinearRegion):
             )
             spacing = np.atleast_1d(strength * factor.cap / (len(self._table) - 1))
         retention = self._concrete.cracking.shear_retention if self._concrete.cracking else 1.0
+        elastic, creep, modulus = np.atleast_1d(elastic), np.atleast_1d(creep), self.factors.step_modulus
+        linear = int(np.searchsorted(self._table, 1.0, side="right")) - 1
         self._law = inelastic.PointLaw(
-            np.atleast_1d(elastic), np.atleast_1d(creep), hooke[0, 1], hooke[3, 3], retention, self._table, spacing
+            elastic, creep, hooke[0, 1], hooke[3, 3], retention, self._table, spacing, linear, modulus
         )
         self.cracks.begin(step.end, self.hardening_ages(step))
-        self._at_rest: Floats | None = None
+        self._at_rest: tuple[Floats, Floats] | None = None
+        #: After the last movement tried: the stress, the openings and the factor on creep.
+        self._trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
+        self._applied = np.empty(len(self.opening))
+        #: The bricks that are followed point by point. The others are linear, which `spread_damage` checks.
+        self._inelastic = self._likely_inelastic()
 
-    def _linear_stress_at_rest(self) -> Floats:
+    def _likely_inelastic(self) -> Flags:
+        law, points = self._law, self.cracks.trial.count > 0
+        if len(law.elastic) > 1 or len(law.creep) > 1:
+            points[:] = True
+        elif self._factor and law.creep[0]:
+            limit = NEARLY * law.linear * float(law.spacing.min())
+            points |= largest_above(-self.stress.reshape(-1, 6), limit) > limit
+        return np.asarray(points.reshape(-1, 8).any(axis=1))
+
+    def _forces_at_rest(self) -> tuple[Floats, Floats]:
+        """On the nodes and on the modes, if the material stayed linear."""
         if self._at_rest is None:
             drive = self._offset.reshape(-1, 6) @ self.bricks.hooke - self._creep
-            self._at_rest = self.stress + self.factors.step_modulus * drive.reshape(self.stress.shape)
+            stress = self.stress + self.factors.step_modulus * drive.reshape(self.stress.shape)
+            self._at_rest = self.bricks.forces(stress), self.bricks.mode_forces(stress)
         return self._at_rest
 
     def force_at_rest(self) -> Floats:
-        return self.bricks.forces(self._linear_stress_at_rest())
+        return self._forces_at_rest()[0]
 
     def linear_modes(self) -> Floats:
-        return self.relax_modes(-self.bricks.mode_forces(self._linear_stress_at_rest()))
+        return self.relax_modes(-self._forces_at_rest()[1])
 
     def relax_modes(self, forces: Floats) -> Floats:
         return self.bricks.mode_response(forces) / self.factors.step_modulus
 
+    def _try(self, which: Ints) -> Floats:
+        """Find the state of some bricks after the last movement tried. Returns their departure from linear forces."""
+        start = inelastic.PointStart(self.stress.reshape(-1, 6), self._offset.reshape(-1, 48), self._creep)
+        found = inelastic.PointTrial(self._trial_stress.reshape(-1, 6), self._opening, self._applied)
+        (movement, modes), cracks, forces = self._tried, self.cracks.points, np.empty((len(which), 33))
+        inelastic.respond(self._strains, which, movement, modes.reshape(-1, 9), start, self._law, cracks, found, forces)
+        return forces
+
     def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
-        self._strain = self.bricks.strain(movement)
-        steadying, active = self.cracks.steadying, self.cracks.active
-        self._strain += self.bricks.mode_strain(modes := modes * active)
-        self.trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
-        self._applied = np.empty(len(self.opening))
-        old, drive, stress = (
-            array.reshape(-1, 6) for array in (self.stress, self._strain + self._offset, self.trial_stress)
+        cracks, which, modulus = self.cracks, np.flatnonzero(self._inelastic), self.factors.step_modulus
+        self._tried, self._whole = (movement, modes := modes * cracks.active), False
+        (on_nodes, on_modes), departure = self._forces_at_rest(), self._try(which)
+        on_nodes = on_nodes + modulus * self._stiffness(movement) + self.bricks.summed(departure, which)
+        on_modes = on_modes + self.bricks.mode_resistance(
+            modulus * modes + cracks.steadying * (self._amplitudes + modes)
         )
-        inelastic.update(old, drive, self._creep, self._law, self.cracks.points, stress, self._opening, self._applied)
-        self._trial_amplitudes = self._amplitudes + modes
-        on_modes = self.bricks.mode_forces(self.trial_stress)
-        if self.cracks.steadied:
-            on_modes += steadying * self.bricks.mode_resistance(self._trial_amplitudes)
-        return self.bricks.forces(self.trial_stress), on_modes * active
+        on_modes.reshape(-1, 9)[which] += departure[:, 24:]
+        return on_nodes, on_modes * cracks.active
+
+    @property
+    def trial_stress(self) -> Floats:
+        """After the last movement tried, in the linear bricks too, (bricks, 8, 6)."""
+        if not self._whole:
+            self._try(np.flatnonzero(~self._inelastic))
+            self._whole = True
+        return self._trial_stress
+
+    def _strain_tried(self) -> Floats:
+        return self.bricks.strain(self._tried[0]) + self.bricks.mode_strain(self._tried[1])
 
     def secant(self) -> Secant | None:
         """Only bridged cracks count. Single ones soften, and a soft factor could lead them to another equilibrium."""
@@ -131,14 +171,22 @@ class GaussRegion(NonlinearRegion):
         opening = np.maximum(self._opening[points], widest) * (self._opening[points] > 0) * bridged
         held = (floor + excess * np.exp(-rate * opening)) / modulus + inelastic.RESIDUAL_MODULUS * opening
         compliance = np.divide(opening, held, out=np.zeros_like(held), where=held > 0)
-        stiffness = point_stiffness(self.bricks.hooke, axes, count, compliance, self._law.retention)
-        return secant_of(self.bricks, bricks, stiffness.reshape(-1, 8, 6, 6), cracks.steadying[9 * bricks] / modulus)
+
+        def stiffness(some: slice) -> Floats:
+            own = slice(8 * some.start, 8 * some.stop)
+            return point_stiffness(self.bricks.hooke, axes[own], count[own], compliance[own], self._law.retention)
+
+        return secant_of(self.bricks, bricks, stiffness, cracks.steadying[9 * bricks] / modulus)
 
     def stress_after(self, movement: Floats) -> Floats:
         return self.trial_stress
 
     def spread_damage(self) -> int:
-        return self.cracks.spread(self.trial_stress, self._opening)
+        cracked = self.cracks.spread(self.trial_stress, self._opening)
+        points = (self.cracks.trial.count > 0) | (self._applied != 1)
+        new = points.reshape(-1, 8).any(axis=1) & ~self._inelastic
+        self._inelastic |= new
+        return cracked + int(new.sum())
 
     @property
     def was_damaged(self) -> bool:
@@ -154,22 +202,26 @@ class GaussRegion(NonlinearRegion):
 
     def worst_point(self) -> Floats:
         """Where new cracks began in the step; or else where the last movement tried strained the concrete most."""
-        strained = np.nan_to_num(np.abs(self._strain).max(axis=2)).argmax()
+        strained = np.nan_to_num(np.abs(self._strain_tried()).max(axis=2)).argmax()
         return np.asarray(
             self.bricks.gauss_points.reshape(-1, 3)[strained if self.cracks.origin is None else self.cracks.origin]
         )
 
     def commit(self, movement: Floats, product: Floats) -> None:
-        rise, law = (self.trial_stress - self.stress).reshape(-1, 6), self._law
+        rise, law, strain = (self.trial_stress - self.stress).reshape(-1, 6), self._law, self._strain_tried()
         creep = (self._applied[:, None] * (self._creep + law.creep[:, None] * rise) @ self._flexibility).reshape(
             self.stress.shape
         )
         elastic = (law.elastic[:, None] * rise @ self._flexibility).reshape(self.stress.shape)
         cracked = self.cracks.trial.count.reshape(-1, 8, 1) > 0
-        self.crack_strain = (self._strain + self._offset - creep - elastic) * cracked
+        self.crack_strain = (strain + self._offset - creep - elastic) * cracked
         self.creep_strain += creep
-        self.strain += self._strain
-        self.stress, self.opening, self._amplitudes = self.trial_stress, self._opening, self._trial_amplitudes
+        self.strain += strain
+        self.stress, self.opening, self._amplitudes = (
+            self.trial_stress,
+            self._opening,
+            self._amplitudes + self._tried[1],
+        )
         self.capped |= (self._applied >= self._table[-1] - 1e-9) & (self._factor is not None)
         self.history.advance(self.factors, rise.ravel())
         self.cracks.commit(self._opening)

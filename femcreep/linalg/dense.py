@@ -1,0 +1,37 @@
+"""Products with a few long vectors, which are the rows of a `basis` in single or double precision."""
+
+import numpy as np
+
+from femcreep.base.arrays import Floats
+from femcreep.base.jit import prange, threaded
+
+
+@threaded
+def _products(basis: Floats, vector: Floats, out: Floats) -> None:
+    for k in prange(len(basis)):
+        total = 0.0
+        for i in range(len(vector)):
+            total += basis[k, i] * vector[i]
+        out[k] = total
+
+
+def project(basis: Floats, vector: Floats) -> Floats:
+    """basis @ vector."""
+    out = np.empty(len(basis))
+    _products(basis, vector, out)
+    return out
+
+
+@threaded
+def combine(basis: Floats, weights: Floats, vector: Floats) -> None:
+    """vector += weights @ basis."""
+    for chunk in prange((len(vector) + 2047) // 2048):
+        first, last = np.uint64(2048 * chunk), np.uint64(min(2048 * chunk + 2048, len(vector)))
+        for k in range(0, len(basis) - 3, 4):
+            a, b, c, d = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
+            for i in range(first, last):
+                vector[i] += a * basis[k, i] + b * basis[k + 1, i] + c * basis[k + 2, i] + d * basis[k + 3, i]
+        for k in range(len(basis) - len(basis) % 4, len(basis)):
+            a = weights[k]
+            for i in range(first, last):
+                vector[i] += a * basis[k, i]
