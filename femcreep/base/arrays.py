@@ -34,13 +34,15 @@ def normals_to(directions: Floats) -> tuple[Floats, Floats]:
 def rigid_motions(points: Floats) -> Floats:
     """Displacements (n, 3, 6) of points (n, 3) under unit translations, then unit rotations about the origin."""
     motions = np.zeros((len(points), 3, 6))
-    motions[:, :, :3] = np.eye(3)
-    for axis in range(3):
-        motions[:, :, 3 + axis] = np.cross(np.eye(3)[axis], points)
+    for axis, following, last in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        motions[:, axis, axis] = 1
+        motions[:, last, 3 + axis], motions[:, following, 3 + axis] = points[:, following], -points[:, last]
     return motions
 
 
 def wrenches(points: Floats, forces: Floats) -> Floats:
     """Forces (..., 3) at points (..., 3) as force and moment about the origin, (..., 6)."""
     (x, y, z), (u, v, w) = ([array[..., axis] for axis in range(3)] for array in (points, forces))
-    return np.stack([u, v, w, y * w - z * v, z * u - x * w, x * v - y * u], axis=-1)
+    found = np.empty((*forces.shape[:-1], 6))
+    found[..., :3], found[..., 3], found[..., 4], found[..., 5] = forces, y * w - z * v, z * u - x * w, x * v - y * u
+    return found

@@ -58,32 +58,25 @@ def inlined(function: Kernel) -> Kernel:
 
 
 def _has_large(arguments: tuple) -> bool:
-    return any(_has_large(each) if isinstance(each, tuple) else getattr(each, "size", 0) > SMALL for each in arguments)
+    for each in arguments:  # noqa: SIM110  (a generator would take longer than a small kernel)
+        if _has_large(each) if isinstance(each, tuple) else getattr(each, "size", 0) > SMALL:
+            return True
+    return False
 
 
 def threaded(function: Kernel, reordered: bool = True) -> Kernel:
     """The same, with `prange` loops shared among threads. It can be called from Python only, not from a kernel."""
-    shared = _compile(function, True, reordered)
 
     @cache
-    def alone() -> Any:
+    def kernel(parallel: bool) -> Any:
         # numba's cache tells functions apart by their names, not by their options.
         twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
-        twin.__qualname__ = f"{function.__qualname__}_alone"
-        return _compile(twin, False, reordered)
+        twin.__qualname__ = function.__qualname__ + "_alone" * (not parallel)
+        return _compile(twin, parallel, reordered)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if _threads_lost:
-            return alone()(*arguments)
-        if _has_large(arguments):
-            return shared(*arguments)
-        threads = numba.get_num_threads()
-        numba.set_num_threads(1)
-        try:
-            return shared(*arguments)
-        finally:
-            numba.set_num_threads(threads)
+        return kernel(not _threads_lost and _has_large(arguments))(*arguments)
 
     return cast(Kernel, call)
 

@@ -5,14 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
-from femcreep.base.jit import prange, serial, threaded
+from femcreep.base.jit import inlined, prange, serial, threaded
 from femcreep.elements.brick import brick_operators, elasticity
 from femcreep.mesh.hexahedron import CORNERS, GAUSS, shape_functions
 
 #: From the Gauss points to the corners, (8, 8).
 EXTRAPOLATION = shape_functions(CORNERS * np.sqrt(3))
-#: The bricks that a thread takes at a time, and those whose strains fit in the cache.
-CHUNK, BATCH = 64, 2048
+#: The bricks that a thread takes at a time.
+CHUNK = 64
+#: Sums at nodes are made in a copy for each so many bricks, up to so many copies, whatever the number of threads.
+PER_COPY, COPIES = 3000, 2
 
 
 @threaded
@@ -27,22 +29,27 @@ def _multiply(matrices: Floats, kinds: Ints, vectors: Floats, out: Floats) -> No
             out[n, row] = total
 
 
+@inlined
+def _brick_strain(matrices: Floats, kinds: Ints, dofs: Ints, n: int, vector: Floats, x: Floats, out: Floats) -> None:
+    """out = matrices[kinds[n]] @ vector[dofs[n]]. `x` (24,) is room to work in."""
+    rows = matrices[kinds[n]]
+    for q in range(len(x)):
+        x[q] = vector[np.uint64(dofs[n, q])]
+    for r in range(0, 48, 3):
+        a = b = c = 0.0
+        for q in range(len(x)):
+            a += rows[r, q] * x[q]
+            b += rows[r + 1, q] * x[q]
+            c += rows[r + 2, q] * x[q]
+        out[r], out[r + 1], out[r + 2] = a, b, c
+
+
 @threaded
 def _strain(matrices: Floats, kinds: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
-    """out[n] = matrices[kinds[n]] @ vector[dofs[n]]."""
     for chunk in prange((len(kinds) + CHUNK - 1) // CHUNK):
         x = np.empty(dofs.shape[1])
         for n in range(CHUNK * chunk, min(CHUNK * chunk + CHUNK, len(kinds))):
-            kind = kinds[n]
-            for q in range(len(x)):
-                x[q] = vector[dofs[n, q]]
-            for r in range(0, 48, 3):
-                a = b = c = 0.0
-                for q in range(len(x)):
-                    a += matrices[kind, r, q] * x[q]
-                    b += matrices[kind, r + 1, q] * x[q]
-                    c += matrices[kind, r + 2, q] * x[q]
-                out[n, r], out[n, r + 1], out[n, r + 2] = a, b, c
+            _brick_strain(matrices, kinds, dofs, n, vector, x, out[n])
 
 
 @threaded
@@ -60,17 +67,32 @@ def _integrate(matrices: Floats, volume: Floats, kinds: Ints, stress: Floats, ou
                 out[n, q] += normal + shear
 
 
+@inlined
+def _to_corners(nodes: Ints, values: Floats, out: Floats) -> None:
+    """Extrapolate one brick's `values` (48,) from the Gauss points, and add them at its `nodes`."""
+    for corner in range(8):
+        node = np.uint64(nodes[corner])
+        for c in range(6):
+            total = 0.0
+            for g in range(8):
+                total += EXTRAPOLATION[corner, g] * values[6 * g + c]
+            out[node, c] += total
+
+
 @serial
 def _add_to_corners(bricks: Ints, values: Floats, out: Floats) -> None:
-    """Extrapolate `values` (bricks, 8, 6) from the Gauss points, and add them at the nodes."""
     for n in range(len(bricks)):
-        for corner in range(8):
-            node = bricks[n, corner]
-            for c in range(6):
-                total = 0.0
-                for g in range(8):
-                    total += EXTRAPOLATION[corner, g] * values[n, g, c]
-                out[node, c] += total
+        _to_corners(bricks[n], values[n], out)
+
+
+@threaded
+def _strain_at_corners(matrices: Floats, kinds: Ints, bricks: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
+    """Each thread sums its share of the bricks into a copy of its own, `out` (copies, nodes, 6)."""
+    for copy in prange(len(out)):
+        x, strain, own = np.empty(dofs.shape[1]), np.empty(48), out[copy]
+        for n in range(len(kinds) * copy // len(out), len(kinds) * (copy + 1) // len(out)):
+            _brick_strain(matrices, kinds, dofs, n, vector, x, strain)
+            _to_corners(bricks[n], strain, own)
 
 
 @serial
@@ -105,6 +127,7 @@ class BrickSet:
         #: Node n is corner `slots % 8` of brick `slots // 8`, for the slots from starts[n] to starts[n + 1].
         self.slots = np.argsort(self.bricks.ravel(), kind="stable")
         self.starts = np.r_[0, np.bincount(self.bricks.ravel()).cumsum()]
+        self._brick_counts = np.diff(self.starts)[:, None].astype(float)
 
     @cached_property
     def gauss_points(self) -> Floats:
@@ -176,15 +199,14 @@ class BrickSet:
     def at_nodes(self, values: Floats) -> Floats:
         """Gauss-point values (bricks, 8, 6) extrapolated to the corners and averaged, (nodes, 6)."""
         out = np.zeros((len(self.nodes), 6))
-        _add_to_corners(self.bricks, np.ascontiguousarray(values), out)
-        return np.asarray(out / np.diff(self.starts)[:, None])
+        _add_to_corners(self.bricks, np.ascontiguousarray(values).reshape(-1, 48), out)
+        return np.asarray(out / self._brick_counts)
 
     def strain_at_nodes(self, displacement: Floats) -> Floats:
-        """`at_nodes` of `strain`, a few bricks at a time so that they stay in the processor's cache."""
-        out = np.zeros((len(self.nodes), 6))
-        for some in (slice(first, first + BATCH) for first in range(0, len(self.bricks), BATCH)):
-            _add_to_corners(self.bricks[some], self.strain(displacement, some), out)
-        return np.asarray(out / np.diff(self.starts)[:, None])
+        """`at_nodes` of `strain`, without the values at the Gauss points."""
+        out = np.zeros((min(1 + len(self.bricks) // PER_COPY, COPIES), len(self.nodes), 6))
+        _strain_at_corners(self.operators.strain, self.kinds, self.bricks, self.dofs, displacement, out)
+        return np.asarray(out.sum(axis=0) / self._brick_counts)
 
     def patch(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:
         """Bricks (n,) and Gauss-point weights (n, 8) that interpolate `at_nodes` with corner weights (8,)."""

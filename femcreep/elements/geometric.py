@@ -8,43 +8,61 @@ keeps the stress P/A however much it has shrunk and crept.
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
-from femcreep.base.jit import prange, threaded
-from femcreep.elements.brick_set import BrickSet
+from femcreep.base.arrays import Floats
+from femcreep.base.jit import inlined, prange, threaded
+from femcreep.elements.brick_set import CHUNK, BrickSet
 from femcreep.mesh.hexahedron import GAUSS, shape_gradients
 
 
-@threaded
-def _forces(gradients: Floats, volume: Floats, kinds: Ints, dofs: Ints, stress: Floats, w: Floats, out: Floats) -> None:
-    for n in prange(len(kinds)):
+@inlined
+def _turning(slopes: Floats, size: float, s: Floats, offsets: Floats, out: Floats) -> None:
+    """Add one Gauss point's share to the forces (24,), for the stress `s` (6,) and the corners' `offsets` (24,)."""
+    for i in range(3):
+        x = y = z = 0.0
+        for a in range(8):
+            x += slopes[a, 0] * offsets[3 * a + i]
+            y += slopes[a, 1] * offsets[3 * a + i]
+            z += slopes[a, 2] * offsets[3 * a + i]
+        px = size * (s[0] * x + s[3] * y + s[5] * z)
+        py = size * (s[3] * x + s[1] * y + s[4] * z)
+        pz = size * (s[5] * x + s[4] * y + s[2] * z)
+        for a in range(8):
+            out[3 * a + i] += slopes[a, 0] * px + slopes[a, 1] * py + slopes[a, 2] * pz
+
+
+@inlined
+def _stretching(rows: Floats, size: float, s: Floats, moved: Floats, e: Floats, out: Floats) -> None:
+    """Take off that of sym(σ ε), where `rows` (6, 24) give the strain of the corners that have `moved` (24,)."""
+    for c in range(6):
+        total = 0.0
+        for q in range(len(moved)):
+            total += rows[c, q] * moved[q]
+        e[c] = size * total
+    xx, yy, zz, xy, yz, xz = e[0], e[1], e[2], e[3] / 2, e[4] / 2, e[5] / 2
+    a, b, c = s[0] * xx + s[3] * xy + s[5] * xz, s[3] * xy + s[1] * yy + s[4] * yz, s[5] * xz + s[4] * yz + s[2] * zz
+    d = ((s[0] + s[1]) * xy + s[3] * (xx + yy) + s[5] * yz + s[4] * xz) / 2
+    f = ((s[1] + s[2]) * yz + s[4] * (yy + zz) + s[3] * xz + s[5] * xy) / 2
+    g = ((s[0] + s[2]) * xz + s[5] * (xx + zz) + s[3] * yz + s[4] * xy) / 2
+    for q in range(len(out)):
+        out[q] -= rows[0, q] * a + rows[1, q] * b + rows[2, q] * c + rows[3, q] * d + rows[4, q] * f + rows[5, q] * g
+
+
+@inlined
+def _some(first: int, bricks: tuple, stress: Floats, vectors: tuple, out: Floats, work: Floats) -> None:
+    (gradients, strain, volume, kinds, dofs), (displacement, w) = bricks, vectors
+    for n in range(first, min(first + CHUNK, len(kinds))):
+        for q in range(24):
+            work[0, q], work[1, q] = displacement[dofs[n, q]], w[dofs[n, q]]
         for g in range(8):
-            slopes, s, size = gradients[kinds[n], g], stress[n, g], volume[kinds[n], g]
-            for i in range(3):
-                x = y = z = 0.0
-                for a in range(8):
-                    offset = w[dofs[n, 3 * a + i]]
-                    x += slopes[a, 0] * offset
-                    y += slopes[a, 1] * offset
-                    z += slopes[a, 2] * offset
-                px = size * (s[0] * x + s[3] * y + s[5] * z)
-                py = size * (s[3] * x + s[1] * y + s[4] * z)
-                pz = size * (s[5] * x + s[4] * y + s[2] * z)
-                for a in range(8):
-                    out[n, 3 * a + i] += slopes[a, 0] * px + slopes[a, 1] * py + slopes[a, 2] * pz
+            size = volume[kinds[n], g]
+            _turning(gradients[kinds[n], g], size, stress[n, g], work[1], out[n])
+            _stretching(strain[kinds[n], 6 * g :], size, stress[n, g], work[0], work[2], out[n])
 
 
 @threaded
-def _stretched(stress: Floats, strain: Floats) -> None:
-    """Overwrite each strain (n, 6), which has engineering shear, with sym(σ ε)."""
-    for n in prange(len(stress)):
-        s, e = stress[n], strain[n]
-        xx, yy, zz, xy, yz, xz = e[0], e[1], e[2], e[3] / 2, e[4] / 2, e[5] / 2
-        e[0] = s[0] * xx + s[3] * xy + s[5] * xz
-        e[1] = s[3] * xy + s[1] * yy + s[4] * yz
-        e[2] = s[5] * xz + s[4] * yz + s[2] * zz
-        e[3] = ((s[0] + s[1]) * xy + s[3] * (xx + yy) + s[5] * yz + s[4] * xz) / 2
-        e[4] = ((s[1] + s[2]) * yz + s[4] * (yy + zz) + s[3] * xz + s[5] * xy) / 2
-        e[5] = ((s[0] + s[2]) * xz + s[5] * (xx + zz) + s[3] * yz + s[4] * xy) / 2
+def _forces(bricks: tuple, stress: Floats, displacement: Floats, offsets: Floats, out: Floats) -> None:
+    for chunk in prange((len(out) + CHUNK - 1) // CHUNK):
+        _some(CHUNK * int(chunk), bricks, stress, (displacement, offsets), out, np.empty((3, 24)))
 
 
 class TurnedBricks:
@@ -60,11 +78,10 @@ class TurnedBricks:
     def forces(self, stress: Floats, displacement: Floats, offsets: Floats) -> Floats:
         """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it."""
         bricks, out = self._bricks, np.zeros(self._bricks.dofs.shape)
-        stress, offsets = np.ascontiguousarray(stress), np.ascontiguousarray(offsets)
-        _forces(self._gradients, bricks.operators.volume, bricks.kinds, bricks.dofs, stress, offsets, out)
-        excess = bricks.strain(displacement)
-        _stretched(stress.reshape(-1, 6), excess.reshape(-1, 6))
-        return np.bincount(bricks.dofs.ravel(), out.ravel() - bricks.corner_forces(excess).ravel())
+        shapes = self._gradients, bricks.operators.strain, bricks.operators.volume, bricks.kinds, bricks.dofs
+        stress, displacement, offsets = map(np.ascontiguousarray, (stress, displacement, offsets))
+        _forces(shapes, stress, displacement, offsets, out)
+        return bricks.summed(out)
 
     def largest_turn(self, displacement: Floats) -> float:
         """The largest mean rotation of a brick, radians."""

@@ -15,6 +15,8 @@ EDGES = np.array([[i, (i + 1) % 4] for i in range(4)] + [[4 + i, 4 + (i + 1) % 4
 EDGES = np.r_[EDGES, [[i, i + 4] for i in range(4)]]
 #: Into how many pieces each side of a face is divided to integrate a weight.
 FACE_PIECES = 4
+#: Bricks taken at a time, so that they stay in the processor's cache.
+BATCH = 512
 
 
 def shape_functions(natural: Floats) -> Floats:
@@ -30,9 +32,11 @@ def shape_gradients(natural: Floats) -> Floats:
 
 def jacobians(corners: Floats, natural: Floats) -> Floats:
     """Determinants (bricks, n) of the map from natural coordinates (n, 3), for corners (bricks, 8, 3)."""
-    rows = shape_gradients(natural).transpose(2, 0, 1).reshape(-1, 8)
-    a, b, c = (rows @ corners).reshape(len(corners), 3, -1, 3).transpose(1, 0, 2, 3)
-    return np.einsum("bni,bni->bn", a, np.cross(b, c))
+    rows, found = shape_gradients(natural).transpose(2, 0, 1).reshape(-1, 8), np.empty((len(corners), len(natural)))
+    for some in (slice(first, first + BATCH) for first in range(0, len(corners), BATCH)):
+        (a, b, c), (d, e, f), (g, h, i) = (rows @ corners[some].T.copy()).reshape(3, 3, len(natural), -1)
+        found[some] = (a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)).T
+    return found
 
 
 def corner_volumes(corners: Floats) -> Floats:

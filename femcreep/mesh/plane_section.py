@@ -35,8 +35,11 @@ class Triangles:
         return np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
 
     def of(self, bricks: Flags) -> "Triangles":
-        kept = bricks[self.owner]
-        return Triangles(self.corners, self.owner[kept], self.weights[kept])
+        if (kept := bricks[self.owner]).all():
+            return self
+        some = Triangles(self.corners, self.owner[kept], self.weights[kept])
+        vars(some).update(points=self.points[kept], areas=self.areas[kept])
+        return some
 
     def brick_areas(self) -> Floats:
         return np.bincount(self.owner, self.areas, len(self.corners))
@@ -92,30 +95,29 @@ def section(corners: Floats, depths: Floats, beyond: Flags, in_plane: Floats) ->
 
 
 @cache
-def _lines(corners: int, axis: int, count: int) -> tuple[Floats, Floats, Ints]:
+def _lines(corners: int, axis: int) -> tuple[Floats, Floats, Floats, Ints]:
     """Lines along one natural axis of a cell, through the Gauss points of its other axes.
 
-    Gives the shape functions (lines, k) and their weighted duals (lines, k) across the axis, and each corner's end.
+    Gives the shape functions (lines, k) across the axis; their products with their weighted duals (lines, k, k), and
+    the sum of those; and each corner's end.
     """
     natural = CORNERS[:corners, : corners.bit_length() - 1]
-    across, (places, weights) = np.delete(natural, axis, axis=1), np.polynomial.legendre.leggauss(count)
-    grid = np.array(list(product(range(count), repeat=across.shape[1])), dtype=int)
+    across, (places, weights) = np.delete(natural, axis, axis=1), np.polynomial.legendre.leggauss(OBLIQUE_POINTS)
+    grid = np.array(list(product(range(OBLIQUE_POINTS), repeat=across.shape[1])), dtype=int)
     signed = places[grid][:, None, :] * across
     duals = ((1 + 3 * signed) / 2).prod(axis=2) * weights[grid].prod(axis=1)[:, None]
-    return ((1 + signed) / 2).prod(axis=2), duals, (natural[:, axis] > 0).astype(int)
+    shapes = ((1 + signed) / 2).prod(axis=2)
+    return shapes, shapes[:, :, None] * duals[:, None], shapes.T @ duals, (natural[:, axis] > 0).astype(int)
 
 
-def _integrated(depths: Floats, axis: int, count: int) -> Floats:
-    shapes, duals, end = _lines(depths.shape[1], axis, count)
-    start, finish = (depths[:, end == side] @ shapes[:, end == side].T for side in (0, 1))
-    # The depth is linear along each line, so the stretch that lies beyond the plane is known exactly.
+def _along(start: Floats, finish: Floats) -> Floats:
+    """The shares (..., 2, 2) of lines whose depth is linear, so that the stretch beyond the plane is known exactly."""
     root = np.clip(np.divide(start + finish, start - finish, out=np.zeros_like(start), where=start != finish), -1, 1)
     low = np.where(start == finish, np.where(start > 0, -1.0, 1.0), np.where(finish > start, root, -1.0))
     high = np.where(finish < start, root, 1.0)
     i0, i1, i2 = ((high**power - low**power)[..., None, None] / power for power in (1, 2, 3))
     a, b = np.array([[-1.0], [1.0]]), np.array([-3.0, 3.0])
-    along = (i0 + (a + b) * i1 + a * b * i2) / 4
-    return np.asarray(np.einsum("ngab,gab->nab", along[:, :, end[:, None], end], shapes[:, :, None] * duals[:, None]))
+    return np.asarray((i0 + (a + b) * i1 + a * b * i2) / 4)
 
 
 def shares_beyond(depths: Floats) -> Floats:
@@ -127,11 +129,14 @@ def shares_beyond(depths: Floats) -> Floats:
     count, corners = depths.shape
     natural, shares = CORNERS[:corners, : corners.bit_length() - 1], np.empty((count, corners, corners))
     axes = np.abs(depths @ natural).argmax(axis=1)
-    for axis in np.unique(axes):
-        spread = sum(np.ptp(depths[:, natural[:, axis] == end], axis=1) for end in (-1, 1))
-        square = spread <= 1e-9 * np.ptp(depths, axis=1)
-        for points, these in ((2, square), (OBLIQUE_POINTS, ~square)):
-            cells, size = np.flatnonzero(these & (axes == axis)), BATCH if points > 2 else count
-            for first in range(0, len(cells), size):
-                shares[cells[first : first + size]] = _integrated(depths[cells[first : first + size]], axis, points)
+    for axis in set(axes.tolist()):
+        (shapes, weights, whole, end), cells = _lines(corners, axis), np.flatnonzero(axes == axis)
+        start, finish = (depths[cells][:, end == side] for side in (0, 1))
+        # In a cell that is cut square all lines are alike.
+        shares[cells] = _along(start[:, 0], finish[:, 0])[:, end[:, None], end] * whole
+        spread = np.abs(start - start[:, :1]) + np.abs(finish - finish[:, :1])
+        oblique = np.flatnonzero((spread > 1e-9 * np.abs(finish - start)).any(axis=1))
+        for some in (oblique[first : first + BATCH] for first in range(0, len(oblique), BATCH)):
+            along = _along(start[some] @ shapes[:, end == 0].T, finish[some] @ shapes[:, end == 1].T)
+            shares[cells[some]] = np.einsum("ngab,gab->nab", along[:, :, end[:, None], end], weights)
     return shares

@@ -64,8 +64,7 @@ class ShortTermEffects:
             for layer in layers:
                 row = fibres.rows.get((number, layer.part))
                 if len(layers) > 1 and fibres.plain[number]:
-                    own = layer.fibres @ np.linalg.inv(layer.stiffness)
-                    self._own.append((number, row, layer.part, *fibres.integral(cut, section, layer), own))
+                    self._own.append((number, row, layer.part, *fibres.integral(cut, section, layer), layer.to_fibres))
                 if row is not None:
                     self._to_fibres[row], self._stations[row] = moduli[layer.part] * layer.fibres @ flexibility, number
         self._through, self._pulled, self._count = sparse.vstack(through).tocsr(), sparse.vstack(pulled).tocsr(), count

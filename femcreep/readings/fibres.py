@@ -12,6 +12,7 @@ import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.elements.tensors import TO_TENSOR, dyads
+from femcreep.materials.hardening import MATURE
 from femcreep.materials.stress_limits import code_of, stress_limits
 from femcreep.mesh.plane_section import Triangles
 from femcreep.model.exposures import YEAR
@@ -23,8 +24,8 @@ from femcreep.structure.structure import Structure
 
 #: The directions (up, across) in which the six fibres lie farthest: two at the top, two at the bottom, and the sides.
 OUTWARD = np.array([[1, -1e-3], [1, 1e-3], [-1, -1e-3], [-1, 1e-3], [0, -1], [0, 1]])
-#: Days. Younger concrete has the limits of construction.
-MATURE = 28.0
+#: From N, V, Vz, T, My and M to N, −M and My.
+FIRST_MOMENTS = np.eye(6)[:, [0, 5, 4]] * [1, -1, 1]
 
 
 class Layer(NamedTuple):
@@ -34,6 +35,7 @@ class Layer(NamedTuple):
     triangles: Triangles
     stiffness: Floats  #: ∫ c cᵀ dA of those coordinates, (3, 3)
     fibres: Floats  #: their coordinates, (6, 3)
+    to_fibres: Floats  #: from its own first moments to the stress there, (6, 3)
 
 
 def coordinates(cut: CutSection, places: Floats) -> Floats:
@@ -49,12 +51,13 @@ def layers_of(cut: CutSection, section: PlaneSection) -> Iterator[Layer]:
             corners = coordinates(cut, triangles.points)
             stiffness = np.einsum("n,nai,naj->ij", triangles.areas / 12, corners, (1 + np.eye(3)) @ corners)
             points = corners.reshape(-1, 3)
-            yield Layer(part, triangles, stiffness, points[(points[:, 1:] @ OUTWARD.T).argmax(axis=0)])
+            fibres = points[(points[:, 1:] @ OUTWARD.T).argmax(axis=0)]
+            yield Layer(part, triangles, stiffness, fibres, fibres @ np.linalg.inv(stiffness))
 
 
 def first_moments(forces: Floats) -> Floats:
     """∫ σ (1, up, across) dA (..., 3) from N, V, Vz, T, My and M."""
-    return forces[..., [0, 5, 4]] * [1, -1, 1]
+    return np.asarray(forces @ FIRST_MOMENTS)
 
 
 class FibreStresses:
@@ -92,10 +95,16 @@ class FibreStresses:
         weights = np.c_[sums[:, 0], (sums[:, 1:] - sums[:, :1] * cut.centroid) @ cut.plane.axes[1:].T]
         return nodes, np.multiply.outer(weights.T, dyads(cut.plane.axes[0]) / TO_TENSOR)
 
-    def _integrated(self, state: State, cut: CutSection, section: PlaneSection, layers: list[Layer]) -> Floats:
-        """The first moments (layers, 3) of the stress in the bricks, which tell how the layers share a force."""
+    def _shared(
+        self, state: State, cut: CutSection, section: PlaneSection, layers: list[Layer], moments: Floats
+    ) -> list[Floats]:
+        """The first moments (3,) of each layer: those of the stress in its bricks, and a plane for the rest."""
+        if len(layers) == 1:
+            return [moments]
         pairs = ((state.regions[layer.part], self.integral(cut, section, layer)) for layer in layers)
-        return np.array([np.tensordot(weights, region.at_nodes("stress")[nodes]) for region, (nodes, weights) in pairs])
+        own = [np.tensordot(weights, region.at_nodes("stress")[nodes]) for region, (nodes, weights) in pairs]
+        plane = np.linalg.solve(sum(layer.stiffness for layer in layers), moments - sum(own))
+        return [share + layer.stiffness @ plane for layer, share in zip(layers, own, strict=True)]
 
     def _cracked(self, state: State) -> Flags:
         cracked = np.zeros(len(self._structure.mesh.bricks), dtype=bool)
@@ -114,17 +123,17 @@ class FibreStresses:
             moments, present = first_moments(cut.forces(state)), self.layers(number, section)
             for material in {self._materials[layer.part] for layer in present}:
                 layers = [layer for layer in present if self._materials[layer.part] == material]
-                own = self._integrated(state, cut, section, layers) if len(layers) > 1 else np.zeros((1, 3))
-                rest = np.linalg.solve(sum(layer.stiffness for layer in layers), moments[material] - own.sum(axis=0))
-                for layer, share in zip(layers, own, strict=True):
+                shares = self._shared(state, cut, section, layers, moments[material])
+                for layer, share in zip(layers, shares, strict=True):
                     if (row := self.rows.get((number, layer.part))) is not None:
-                        plane = rest + np.linalg.solve(layer.stiffness, share) if len(layers) > 1 else rest
                         broken = any_cracks and cracked[section.bricks[layer.triangles.owner]].any()
-                        found[row] = np.inf if broken else layer.fibres @ plane
+                        found[row] = np.inf if broken else layer.to_fibres @ share
         return found
 
     def limits(self, state: State, day: float) -> Floats:
-        """`StressLimits` for each row, (rows, 3). Service is the last stage, and any that lasts over a year."""
+        """`StressLimits` for each row, (rows, 3). Mature concrete is in service in the last stage, and in any
+        that lasts over a year.
+        """
         structure, given = self._structure, self._structure.model.limits
         table, events = np.full((len(structure.parts), 3), np.nan), np.r_[-np.inf, structure.calendar.days, np.inf]
         lasting = bool(np.diff(events)[np.searchsorted(events, day, side="right") - 1] > YEAR)

@@ -9,6 +9,7 @@ import numpy as np
 from femcreep.base.arrays import Flags
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.readings.fibres import FibreStresses
+from femcreep.readings.section_forces import bricks_cut
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 
@@ -17,8 +18,7 @@ class Peaks(Checkpointed):
     STORED: ClassVar[dict[str, str]] = {"movements": "movements", "days": "days", "stresses": "stresses"}
 
     def __init__(self, structure: Structure, members: Callable[[], list[FibreStresses]]) -> None:
-        self._joined, self._members, self._model = structure.staged.node_joined, members, structure.model
-        self._bricks = len(structure.mesh.bricks)
+        self._joined, self._members, self._structure = structure.staged.node_joined, members, structure
         turns = (day for _, _, action in structure.model.actions() for day, _ in action.history or ())
         self._days = {*structure.calendar.days, *turns}
         #: How far down and up each node has been in any step, mm; and on which day; (2, nodes).
@@ -29,8 +29,7 @@ class Peaks(Checkpointed):
 
     @cached_property
     def _cut_bricks(self) -> Flags:
-        bricks = [cut.plane.bricks for member in self._members() for cut in member.cuts]
-        return np.bincount(np.concatenate([np.zeros(0, int), *bricks]), minlength=self._bricks) > 0
+        return bricks_cut(self._structure, [cut for member in self._members() for cut in member.cuts])
 
     def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
         """Checkpoints of earlier releases have none."""
@@ -43,7 +42,7 @@ class Peaks(Checkpointed):
             moved = np.outer([-1, 1], state.displacement[1 : 3 * len(self._joined) : 3] * (self._joined <= step.start))
             self.days[moved > self.movements] = step.end
             np.maximum(self.movements, moved, out=self.movements)
-        turns = step.watched and (step.end in self._days or bool(self._model.exposures))
+        turns = step.watched and (step.end in self._days or bool(self._structure.model.exposures))
         if (turns or state.transport.heat) and not (step.reported or step.instant):
             self._look_at_stresses(state)
 

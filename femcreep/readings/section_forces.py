@@ -5,7 +5,6 @@ within it: loads, reactions, the pull of steel and of joints, and the stress on 
 the loads on any mesh. Of a brick that a limit divides, the stress is integrated over the piece that counts.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -30,11 +29,11 @@ from femcreep.structure.structure import Structure
 CONSISTENT = np.array([np.roll([4, 2, 1, 2], corner) for corner in range(4)]) / 9
 
 
-def _levered(levers: Floats, forces: Floats) -> Floats:
-    """Force and moment (n, 6) of forces (n, 3), for `levers` (n, 4) that hold a share and that share times a place."""
-    found = wrenches(levers[:, 1:], forces)
-    found[:, :3] *= levers[:, :1]
-    return found
+def _levering(levers: Floats) -> Floats:
+    """From forces to force and moment, (n, 6, 3). `levers` (n, 4) hold a share and that share times a place."""
+    matrices = rigid_motions(levers[:, 1:]).transpose(0, 2, 1).copy()
+    matrices[:, :3] *= levers[:, :1, None]
+    return matrices
 
 
 class _FreeBody:
@@ -49,12 +48,10 @@ class _FreeBody:
         carried = carried & ~self._wet_and_apart(carried) if plane.limited else carried
         #: Which of the cut bricks have stress.
         self._carried = carried[section.bricks]
-        self._loads, self._supports = [], {}
-        for loaded, extent in zip(structure.load_patches, plane.planes.load_extents, strict=True):
-            which = plane.patches(loaded.nodes, extent)
-            if len(which := which[(loaded.bricks[which] < 0) | carried[loaded.bricks[which]]]):
-                spread = self._spread(loaded.nodes[which], loaded.loads[which])
-                self._loads.append((loaded.loads[which], spread.pieces, spread.by_patch(loaded.forces[which])))
+        #: From pieces to materials.
+        self._to_materials = 1.0 * (np.arange(len(structure.model.materials))[:, None] == self._shares.materials)
+        self._find_loads(carried)
+        self._supports = {}
         patches = [nodes for support in structure.supports for nodes in support.patches]
         for number, (nodes, extent) in enumerate(zip(patches, plane.planes.support_extents, strict=True)):
             if len(which := plane.patches(nodes, extent)):
@@ -79,6 +76,19 @@ class _FreeBody:
         cells = incidence(nodes, len(self._structure.mesh.points))
         return Spread(self.section, nodes, self._shares.of_cells(cells), owners)
 
+    def _find_loads(self, carried: Flags) -> None:
+        """The loads that are spread at the plane, and the correction (pieces, 6, loads) for a factor of one on each."""
+        plane, loads, corrections = self.section.plane, list[int](), list[Floats]()
+        for loaded, extent in zip(self._structure.load_patches, plane.planes.load_extents, strict=True):
+            which = plane.patches(loaded.nodes, extent)
+            if len(which := which[(loaded.bricks[which] < 0) | carried[loaded.bricks[which]]]):
+                spread = self._spread(loaded.nodes[which], owners := loaded.loads[which])
+                missing, numbers = spread.by_patch(loaded.forces[which]), sorted(set(owners.tolist()))
+                loads += numbers
+                corrections += [spread.pieces @ (missing * (owners == number)[:, None]) for number in numbers]
+        self._loads = np.array(loads, dtype=int)
+        self._from_loads = np.reshape(corrections, (len(loads), len(self._shares.materials), 6)).transpose(1, 2, 0)
+
     def _find_steel(self) -> None:
         """The points of steel whose pull on the concrete reaches nodes on the other side of the plane."""
         section, steel = self.section, self._structure.steel
@@ -93,7 +103,7 @@ class _FreeBody:
             places = np.c_[np.ones(len(self._points)), steel.points[self._points] - origin]
             lumped = sparse.csr_array((tie.data * nodes_beyond[tie.indices], tie.indices, tie.indptr), tie.shape)
             total = lumped.sum(axis=1)[:, None]
-            self._levers = (
+            self._levers = _levering(
                 places * beyond[self._points, None] - np.c_[total, lumped @ section.plane.mesh.points - total * origin]
             )
             self._steel_pieces, self._steel_pull = self._shares.of_cells(tie), steel.pull_on_concrete[self._points]
@@ -109,10 +119,8 @@ class _FreeBody:
                 joints.weights[self._joints] * self._beyond[own],
             )
             corners = mesh.points[mesh.bricks[section.bricks[own]]] - section.plane.point
-            self._joint_levers = np.c_[
-                beyond - lumped.sum(axis=1),
-                beyond[:, None] * (points - section.plane.point) - np.einsum("na,nai->ni", lumped, corners),
-            ]
+            arms = beyond[:, None] * (points - section.plane.point) - np.einsum("na,nai->ni", lumped, corners)
+            self._joint_levers = _levering(np.c_[beyond - lumped.sum(axis=1), arms])
             self._joint_pieces = self._shares.of_brick[own]
 
     def _find_faces(self) -> None:
@@ -173,24 +181,26 @@ class _FreeBody:
         matrix[:, :3] = rigid_motions(steel.points[ends] - section.plane.point)
         signed = np.where(section.steel_beyond[ends], counted, -counted)
         own = steel.materials[chords] == np.arange(len(self._structure.model.materials))[:, None]
-        return np.asarray(np.einsum("mn,nij->mjni", own * signed, matrix))
+        return np.ascontiguousarray(np.einsum("mn,nij->mjni", own * signed, matrix))
 
-    def spread_forces(self, state: State) -> Iterator[Floats]:
-        """The corrections (pieces, 6) for loads and reactions."""
-        yield from (pieces @ (state.load_factors[loads, None] * missing) for loads, pieces, missing in self._loads)
-        yield from (spread(state.spread_reactions[n][which]) for n, (which, spread) in self._supports.items())
+    def spread_forces(self, state: State) -> Floats:
+        """The correction (pieces, 6) for loads and reactions."""
+        total = self._from_loads @ state.load_factors[self._loads]
+        for number, (which, spread) in self._supports.items():
+            total += spread(state.spread_reactions[number][which])
+        return np.asarray(total)
 
     def forces(self, state: State) -> Floats:
         """The force and moment about the plane's point that pass through each material, (materials, 6)."""
-        section, shares = self.section, self._shares
+        section = self.section
         stress, nodal = state.in_bricks(section.bricks, self._carried)
-        through = sum(self.spread_forces(state), (self._from_corners @ nodal.ravel()).reshape(-1, 6))
+        through = self.spread_forces(state) + (self._from_corners @ nodal.ravel()).reshape(-1, 6)
         if len(self._points):
-            pulls = self._steel_pull @ state.chord_pulls[:, :3]
-            through += self._steel_pieces @ _levered(self._levers, pulls)
+            pulls = self._steel_pull @ state.chord_pulls
+            through += self._steel_pieces @ (self._levers @ pulls[:, :3, None])[..., 0]
         if len(self._joints[0]):
-            pulls, levers = state.joint_forces[self._joints], self._joint_levers
-            np.add.at(through, self._joint_pieces, _levered(levers, pulls))
+            pulls = state.joint_forces[self._joints]
+            np.add.at(through, self._joint_pieces, (self._joint_levers @ pulls[..., None])[..., 0])
         if self._faces or section.plane.limited:
             at_corners = as_matrices((EXTRAPOLATION @ stress).reshape(-1, 6))
             if self._faces:
@@ -198,11 +208,10 @@ class _FreeBody:
                 through += spread(CONSISTENT @ np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas))
             if section.plane.limited:
                 through = self._within_limits(through, at_corners.reshape(-1, 8, 3, 3))
-        total = np.zeros((len(self._structure.model.materials), 6))
-        np.add.at(total, shares.materials, through)
+        total = self._to_materials @ through
         if len(chords := section.crossings[0]):
             total += self._from_steel.reshape(len(total), 6, -1) @ state.chord_pulls[chords].ravel()
-        return total
+        return np.asarray(total)
 
     def departed(self, state: State) -> Floats:
         """What external tendons add to that in second order, by leaving their place in the section."""
@@ -236,12 +245,15 @@ class CutSection:
         shift = np.cross(np.eye(3), self.centroid) @ plane.axes.T
         #: From force and moment about the plane's point to those of `forces`.
         self._to_its_axes = np.block([[plane.axes.T * [1, -1, -1], shift], [np.zeros((3, 3)), plane.axes.T]])
-        self._stage = b""
+        self._stage = self._whole_stage = b""
         self._body: _FreeBody | None = None
         #: Several probes may read one cut in a step.
         self._last: tuple[Step, Floats] | None = None
 
     def _free_body(self, state: State) -> _FreeBody | None:
+        if state.stage == self._whole_stage:
+            return self._body
+        self._whole_stage = state.stage
         standing, hanging = state.standing[self.plane.bricks], state.wet.hanging[self.plane.bricks]
         if (stage := standing.tobytes() + hanging.tobytes()) != self._stage:
             section = (
@@ -257,7 +269,7 @@ class CutSection:
 
     def forces(self, state: State) -> Floats:
         """N, V, Vz, T, My and M by material, (materials, 6), in N and N·mm. M sags, and V = dM/dx."""
-        if self._last is None or self._last[0] != state.step:
+        if self._last is None or self._last[0] is not state.step:
             self._last = state.step, self._forces(state)
         return self._last[1]
 
@@ -280,9 +292,13 @@ class CutSection:
         beyond = body.section.beyond(self.plane.planes.levels)
         external = state.nodal_forces[beyond]
         statics = wrenches(self.plane.mesh.points[beyond] - self.plane.point, external).sum(axis=0)
-        return np.asarray(
-            body.forces(state).sum(axis=0) - statics - sum(f.sum(axis=0) for f in body.spread_forces(state))
-        )
+        return np.asarray(body.forces(state).sum(axis=0) - statics - body.spread_forces(state).sum(axis=0))
+
+
+def bricks_cut(structure: Structure, cuts: list[CutSection]) -> Flags:
+    """Those that any of the cuts passes through."""
+    bricks = np.concatenate([np.zeros(0, int), *(cut.plane.bricks for cut in cuts)])
+    return np.bincount(bricks, minlength=len(structure.mesh.bricks)) > 0
 
 
 def cuts_across(structure: Structure, axis: int, stations: list[float]) -> dict[float, CutSection]:

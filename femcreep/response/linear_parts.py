@@ -111,7 +111,6 @@ class LinearParts:
         self._standing, (moduli, _, flows) = np.array(standing, dtype=bool), self._factors.T.copy()
         chunks = self._chunks[self._standing[self._chunks[:, 0]]]
         sweep(chunks, self._hidden, self._units, flows, self._stress, self._rise, self._creep)
-        self._units[:, 0], self._units[:, 1] = 1, 0
         forces, scales = np.empty(self._stack.starts[-1]), np.zeros(len(self._stack.blocks))
         _at_rest(self._layout, moduli, self._swelling, self._forces, self._stress, self._creep, forces)
         scales[self._numbers] = -1.0 * self._standing

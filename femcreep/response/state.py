@@ -54,6 +54,11 @@ class State:
         """The bricks that have joined."""
         return self._structure.staged.brick_joined <= self.step.start
 
+    @cached_property
+    def stage(self) -> bytes:
+        """It is the same in states in which the same bricks stand, and the same ones hang."""
+        return np.packbits([self.standing, self.wet.hanging]).tobytes()
+
     def _in_bricks(self, bricks: Ints, wanted: Flags) -> tuple[Floats, Floats]:
         stress, forces, parts = (
             np.zeros((len(bricks), 8, 6)),
@@ -72,16 +77,16 @@ class State:
 
     def expect_bricks(self, wanted: Flags) -> None:
         """Work out `in_bricks` for many at once, before it is asked for a few at a time."""
+        # A last row of zeros stands for the bricks that a caller does not want.
         bricks = np.flatnonzero(wanted)
-        found = self._in_bricks(bricks, (self.standing | self.wet.hanging)[bricks])
+        found = self._in_bricks(np.append(bricks, 0), np.append((self.standing | self.wet.hanging)[bricks], False))
         self._expected[:] = np.where(wanted, wanted.cumsum() - 1, -1), *found
 
     def in_bricks(self, bricks: Ints, wanted: Flags) -> tuple[Floats, Floats]:
         """The stress (n, 8, 6) in some bricks, wet ones too, and the forces (n, 8, 3) on their corners; or zero."""
         if self._expected and (places := self._expected[0][bricks]).min() >= 0:
-            stress, forces = (values[places] for values in self._expected[1:])
-            stress[~wanted], forces[~wanted] = 0, 0
-            return stress, forces
+            places[~wanted] = -1
+            return self._expected[1].take(places, axis=0), self._expected[2].take(places, axis=0)
         return self._in_bricks(bricks, wanted)
 
     @cached_property

@@ -16,9 +16,8 @@ def probe_values(results: Results, days: list[float]) -> Floats:
 
 def last_event(results: Results) -> float:
     """The day on which construction ends."""
-    return float(
-        max((day for day, _ in results._file.summary["events"] if day <= results.times[-1]), default=results.times[0])
-    )
+    first, last = results.times[[0, -1]]
+    return float(max((day for day, _ in results._file.summary["events"] if day <= last), default=first))
 
 
 def notable_days(results: Results, most: int, values: Floats | None = None, alike: bool = False) -> list[float]:

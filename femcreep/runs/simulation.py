@@ -33,6 +33,7 @@ from femcreep.readings.members import Diagram, diagram_along_x, main_axis, membe
 from femcreep.readings.peaks import Peaks
 from femcreep.readings.point_probes import Transported
 from femcreep.readings.probes import place_probes
+from femcreep.readings.section_forces import bricks_cut
 from femcreep.readings.since import Since
 from femcreep.response.response import StructureResponse
 from femcreep.response.state import State
@@ -122,6 +123,7 @@ class Simulation(Checkpointed):
         self._table[: len(before), 0] = before
         #: How many steps are done, and how many rows of the history are filled.
         self.done, self._rows = 0, len(before)
+        self._state: State | None = None
 
     @property
     def history(self) -> Floats:
@@ -173,15 +175,13 @@ class Simulation(Checkpointed):
     @cached_property
     def cut_bricks(self) -> Flags:
         """Those that the cuts of any diagram pass through."""
-        cut = np.zeros(len(self.structure.mesh.bricks), dtype=bool)
-        for diagram in (self.diagram, *self.members.values()):
-            for each in diagram.values():
-                cut[each.plane.bricks] = True
-        return cut
+        return bricks_cut(self.structure, [cut for diagram in self.diagrams.values() for cut in diagram.values()])
 
     def state(self) -> State:
         """The state after the last step that is done."""
-        return self.integrator.state_after(self.steps[self.done - 1])
+        if self._state is None:
+            self._state = self.integrator.state_after(self.steps[self.done - 1])
+        return self._state
 
     def _fill_early_rows(self) -> None:
         """Before the first event all probes read zero, but for those of humidity and temperature."""
@@ -191,7 +191,7 @@ class Simulation(Checkpointed):
 
     def advance(self) -> Step:
         """Do the next step."""
-        step = self.steps[self.done]
+        step, self._state = self.steps[self.done], None
         if not self.done:
             self._fill_early_rows()
         try:
@@ -227,4 +227,4 @@ class Simulation(Checkpointed):
 
     def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
         super().restore(arrays, prefix)
-        self.steps = _steps_from_array(arrays["steps"])
+        self.steps, self._state = _steps_from_array(arrays["steps"]), None

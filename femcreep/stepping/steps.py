@@ -1,5 +1,6 @@
 """The steps of a run: one or more at each event, and between events steps that grow with the logarithm of time."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from femcreep.base import limits
+from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
 from femcreep.model.actions import gaps_around
@@ -21,6 +23,9 @@ from femcreep.structure.structure import Structure
 HEAD_START = 0.02
 #: Corrosion is slow, so its first steps can be long.
 CORROSION_HEAD_START = 100.0
+#: Days. Before an event that is this close, steps are even in this power of the time instead. A step's error grows with
+#: the creep so far, so the early ones can then be fewer without erring more than the first and the last.
+CLOSE, POWER = 10.0, 0.25
 
 
 def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
@@ -51,6 +56,17 @@ def _head_starts(calendar: Calendar, kinks: Iterable[tuple[float, float]]) -> di
     return starts | dict.fromkeys(calendar.days, HEAD_START)
 
 
+def _spaced(first: float, last: float, density: float, thinned: bool) -> Floats:
+    """The ends of steps between two times, with `density` steps to a decade; if `thinned`, only at both ends."""
+    count = max(1, int(np.ceil(density * np.log10(last / first) - 1e-6)))
+    _refuse_count(count)
+    times = np.geomspace(first, last, count + 1)
+    fewer = int(np.ceil(density * (1 - (start := (times[1] / last) ** POWER)) / (POWER * np.log(10))))
+    return (
+        np.r_[first, last * np.linspace(start, 1, fewer + 1) ** (1 / POWER)] if thinned and fewer + 1 < count else times
+    )
+
+
 def _refuse_count(steps: int) -> None:
     if steps > limits.STEPS:
         raise InputError(
@@ -76,6 +92,8 @@ def plan_steps(structure: Structure) -> list[Step]:
     model, calendar, materials = structure.model, structure.calendar, [part.material for part in structure.parts]
     starts = _head_starts(calendar, [*_kinks(model, materials, calendar.end), *_weather(structure)])
     density = model.time.accuracy
+    # Cracks, high stress, heat and drying have time scales of their own.
+    smooth = not any(part.has_field or (part.concrete and part.concrete.nonlinear) for part in structure.parts)
     reported = {calendar.end, *(day for day in calendar.reported if day >= calendar.start)}
     turns = defaultdict(set)
     for tendon in model.tendons:
@@ -93,9 +111,8 @@ def plan_steps(structure: Structure) -> list[Step]:
         if following is None:
             break
         origin = max(origin, day - starts.get(day, np.inf))
-        count = max(1, int(np.ceil(density * np.log10((following - origin) / (day - origin)) - 1e-6)))
-        _refuse_count(len(steps) + count)
-        times = [day, *(origin + np.geomspace(day - origin, following - origin, count + 1)[1:-1]), following]
+        close = bisect_right(calendar.days, day + CLOSE) > bisect_right(calendar.days, day)
+        times = [day, *(origin + _spaced(day - origin, following - origin, density, close and smooth)[1:-1]), following]
         for start, end in pairwise(times):
             flow = max((material.flow(start, end) for material in materials if material.joined <= start), default=0.0)
             pieces = max(1, int(np.ceil(flow * density / 2)))
