@@ -51,7 +51,8 @@ class SubspaceSolver:
         self._size *= self._size <= INHERITED
 
     def _start(self, system: System) -> None:
-        self._basis = np.empty((self._capacity, len(system.free)))
+        # Any vectors will do, so they are rounded to halve their reading, unless that would move a skew support.
+        self._basis = np.empty((self._capacity, len(system.free)), np.float64 if system.sliding else np.float32)
         self._row_basis = np.empty((self._capacity, system.rows.shape[0]))
         self._projected = np.zeros((self._capacity, self._capacity, len(system.scales) + 1))
 
@@ -69,24 +70,27 @@ class SubspaceSolver:
         return system.unheld(self._inverse(residual))
 
     def _extend(self, system: System, vector: Floats) -> bool:
-        """Add a vector, scaled to unit energy, unless the span all but holds it already.
+        """Add a vector, scaled to about unit energy, unless the span all but holds it already.
 
         A residual is orthogonal to the span, so its back-substitution is orthogonal in energy without more ado.
         """
         if not self._size:
             self._start(system)
-        size, response = self._size, system.respond(vector)
-        energy = vector @ response.total
-        if not energy > 0:
+        size, own = self._size, self._basis[self._size]
+        own[:] = vector / max(vector.max(), -vector.min(), 1e-300)
+        response = system.respond(vector := own.astype(float))
+        if not 0 < (energy := vector @ response.total) < np.inf:
             return False
-        scale = 1 / np.sqrt(energy)
-        self._basis[size], self._row_basis[size] = scale * vector, scale * response.rows
+        scale = 2.0 ** -round(np.log2(energy) / 2)  # A power of two rounds nothing.
+        own *= scale
+        self._row_basis[size] = scale * response.rows
         new = self._projected[size, : size + 1]
         new[:, :-1] = scale * system.stack.works(response.products, system.scales, self._basis[: size + 1]).T
         new[:, -1] = self._row_basis[: size + 1] @ (system.row_scales * self._row_basis[size])
         self._projected[:size, size] = new[:size]
         reduced = self._reduced(system, size + 1)
-        self._size += bool(1 - reduced[-1, :-1] @ np.linalg.solve(reduced[:-1, :-1], reduced[-1, :-1]) > 1e-8)
+        held = reduced[-1, :-1] @ np.linalg.solve(reduced[:-1, :-1], reduced[-1, :-1])
+        self._size += bool(1 - held / reduced[-1, -1] > 1e-8)
         return self._size > size
 
     def _reduced(self, system: System, size: int) -> Floats:

@@ -32,6 +32,17 @@ def gaps_around(rows: Iterable[float]) -> list[tuple[float, float]]:
     return list(zip(days.tolist(), np.minimum(gaps[1:], gaps[:-1]).tolist(), strict=True))
 
 
+def head_starts(events: Iterable[float], kinks: Iterable[tuple[float, float]], least: float) -> dict[float, float]:
+    """The days from which steps grow anew, each with the time that then counts as gone already.
+
+    It is the `least` for an event. The response to a kink is smooth, so that gets half of its gap.
+    """
+    starts: dict[float, float] = {}
+    for day, gap in kinks:
+        starts[day] = min(starts.get(day, np.inf), max(gap / 2, least))
+    return starts | dict.fromkeys(events, least)
+
+
 class Action(Spec):
     name: q.Name | None = None
     since: q.Day | None = Field(None, alias="from", description="First day; by default the start of the analysis")

@@ -9,6 +9,7 @@ from femcreep.base import quantities as q
 from femcreep.base.errors import InputError
 from femcreep.base.placed import Placed
 from femcreep.base.spec import Dimension, pick
+from femcreep.base.units import Units
 from femcreep.mesh.selection import Ranges
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
@@ -163,6 +164,10 @@ class Probe(Placed):
     @property
     def kind(self) -> str:
         return self.one_of("bar", "tendon", "support", "cut", *([] if self.bar or self.tendon else ["at"]))
+
+    def negligible(self, units: Units) -> float:
+        """The size in these units below which its value is only rounding."""
+        return NEGLIGIBLE.get(self.what.dimension, 0) / units.size(self.what.dimension)
 
     @property
     def what(self) -> Quantity:

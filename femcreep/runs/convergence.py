@@ -12,7 +12,6 @@ import numpy as np
 from femcreep.base.errors import InputError
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document, plain
-from femcreep.model.probes import NEGLIGIBLE
 from femcreep.results.scatter import at_days
 from femcreep.runs import record
 from femcreep.runs.cases import CaseSolver, Workers
@@ -64,7 +63,7 @@ def convergence_of(deck: CheckedDeck, simulation: Simulation, workers: Workers) 
     history, probes, units = record.history_of(simulation), deck.model.probes, simulation.structure.units
     days = np.array([step.end for step in simulation.steps if step.reported])
     values, peaks = at_days(history, days, False), np.abs(history[:, 1:]).max(axis=0)
-    counts = peaks > [NEGLIGIBLE.get(probe.what.dimension, 0) / units.size(probe.what.dimension) for probe in probes]
+    counts = peaks > [probe.negligible(units) for probe in probes]
     found: dict[str, Any] = {"value": (values[-1] * counts).tolist(), "peak": (peaks * counts).tolist(), "sizes": {}}
     found["notes"] = ["the mesh comes from a file, so its error is not known; run a finer one"] * (
         "bricks" not in cases

@@ -11,7 +11,6 @@ from femcreep.base.quantities import STRESS
 from femcreep.base.units import Units
 from femcreep.base.warnings import RunWarning, as_one, by_cause
 from femcreep.model.layout import Layout
-from femcreep.model.probes import NEGLIGIBLE
 from femcreep.readings.fields import CELL_FIELDS, DIMENSIONS
 from femcreep.response.springs.tendons import TendonSprings
 from femcreep.response.state import State
@@ -156,7 +155,7 @@ def _probes(structure: Structure) -> list[dict[str, Any]]:
             "name": probe.name,
             "quantity": probe.quantity,
             "unit": units.label(probe.what.dimension),
-            "negligible": NEGLIGIBLE.get(probe.what.dimension, 0) / units.size(probe.what.dimension),
+            "negligible": probe.negligible(units),
             "measured": [(day, value / units.size(probe.what.dimension)) for day, value in probe.measured or ()],
         }
         for probe in structure.model.probes

@@ -197,21 +197,31 @@ class Simulation(Checkpointed):
         try:
             self.integrator.advance(step)
         except StepTooLong as long:
-            self.steps = divided(self.steps, self.done, long.pieces)
-            self._table = np.pad(self._table, ((0, long.pieces - 1), (0, 0)))
+            self._divide(np.linspace(step.start, step.end, long.pieces + 1)[1:-1].tolist())
             return self.advance()
         except AnalysisError as error:
-            raise AnalysisError(f"on day {step.end:g} {error}") from None
+            if step.start < (day := self.integrator.reached) < step.end:
+                # The pieces that were solved before one failed become a step, so that the last state has its own day.
+                self._divide([day])
+                self._finish_step()
+            raise AnalysisError(f"on day {self.integrator.tried:g} {error}") from None
+        self._finish_step()
+        return step
+
+    def _divide(self, days: list[float]) -> None:
+        """The next step, on these days within it."""
+        self.steps, self._table = divided(self.steps, self.done, days), np.pad(self._table, ((0, len(days)), (0, 0)))
+
+    def _finish_step(self) -> None:
         self.done += 1
         state = self.state()
-        if step.closes:
-            self._table[self._rows] = [step.end, *(read(state) for read in self._readings)]
+        if state.step.closes:
+            self._table[self._rows] = [state.step.end, *(read(state) for read in self._readings)]
             self._rows += 1
         if self.casting:
             self.casting.look(state)
         for check in self._checks.values():
             check.look(state)
-        return step
 
     def warnings(self) -> list[RunWarning]:
         """Each once, for each of its places."""

@@ -70,12 +70,15 @@ class Integrator(Checkpointed):
         self._holds: tuple[float, Holds] | None = None
         #: The displacement from which the last step began, with that of parts that joined in it.
         self._start = response.displacement
+        #: The day to which the last step or piece of one has brought it, and that on which the last one tried ends.
+        self.reached = self.tried = -np.inf
 
     def advance(self, step: Step, cuts: int = 0) -> None:
         """If iteration fails, a stretch of time is halved and an event is applied in more parts.
 
         In second order it is left to the caller to divide a stretch of time, which `StepTooLong` asks for.
         """
+        self.tried = step.end
         try:
             while not self._attempt(step, 4**cuts if step.instant else 1):
                 continue
@@ -176,7 +179,7 @@ class Integrator(Checkpointed):
         response.displacement = start + solution.vector
         response.held_forces = holds.shares(-residual)
         self.tolerance.commit(float(np.linalg.norm(system.unheld(residual))))
-        self._system, self._start = system, start
+        self._system, self._start, self.reached = system, start, step.end
         return True
 
     def _judge(self, equations: _Equations, acting: float, brought: float) -> float:

@@ -1,8 +1,7 @@
 """The steps of a run: one or more at each event, and between events steps that grow with the logarithm of time."""
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,10 +11,10 @@ from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
-from femcreep.model.actions import gaps_around
+from femcreep.model.actions import gaps_around, head_starts
 from femcreep.model.model import Model
 from femcreep.structure.ageing import AgeingMaterial
-from femcreep.structure.calendar import ONSET_OF_DRYING, Calendar, material_kinks
+from femcreep.structure.calendar import ONSET_OF_DRYING, material_kinks
 from femcreep.structure.structure import Structure
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the
@@ -23,9 +22,9 @@ from femcreep.structure.structure import Structure
 HEAD_START = 0.02
 #: Corrosion is slow, so its first steps can be long.
 CORROSION_HEAD_START = 100.0
-#: Days. Before an event that is this close, steps are even in this power of the time instead. A step's error grows with
-#: the creep so far, so the early ones can then be fewer without erring more than the first and the last.
-CLOSE, POWER = 10.0, 0.25
+#: In a stretch of up to so many days, the steps after the first are even in this power of the time instead. A step's
+#: error grows with the creep so far, so the early ones can be fewer without erring more than the first or the last.
+SHORT, POWER = 10.5, 0.25
 
 
 def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
@@ -47,15 +46,6 @@ def _weather(structure: Structure) -> Iterator[tuple[float, float]]:
         yield from faces.turns(end, accuracy)
 
 
-def _head_starts(calendar: Calendar, kinks: Iterable[tuple[float, float]]) -> dict[float, float]:
-    """Days from which steps grow anew. The response to a kink is smooth, so it needs less refining than an event."""
-    starts: dict[float, float] = {}
-    for day, gap in kinks:
-        if calendar.start < day < calendar.end:
-            starts[day] = min(starts.get(day, np.inf), max(gap / 2, HEAD_START))
-    return starts | dict.fromkeys(calendar.days, HEAD_START)
-
-
 def _spaced(first: float, last: float, density: float, thinned: bool) -> Floats:
     """The ends of steps between two times, with `density` steps to a decade; if `thinned`, only at both ends."""
     count = max(1, int(np.ceil(density * np.log10(last / first) - 1e-6)))
@@ -74,11 +64,11 @@ def _refuse_count(steps: int) -> None:
         )
 
 
-def divided(steps: list[Step], number: int, pieces: int) -> list[Step]:
-    """The steps with one stretch of time in equal pieces, of which the last keeps its marks."""
-    _refuse_count(len(steps) + pieces - 1)
+def divided(steps: list[Step], number: int, within: list[float]) -> list[Step]:
+    """The steps with one stretch of time divided on some days `within` it. The last piece keeps its marks."""
+    _refuse_count(len(steps) + len(within))
     step = steps[number]
-    days = np.linspace(step.start, step.end, pieces + 1)[:-1].tolist()
+    days = [step.start, *within]
     return [
         *steps[:number],
         *(Step(*ends) for ends in pairwise(days)),
@@ -90,10 +80,11 @@ def divided(steps: list[Step], number: int, pieces: int) -> list[Step]:
 def plan_steps(structure: Structure) -> list[Step]:
     """All steps. One in which some part's irreversible creep would grow too much is divided."""
     model, calendar, materials = structure.model, structure.calendar, [part.material for part in structure.parts]
-    starts = _head_starts(calendar, [*_kinks(model, materials, calendar.end), *_weather(structure)])
+    kinks = [*_kinks(model, materials, calendar.end), *_weather(structure)]
+    starts = head_starts(calendar.days, (kink for kink in kinks if calendar.start < kink[0] < calendar.end), HEAD_START)
     density = model.time.accuracy
-    # Cracks, high stress, heat and drying have time scales of their own.
-    smooth = not any(part.has_field or (part.concrete and part.concrete.nonlinear) for part in structure.parts)
+    # Heat and drying have time scales of their own.
+    short = 0.0 if any(part.has_field for part in structure.parts) else SHORT
     reported = {calendar.end, *(day for day in calendar.reported if day >= calendar.start)}
     turns = defaultdict(set)
     for tendon in model.tendons:
@@ -111,8 +102,8 @@ def plan_steps(structure: Structure) -> list[Step]:
         if following is None:
             break
         origin = max(origin, day - starts.get(day, np.inf))
-        close = bisect_right(calendar.days, day + CLOSE) > bisect_right(calendar.days, day)
-        times = [day, *(origin + _spaced(day - origin, following - origin, density, close and smooth)[1:-1]), following]
+        spaced = _spaced(day - origin, following - origin, density, following - origin < short)
+        times = [day, *(origin + spaced[1:-1]), following]
         for start, end in pairwise(times):
             flow = max((material.flow(start, end) for material in materials if material.joined <= start), default=0.0)
             pieces = max(1, int(np.ceil(flow * density / 2)))

@@ -10,6 +10,7 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import AnalysisError
 from femcreep.linalg.conjugate import ShiftedSolver
+from femcreep.model.actions import head_starts
 from femcreep.model.exposures import YEAR
 from femcreep.structure.exposures import NONE, ExposedFaces, Weather
 from femcreep.structure.structure import Structure
@@ -68,11 +69,8 @@ class Diffusion:
         return AnalysisError(f"the {self._faces.air} did not settle within a step; raise time.accuracy")
 
     def _days(self) -> Iterator[float]:
-        head, density = self._head_start(), self.DENSITY * self._accuracy
-        heads = dict[float, float]()
-        for day, span in self._faces.turns(self._end + YEAR / 12, 2 * self._accuracy):
-            heads[day] = min(heads.get(day, np.inf), max(span / 2, head))
-        heads |= dict.fromkeys(self._stages, head)
+        turns, density = self._faces.turns(self._end + YEAR / 12, 2 * self._accuracy), self.DENSITY * self._accuracy
+        heads = head_starts(self._stages, turns, self._head_start())
         first, origin = min(self._stages), -np.inf
         for day, following in pairwise([*sorted(day for day in heads if day >= first), np.inf]):
             # Steps do not depend on what follows, so that a later end leaves earlier results as they are.

@@ -18,7 +18,7 @@ from femcreep.materials.spread import Spread
 from femcreep.model.model import Model
 
 #: Per cent. A humidity from this on stands for sealed or immersed concrete, and is not uncertain. No sample passes it.
-WETTEST = 95.0
+WETTEST_SAMPLE = 95.0
 #: The power of each factor in which a structure's response is most nearly linear. Zero stands for the logarithm.
 POWERS = {"creep": 1, "shrinkage": 1, "modulus": -1, "strength": 0, "tensile_strength": 0, "humidity": 0}
 
@@ -70,7 +70,7 @@ def _defaults(concrete: Concrete) -> Iterator[tuple[str, Spread]]:
     if concrete.cracking:
         yield "tensile_strength", spread.TENSILE_STRENGTH
     dries = any(not isinstance(law, As3600Creep | As3600Shrinkage) for law in coded)
-    if dries and concrete.humidity is not None and concrete.humidity < WETTEST:
+    if dries and concrete.humidity is not None and concrete.humidity < WETTEST_SAMPLE:
         yield "humidity", spread.HUMIDITY
 
 
@@ -125,7 +125,7 @@ def _keys(kind: str, value: float, concrete: Concrete, stress: float) -> dict[st
     if kind == "shrinkage" and concrete.shrinkage:
         return {"shrinkage.scale": value * concrete.shrinkage.scale}
     if kind == "humidity":
-        return {"humidity": min(max((concrete.humidity or 0) + value, 2), WETTEST)}
+        return {"humidity": min(max((concrete.humidity or 0) + value, 2), WETTEST_SAMPLE)}
     if kind == "tensile_strength":
         mature = concrete.tensile_strength(28) / concrete.model_copy(update={"fctm": 1.0}).tensile_strength(28)
         return {"fctm": value * mature / stress}

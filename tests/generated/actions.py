@@ -61,6 +61,14 @@ def pressure(dice, case, days):
     return {"pressure": dice.decades(-3, -1.5), "where": where, **timing(dice, days, joined(part))}
 
 
+def truck(dice, part):
+    """Two wheels on top of the web, which stand or drive off its far end."""
+    (start, _, left), (end, top, right) = web(part).tolist()
+    wheels = [[start + 130, top, left + 20], [start + 700, top, right]]
+    moves = dice.pick({}, {"travel": end - start, "positions": 5})
+    return {"name": "truck", "force": [0, -3e4, 0], "wheels": wheels, **moves}
+
+
 def grade(dice, load):
     """A pressure on a top gets a profile, of which that top may lie between two rows or beyond them."""
     level = load["where"]["y"]

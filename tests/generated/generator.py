@@ -56,6 +56,11 @@ def add_refinements(dice, tables):
             {"name": "push", "force": [0, -2e4, 1e3], "where": {"part": tables["parts"][0]["name"]}}
         ]
         tables["combinations"] = [{"name": "rare", "factors": {"push": 0.7}}]
+        if dice.chance(0.6):
+            tables["short_term"].append(actions.truck(dice, tables["parts"][0]))
+            tables["combinations"][0]["factors"]["truck"] = 1.2
+    if dice.chance(0.2):
+        tables["materials"]["old"]["scatter"] = {"creep": 0.2, "modulus": 0}
 
 
 def add_actions(dice, case, days):

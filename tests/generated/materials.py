@@ -2,6 +2,9 @@
 
 import math
 
+from .geometry import web
+from .structure import face
+
 STEELS = {"steel": {"type": "steel", "E": 200000}, "strand": {"type": "steel", "E": 195000, "fpk": 1860}}
 CODE = {"fcm": 43, "cement": "N", "humidity": 60}
 
@@ -91,7 +94,10 @@ def expose(dice, tables):
         climates = {"temperature": 8, "heat_transfer": 20}, {"struck": 2, "formwork": 3}
         climates += ({"temperature_history": [[10, 20], [50, 5]], "seasons": {"temperature": 6, "warmest": 100}},)
     if dice.chance(0.7):
-        tables["exposures"] = [dice.pick(*climates)]
+        tables["exposures"] = [dict(dice.pick(*climates))]
+        part = next(part for part in tables["parts"] if tables["materials"][part["material"]] is concrete)
+        if part["name"] != "side" and dice.chance(0.5):
+            tables["exposures"][0]["where"] = face(part, z=web(part)[0, 2].item())
 
 
 def materials(dice, shrinks):

@@ -37,6 +37,8 @@ def on_a_straight_axis(run, dice):
         for entry in tables[table]:
             if table != "temperatures" or "profile" in entry:
                 entry["axis"] = "line"
+    for entry in tables.get("short_term", []) + [each for each in tables.get("exposures", ()) if "where" in each]:
+        entry["axis"] = "line"
     hold_same(run, Run(variant), reported(run))
 
 

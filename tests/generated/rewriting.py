@@ -9,7 +9,7 @@ POWERS = {
     **dict.fromkeys(("x", "y", "z", "at", "within", "points", "parabola", "size", "move", "notional_size"), (1, 0)),
     **dict.fromkeys(("width", "height", "web", "flange", "diameter"), (1, 0)),
     **dict.fromkeys(("top", "arc", "lengths", "shift", "spacing", "relative_to"), (1, 0)),
-    **dict.fromkeys(("draw_in", "plate", "transfer_length", "debond"), (1, 0)),
+    **dict.fromkeys(("draw_in", "plate", "transfer_length", "debond", "wheels", "travel"), (1, 0)),
     **dict.fromkeys(("E", "E0", "fcm", "grade", "fci", "Eci", "fpk", "pressure"), (-2, 1)),
     **dict.fromkeys(("unit_weight", "bedding", "shear_bedding"), (-3, 1)),
     **dict.fromkeys(("C1", "A1"), (2, -1)),
@@ -38,7 +38,7 @@ DAYS = (
     "wettest",
     "warmest",
 )
-POINTS = ("at", "points", "parabola")
+POINTS = ("at", "points", "parabola", "wheels")
 
 
 def rewrite(node, change):

@@ -7,7 +7,8 @@ import sys
 
 import numpy as np
 import pytest
-from decks import assert_same, case, deck, history, rectangle, solve, weight
+from cracked_members import BEAM
+from decks import ROOT, assert_same, case, deck, gap, history, rectangle, solve, weight
 from members import cantilever, composite
 from scipy.sparse.linalg import spsolve
 
@@ -54,6 +55,21 @@ def test_two_threads_give_the_answer_of_beam_theory(save, tmp_path):
     command = [sys.executable, "-m", "femcreep", "run", save(case("core-post-tensioned")), "--no-report"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"NUMBA_NUM_THREADS": "2"}, check=True, capture_output=True)
     assert femcreep.Results(tmp_path / "out").probe("deflection") == pytest.approx(-45.15111, abs=0.68)
+
+
+def test_kernels_on_two_threads_agree_with_those_on_one(save, tmp_path):
+    """A small deck would never reach the threaded kernels. This one has them all: on nodes, and at cracks."""
+    tables = BEAM.deck(2, [300, 150])
+    tables["time"] |= {"end": 100, "accuracy": 2}
+    for name, cracks in (("linear", False), ("cracked", True)):
+        tables["materials"]["concrete"]["cracking"] = cracks
+        start = "from femcreep.base import jit; jit.SMALL = 0; from femcreep.cli import main; main()"
+        command = [sys.executable, "-c", start, "run", save(tables), "-o", tmp_path / name, "--no-report"]
+        subprocess.run(command, cwd=ROOT, env=os.environ | {"NUMBA_NUM_THREADS": "2"}, check=True, capture_output=True)
+        threaded, alone = femcreep.Results(tmp_path / name), solve(tables)
+        # Cracks end their iteration at a residual of 1e-3.
+        for field in ("displacement", *["stress"] * (not cracks)):
+            assert gap(threaded.field(field), alone.field(field)) < (1e-2 if cracks else 1e-5)
 
 
 def block(size, **solver):

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from cracked_members import BEAM, FCTM, LOADED, MODULUS, SLAB
 from decks import EC2, ELASTIC, SHRINKING, curve, deck, gap, held, point, prism, rectangle, solve, weight
+from reference.laws import ec2_compliance
 
 import femcreep
-from femcreep.stepping import equilibrium
+from femcreep.response.regions import gauss
+from femcreep.stepping import equilibrium, integrator
 
 COARSE = {"time.accuracy": 3}
 FLAT = {"materials.concrete.cracking": {"tension_stiffening": 0.27}}
@@ -158,6 +160,36 @@ def test_a_step_that_fails_is_cut_and_leaves_no_trace(instant, monkeypatch):
 
     monkeypatch.setattr(equilibrium.Equilibrium, "_converge", fail_once)
     assert curve(solve(tables, **values), "deflection", days) == pytest.approx(expected, rel=0.05 if instant else 0.003)
+
+
+def test_a_run_that_fails_within_a_step_ends_on_the_day_that_it_reached(monkeypatch, tmp_path):
+    """Nothing past day 70 is let converge. Creep under the constant load tells on which day the last state is."""
+    tables = prism(EC2 | {"cracking": True}, 200, loads=[{"where": {"x": 300}, "pressure": 10, "from": 28}])
+    attempt = integrator.Integrator._attempt
+
+    def until_day_70(self, step, parts):
+        if step.end > 70:
+            raise equilibrium.NoEquilibrium(self._response.regions)
+        return attempt(self, step, parts)
+
+    monkeypatch.setattr(integrator.Integrator, "_attempt", until_day_70)
+    with pytest.raises(femcreep.AnalysisError, match=r"on day 70\.\d+ no equilibrium"):
+        femcreep.run(femcreep.build(tables).replace({"time.accuracy": 4}), tmp_path, report=False)
+    results = femcreep.Results(tmp_path)
+    day = results.times[-1]
+    assert 69 < day == results.history["time"][-1] <= 70
+    shortening = 300 * 10 * ec2_compliance(43, 60, 200)(day, 28)
+    assert [results.probe("u"), results.field("displacement")[:, 0].min()] == pytest.approx([-shortening] * 2, rel=1e-3)
+
+
+def test_creep_that_turns_nonlinear_within_a_step_is_not_missed(monkeypatch):
+    """Bricks are taken as linear until a check says otherwise. With every brick followed, the result is the same."""
+    ramp = {"where": {"x": 300}, "pressure": 30, "history": [[28, 0], [60, 1]]}
+    tables, values = prism(EC2 | {"nonlinear_creep": "ec2-2004"}, 60, loads=[ramp]), {"time.accuracy": 2}
+    linear, found = solve(prism(EC2, 60, loads=[ramp]), **values), solve(tables, **values)
+    monkeypatch.setattr(gauss.GaussRegion, "_likely_inelastic", lambda self: np.ones(len(self.stress), dtype=bool))
+    assert gap(found.history["u"], solve(tables, **values).history["u"]) < 1e-5
+    assert found.probe("u") < 1.01 * linear.probe("u")
 
 
 def test_bars_in_the_compression_zone_bridge_nothing():

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from decks import EC2, ROOT, SHRINKING, bearings, deck, point, prism, rectangle, solve, weight
-from reference.laws import ec2_compliance
+from decks import EC2, ROOT, SHRINKING, bearings, deck, held, point, prism, rectangle, solve, weight
+from reference.laws import ec2_compliance, relaxation
 
 import femcreep
 
@@ -28,6 +28,16 @@ CREPT = -10 / 30000 * (1 + 2.5 * (1 - np.exp(-1)))
 def test_zero_is_no_first_loading(loads, start):
     results = solve(prism({"creep": DISCHINGER}, 128, loads=loads), **{"time.start": start})
     assert results.probe("u") == pytest.approx(300 * CREPT, rel=1e-5)
+
+
+@pytest.mark.parametrize("age", [2, 28])
+def test_a_short_stretch_takes_few_steps_and_keeps_its_accuracy(age):
+    """Relaxation, which no step follows exactly, against the creep integral. The fitted law holds from 0.01 day on."""
+    rows = solve(held(EC2, age, age + 7)).history
+    week = rows["time"] > age + 0.01
+    expected = -1e-4 * relaxation(ec2_compliance(43, 60, 200), age, rows["time"][week])
+    assert week.sum() <= 17
+    assert rows["s"][week] == pytest.approx(expected, rel=6e-4)
 
 
 def test_free_shrinkage_is_no_first_loading():
