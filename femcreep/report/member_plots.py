@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Flags, Floats
 from femcreep.base.display import Display
 from femcreep.report.figures import few_of, pages, panels, short
+from femcreep.results.findings import edge_names
 from femcreep.results.notable_days import notable_days
 from femcreep.results.reader import SECTION_FORCES, Results
 from femcreep.results.stages import BOTTOM, TOP, Stages
@@ -20,7 +21,12 @@ def _along(member: str | None, shown: Display) -> str:
     return f"{short(member) if member else 'x'}, {shown['station'].name}"
 
 
-def _draw_section_forces(path: Path, results: Results, member: str | None) -> None:
+def _plain_stations(stages: Stages, member: str | None) -> Flags:
+    """All but those at which a cut along x runs down a column."""
+    return np.asarray(~np.isnan(stages.displacements(member)[..., 0]).all(axis=0))
+
+
+def _draw_section_forces(path: Path, results: Results, stages: Stages, member: str | None) -> None:
     """N, V and M, and the other three if any of them counts."""
     shown, group = (
         Display(results._file.units),
@@ -31,6 +37,8 @@ def _draw_section_forces(path: Path, results: Results, member: str | None) -> No
         _rows_to_show(results, forces.sum(axis=2)[..., 3:] + forces.sum(axis=2)[..., :3] / shown["station"].factor)
     ].tolist()
     tables = {day: results.section_forces(day, member=member) for day in days}
+    if member in stages.members and (plain := _plain_stations(stages, member)).any():
+        tables = {day: {key: column[plain] for key, column in table.items()} for day, table in tables.items()}
     sizes = {key: max(np.nanmax(np.abs(table[key])) for table in tables.values()) for key in SECTION_FORCES}
     largest = max(sizes[key] for key in ("N", "V", "Vz"))
     twists = max(sizes["T"], sizes["My"]) > 0.01 * sizes["M"] + 1e-5 * largest * np.ptp(tables[days[0]]["x"])
@@ -60,7 +68,7 @@ def _rows_to_show(results: Results, values: Floats) -> list[int]:
 def _draw_shape(path: Path, results: Results, stages: Stages, member: str | None) -> None:
     shown, moved = Display(results._file.units), stages.displacements(member)
     sizes = np.abs(np.nan_to_num(moved)).max(axis=(0, 1))
-    plain = ~np.isnan(moved[..., 0]).all(axis=0)
+    plain = _plain_stations(stages, member)
     directions = [1] + [
         axis for axis in (0, 2)[member is None :] if sizes[axis] > max(sizes[1] / 2, 1e-3 / shown["length"].factor)
     ]
@@ -77,7 +85,7 @@ def _draw_shape(path: Path, results: Results, stages: Stages, member: str | None
 
 def _draw_edge(panel: Any, results: Results, stages: Stages, member: str | None, edge: slice) -> None:
     """Each layer of a composite section has its own lines."""
-    shown, stresses, x = Display(results._file.units), stages.stresses(member), stages.rows(member)[0]
+    shown, stresses, (x, parts) = Display(results._file.units), stages.stresses(member), stages.rows(member)
     unit, layer = shown["stress"], np.arange(len(x)) - np.searchsorted(x, x)
 
     def drawn(values: Floats) -> Floats:
@@ -105,9 +113,11 @@ def _draw_edge(panel: Any, results: Results, stages: Stages, member: str | None,
                 lw=1.2,
                 label=labelled(f"day {stages.days[row]:g}"),
             )
-        panel.plot(along, drawn(stresses.tension[-1, own]), "k--", lw=0.9, label=labelled("limits at the end"))
-        panel.plot(along, -drawn(stresses.compression[-1, own]), "k--", lw=0.9)
-    panel.set(xlabel=_along(member, shown), ylabel=f"stress, {unit.name}", title="top" if edge == TOP else "bottom")
+        part = short(results._file.summary["parts"][parts[own][0]]["name"])
+        name, dash = (f"{part}, and its limits", dash) if number else ("limits at the end", "--")
+        panel.plot(along, drawn(stresses.tension[-1, own]), "k", ls=dash, lw=0.9, label=name)
+        panel.plot(along, -drawn(stresses.compression[-1, own]), "k", ls=dash, lw=0.9)
+    panel.set(xlabel=_along(member, shown), ylabel=f"stress, {unit.name}", title=edge_names(member)[edge != TOP])
 
 
 def _draw_envelopes(path: Path, results: Results, stages: Stages, member: str | None) -> None:
@@ -130,9 +140,9 @@ def plot_members(results: Results, stages: Stages, folder: Path) -> None:
     summary, members = results._file.summary, list(stages.members)
     if summary["reported"]:
         main = members[0] if members else summary.get("main_member")
-        _draw_section_forces(folder / "section_forces.png", results, main)
+        _draw_section_forces(folder / "section_forces.png", results, stages, main)
         for path, (member,) in pages(folder, "member_forces", [name for name in results.members if name != main], 1):
-            _draw_section_forces(path, results, member)
+            _draw_section_forces(path, results, stages, member)
     for path, (member,) in pages(folder, "shape", members, 1):
         _draw_shape(path, results, stages, member)
     for path, (member,) in pages(folder, "fibres", [name for name in members if len(stages.rows(name)[0])], 1):

@@ -49,7 +49,7 @@ def _template() -> jinja2.Template:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters |= {"day": lambda value: f"{value:.6g}", "figure": figure}
-    environment.filters["millionths"] = lambda value: f"{figure(round(1e6 * value, 3), 2)} millionths of the load"
+    environment.filters["millionths"] = lambda value: f"{figure(round(1e6 * value, 3), 2)} × 10⁻⁶ of the load"
     return environment.from_string(_beside("page.html"))
 
 

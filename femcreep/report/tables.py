@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from femcreep.base.arrays import Floats
 from femcreep.base.display import Display, Unit, figure
 from femcreep.report.tendon_plots import LOSS_NAMES
 from femcreep.results.findings import share_of, worst_stress
@@ -37,6 +38,11 @@ def numbers(heading: str, unit: Unit, values: Any, digits: int = 4, scale: float
     values = unit(np.array(values, dtype=float))
     largest = np.abs(values[np.isfinite(values)]).max(initial=0) if scale is None else unit(scale)
     return Column(heading, unit.name, [figure(value, digits, largest) for value in values.tolist()])
+
+
+def unlike(heading: str, unit: Unit, values: Floats) -> Column:
+    """Each cell has four digits of its own, because a column's section may be a thousandth of a slab's."""
+    return Column(heading, unit.name, [figure(value, 4, abs(value)) for value in unit(values).tolist()])
 
 
 def words(heading: str, cells: Iterable[Any], unit: str = "") -> Column:
@@ -177,13 +183,13 @@ class Tables:
         return [
             words("Member", [each["member"] or "along x" for each in sections]),
             numbers("At", shown["station"], [each["x"] for each in sections]),
-            numbers("A", shown["area"], area),
-            numbers("I", shown["inertia"], inertia),
-            numbers("I across", shown["inertia"], across),
+            unlike("A", shown["area"], area),
+            unlike("I", shown["inertia"], inertia),
+            unlike("I across", shown["inertia"], across),
             numbers("Depth", shown["length"], top + bottom),
             numbers("Centroid above bottom", shown["length"], bottom),
-            numbers("W top", shown["section modulus"], inertia / top),
-            numbers("W bottom", shown["section modulus"], inertia / bottom),
+            unlike("W top", shown["section modulus"], inertia / top),
+            unlike("W bottom", shown["section modulus"], inertia / bottom),
             numbers("Bars", shown["steel area"], [each[:, 2] @ (1 - each[:, 3]) for each in steel]),
             numbers("Tendons", shown["steel area"], [each[:, 2] @ each[:, 3] for each in steel]),
         ]

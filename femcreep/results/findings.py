@@ -11,7 +11,6 @@ from femcreep.results.loss_groups import loss_groups
 from femcreep.results.reader import Results
 from femcreep.results.stages import Stages, Stresses
 
-FIBRES = ("top", "top", "bottom", "bottom", "side", "side")
 MOVEMENTS = ("Deflection, downward", "Camber, upward")
 CODES = {"en1992": "EN 1992-1-1", "aashto": "AASHTO LRFD"}
 #: EN 1992-1-1, 7.4.1.
@@ -36,6 +35,11 @@ class Finding(NamedTuple):
         if self.limit is not None and self.value > self.limit * (1 + 1e-6) + 1e-4 / self.unit.factor:
             return False
         return None if self.limit is None or self.unchecked else True
+
+
+def edge_names(member: str | None) -> tuple[str, str, str]:
+    """What its top, its bottom and its sides are called. A column that has no axis has its top toward −x."""
+    return ("-x face", "+x face", "side") if (member or "").endswith(" along y") else ("top", "bottom", "side")
 
 
 def _spans_at(results: Results, points: Floats) -> Floats:
@@ -101,7 +105,7 @@ def share_of(stress: float, limit: float) -> float:
     return stress * 1e-12 if np.isnan(limit) else stress / max(limit, 1e-9)
 
 
-def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Finding]:
+def stress_findings(results: Results, stages: Stages, shown: Display) -> Iterator[Finding]:
     """The worst of all members, for the permanent loads and for each combination."""
     summary, found = results._file.summary, dict[str, tuple[float, Finding]]()
     cases = [(member, name, each.days[:, None], each) for member, name, each in stages.all_stresses()]
@@ -111,9 +115,8 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Fi
             if not (worst := worst_stress(stresses, sign)):
                 continue
             value, limit, (day, row, fibre) = worst
-            place = (
-                f"{FIBRES[fibre]} of '{summary['parts'][parts[row]]['name']}' at {shown['station'].text(stations[row])}"
-            )
+            edge, part = edge_names(member)[fibre // 2], summary["parts"][parts[row]]["name"]
+            place = f"{edge} of '{part}' at {shown['station'].text(stations[row])}"
             basis = (
                 "given"
                 if kind in summary["limits"]["own_stress"]
@@ -136,7 +139,13 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> list[Fi
     gaps += ["the stages that an earlier release solved are not checked"] * (
         len(stages.days) < len(summary["reported"])
     )
-    return [finding._replace(unchecked=", and ".join(gaps)) for _, finding in found.values()]
+    warned = {each["kind"] for each in summary.get("warning_details", ())}
+    for what, (_, finding) in found.items():
+        # Beam theory knows nothing of stress across the member, as from restrained shrinkage.
+        passed = ("tension" if what.startswith("Tension") else "crushing") in warned and finding.passes is not False
+        yield finding._replace(
+            unchecked=", and ".join(gaps + ["the bricks pass the strength: see the warnings"] * passed)
+        )
 
 
 def findings_of(results: Results, stages: Stages) -> list[Finding]:

@@ -17,9 +17,6 @@ from femcreep.runs.simulation import Simulation
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 
-#: The most members whose sections are drawn.
-DRAWN = 4
-
 
 def hardening_of(structure: Structure) -> list[dict[str, Any]]:
     """On the day of each event, the youngest part of each concrete that stands: its age, modulus and strengths."""
@@ -108,7 +105,7 @@ def _section(structure: Structure, fibres: FibreStresses, number: int) -> tuple[
 def sections_of(simulation: Simulation) -> tuple[list[dict[str, Any]], dict[str, Floats]]:
     """Of each member: the section at its middle, or the largest and the smallest where they differ."""
     found, drawings, structure = list[dict[str, Any]](), {}, simulation.structure
-    for name, group in list(simulation.shown_members.items())[:DRAWN]:
+    for name, group in simulation.shown_members.items():
         fibres, stations = simulation.fibres[group], np.array([*simulation.diagrams[group]])
         if not fibres.plain.any():
             continue

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from decks import EC2, ROOT, bearings, deck, point, rectangle, solve, weight
+from decks import EC2, ROOT, SHRINKING, bearings, deck, point, rectangle, solve, weight
 from pytest import approx
 
 import femcreep
@@ -173,3 +173,23 @@ def test_a_run_that_stopped_gives_no_verdict_of_within(command, save, tmp_path):
     tables["materials"]["concrete"]["nonlinear_creep"], tables["time"]["end"] = "ec2-2004", 40
     assert command("run", save(tables))[0] == 1
     assert findings(femcreep.Results(tmp_path / "out"))["Compression"].passes is None
+
+
+def test_tension_across_a_member_keeps_the_finding_from_saying_within():
+    """A wall shrinks on a rigid base. It has no N or M that pulls, but at its foot it is held like a tie."""
+    wall = rectangle("wall", 3000, 7000, [0, 300], [300, 600])
+    base = {"where": {"y": 0}, "fix": ["x", "y", "z"]}
+    results = solve(deck([wall], 10000, SHRINKING, supports=[base], loads=[weight(7)]), **{"time.accuracy": 2})
+    found = findings(results)
+    assert "passes its tensile strength" in " ".join(results.warnings)
+    assert (found["Tension"].value < 0.1, found["Tension"].passes, found["Compression"].passes) == (True, None, True)
+
+
+def test_a_slab_on_columns_shows_each_section_and_names_the_face_of_a_column():
+    """The slab is 5 m wide and the columns are 0.3 m square, so I across is 2.083 and 0.000675 m⁴."""
+    parts = [rectangle("slab", 5000, 200, [0, 12300], [1000, 2500])]
+    parts += [rectangle(f"column {n}", 300, 3000, [3000 * n, 3000 * n + 300], 1000, y=-3000) for n in range(5)]
+    push = {"where": {"x": 0, "part": "slab"}, "force": [3e5, 0, 0], "from": 28}
+    results = solve(deck(parts, 28, EC2, supports=[{"where": {"y": -3000}, "fix": ["x", "y", "z"]}], loads=[push]))
+    assert columns(Tables(results, Stages(results._file)).sections())["I across"] == ["2.083", *["0.0006750"] * 5]
+    assert re.fullmatch(r"-x face of 'column \d' at -3 m", findings(results)["Tension"].place)
