@@ -2,6 +2,7 @@
 
 A kernel calls only kernels of its own file, because numba's cache does not notice a change in another. A threaded
 kernel takes no slices of arrays in its inner loops: each counts a reference, and the threads fight over that count.
+Only its `inlined` pieces may.
 """
 
 import os
@@ -65,7 +66,7 @@ def _has_large(arguments: tuple) -> bool:
 
 
 def threaded(function: Kernel, reordered: bool = True) -> Kernel:
-    """The same, with `prange` loops shared among threads. It can be called from Python only, not from a kernel."""
+    """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
 
     @cache
     def kernel(parallel: bool) -> Any:

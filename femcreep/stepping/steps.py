@@ -11,10 +11,12 @@ from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
+from femcreep.materials.concrete import reads_the_mix
 from femcreep.model.actions import gaps_around, head_starts
 from femcreep.model.model import Model
 from femcreep.structure.ageing import AgeingMaterial
 from femcreep.structure.calendar import ONSET_OF_DRYING, material_kinks
+from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 
 #: Days. After an event, steps are even in log(time since the event + HEAD_START). The longer this head start, the
@@ -23,8 +25,8 @@ HEAD_START = 0.02
 #: Corrosion is slow, so its first steps can be long.
 CORROSION_HEAD_START = 100.0
 #: In a stretch of up to so many days, the steps after the first are even in this power of the time instead. A step's
-#: error grows with the creep so far, so the early ones can be fewer without erring more than the first or the last.
-SHORT, POWER = 10.5, 0.25
+#: error grows with the creep so far, so the early ones can be fewer and err little more than the first or the last.
+SHORT, POWER = 7.5, 0.25
 
 
 def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
@@ -44,6 +46,11 @@ def _weather(structure: Structure) -> Iterator[tuple[float, float]]:
     for faces in structure.exposed.values():
         yield from ((day, ONSET_OF_DRYING) for day in faces.stages(end))
         yield from faces.turns(end, accuracy)
+
+
+def _creeps_gradually(part: PlacedPart) -> bool:
+    """The codes' laws grow like a power of time. Other laws, heat and drying may do most of their work in some hour."""
+    return not part.has_field and (part.concrete is None or reads_the_mix(part.concrete.creep))
 
 
 def _spaced(first: float, last: float, density: float, thinned: bool) -> Floats:
@@ -83,8 +90,7 @@ def plan_steps(structure: Structure) -> list[Step]:
     kinks = [*_kinks(model, materials, calendar.end), *_weather(structure)]
     starts = head_starts(calendar.days, (kink for kink in kinks if calendar.start < kink[0] < calendar.end), HEAD_START)
     density = model.time.accuracy
-    # Heat and drying have time scales of their own.
-    short = 0.0 if any(part.has_field for part in structure.parts) else SHORT
+    gradual_until = min((part.joined for part in structure.parts if not _creeps_gradually(part)), default=np.inf)
     reported = {calendar.end, *(day for day in calendar.reported if day >= calendar.start)}
     turns = defaultdict(set)
     for tendon in model.tendons:
@@ -102,8 +108,8 @@ def plan_steps(structure: Structure) -> list[Step]:
         if following is None:
             break
         origin = max(origin, day - starts.get(day, np.inf))
-        spaced = _spaced(day - origin, following - origin, density, following - origin < short)
-        times = [day, *(origin + spaced[1:-1]), following]
+        thinned = following - origin < SHORT and day < gradual_until
+        times = [day, *(origin + _spaced(day - origin, following - origin, density, thinned)[1:-1]), following]
         for start, end in pairwise(times):
             flow = max((material.flow(start, end) for material in materials if material.joined <= start), default=0.0)
             pieces = max(1, int(np.ceil(flow * density / 2)))

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from decks import EC2, ROOT, SHRINKING, bearings, deck, held, point, prism, rectangle, solve, weight
-from reference.laws import ec2_compliance, relaxation
+from decks import ALEKSANDROVSKY, EC2, ROOT, SHRINKING, bearings, deck, held, point, prism, rectangle, solve, weight
+from reference.laws import aleksandrovsky, ec2_compliance, relaxation
 
 import femcreep
 
@@ -38,6 +38,12 @@ def test_a_short_stretch_takes_few_steps_and_keeps_its_accuracy(age):
     expected = -1e-4 * relaxation(ec2_compliance(43, 60, 200), age, rows["time"][week])
     assert week.sum() <= 17
     assert rows["s"][week] == pytest.approx(expected, rel=6e-4)
+
+
+def test_a_law_that_creeps_within_hours_keeps_its_steps_in_a_short_stretch():
+    """With half as many, this relaxation would miss the creep integral by 0.3 %."""
+    rows = solve(held({"creep": ALEKSANDROVSKY}, 14, 21)).history
+    assert rows["s"][2:] == pytest.approx(-1e-4 * relaxation(aleksandrovsky(), 14, rows["time"][2:]), rel=1e-3)
 
 
 def test_free_shrinkage_is_no_first_loading():
