@@ -39,7 +39,8 @@ def beam(weight, prestress, shrinkage):
     parts += [Part("side", (0, 6), box, concrete, 100, 104, propped=True)]
     parts += [Part("closure", (84, 85), box, concrete, 112, CLOSURE, halved=True)]
     supports = [Support("pier", 45, y=-4.6), Support("abutment", 0.25, y=-2.2, start=104)]
-    supports += [Support(f"temporary {x}", x, (FIXED, FIXED, 0), -4.6, until=116) for x in (42, 48)]
+    supports += [Support(f"temporary {x}", x, (0, FIXED, 0), -4.6, until=116) for x in (42, 48)]
+    supports += [Support("stop", 45, (FIXED, 0, 0), -4.6, until=116)]
     supports += [Support("symmetry", 85, (FIXED, 0, FIXED), start=CLOSURE)]
     switches = {"weight": weight, "prestress": prestress, "shrinkage": shrinkage}
     return analyse(parts, supports, loads * weight, tendons, start=21, days=[END], size=0.5, per_decade=3, **switches)

@@ -18,8 +18,8 @@ from femcreep.results.stages import Stages
 
 def _draw_casting(axes: Any, results: Results) -> None:
     table, shown = results.casting_table(), Display(results._file.units)
-    station, length = shown["station"], shown["length"]
-    for day in few_of(results._file.summary["reported"], 7):
+    station, length, summary = shown["station"], shown["length"], results._file.summary
+    for day in sorted({*few_of(summary["reported"], 7), summary["casting"]["day"]}):
         levels = results.casting_levels(day)
         order = np.argsort(levels["x"])
         axes.plot(

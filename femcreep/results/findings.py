@@ -134,7 +134,7 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> Iterato
     gaps = ["cracked sections are not checked"] * cracked
     gaps += ["only a mean across a slab or a block is checked"] * (not summary.get("slender"))
     unlimited = any((np.isfinite(each.most[..., 0]) & np.isnan(each.compression)).any() for *_, each in cases)
-    gaps += ["a concrete has no strength to check against"] * unlimited
+    gaps += ["the deck gives no strength for some concrete"] * unlimited
     gaps += ["the run stopped after its last check"] * bool(summary["stopped"])
     gaps += ["the stages that an earlier release solved are not checked"] * (
         len(stages.days) < len(summary["reported"])
