@@ -18,6 +18,8 @@ Inverse = Callable[[Floats], Floats]
 CAPACITY = 160
 #: A larger span than this is not taken over. Each step would spend more on it than it saves.
 INHERITED = 120
+#: A solution that takes this many vectors is held up by their rounding, and they are then kept in double precision.
+HELD_UP = 40
 
 
 @dataclass
@@ -36,7 +38,7 @@ class SubspaceSolver:
         self, factorise: Callable[[System], Inverse], seeds: Iterable[Floats] = (), capacity: int = CAPACITY
     ) -> None:
         self._factorise, self._seeds, self._capacity = factorise, list(seeds), capacity
-        self.effort = Effort()
+        self.effort, self._rounded = Effort(), True
         self.forget()
 
     def forget(self) -> None:
@@ -52,7 +54,8 @@ class SubspaceSolver:
 
     def _start(self, system: System) -> None:
         # Any vectors will do, so they are rounded to halve their reading, unless that would move a skew support.
-        self._basis = np.empty((self._capacity, len(system.free)), np.float64 if system.sliding else np.float32)
+        rounded = self._rounded and not system.sliding
+        self._basis = np.empty((self._capacity, len(system.free)), np.float32 if rounded else np.float64)
         self._row_basis = np.empty((self._capacity, system.rows.shape[0]))
         self._projected = np.zeros((self._capacity, self._capacity, len(system.scales) + 1))
 
@@ -104,7 +107,7 @@ class SubspaceSolver:
             self._projected[: self._size, : self._size, -1] += (rows * change) @ rows.T
         vector, residual = start.copy(), system.unheld(load - system.respond(start).total if start.any() else load)
         self._row_scales = system.row_scales
-        for _ in range(4 * self._capacity + 20):
+        for attempt in range(4 * self._capacity + 20):
             if self._size:
                 known = self._basis[: self._size]
                 combine(known, np.linalg.solve(self._reduced(system, self._size), project(known, residual)), vector)
@@ -115,6 +118,8 @@ class SubspaceSolver:
                 break
             if size <= tolerance or system.is_rounding(residual, vector, tolerance):
                 return response
+            if attempt == HELD_UP and self._rounded:
+                self._rounded, self._size = False, 0
             if self._size == self._capacity:
                 self.forget()
                 self._row_scales = system.row_scales

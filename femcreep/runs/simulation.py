@@ -1,6 +1,7 @@
 """A run from end to end: the structure, its steps in order, and what is read and checked after each."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -222,6 +223,13 @@ class Simulation(Checkpointed):
             self.casting.look(state)
         for check in self._checks.values():
             check.look(state)
+
+    def report_last_step(self) -> None:
+        """Of a run that has stopped, so that its section forces and reactions are stored too."""
+        if (step := self.steps[self.done - 1]).closes and not step.reported:
+            self.steps[self.done - 1], self._state = replace(step, reported=True), None
+            if self.casting:
+                self.casting.look(self.state())
 
     def warnings(self) -> list[RunWarning]:
         """Each once, for each of its places."""

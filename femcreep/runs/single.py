@@ -115,6 +115,7 @@ def _write(
     stored, step = simulation.stored(), simulation.steps[simulation.done - 1]
     if stopped:
         # The last state is the interesting one. It replaces any frame of the same day.
+        simulation.report_last_step()
         checkpoints.keep_frame(simulation.done, record.frame_of(simulation))
         stored = [done for done in stored if simulation.steps[done - 1].end < step.end] + [simulation.done]
         (folder / STOPPED).write_text(f"The run stopped early: {stopped}\n", "utf-8")

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 from cracked_members import BEAM
-from decks import ROOT, assert_same, case, deck, gap, history, rectangle, solve, weight
+from decks import ROOT, assert_same, case, deck, gap, history, point, rectangle, solve, weight
 from members import cantilever, composite
 from scipy.sparse.linalg import spsolve
 
@@ -70,6 +70,14 @@ def test_kernels_on_two_threads_agree_with_those_on_one(save, tmp_path):
         # Cracks end their iteration at a residual of 1e-3.
         for field in ("displacement", *["stress"] * (not cracks)):
             assert gap(threaded.field(field), alone.field(field)) < (1e-2 if cracks else 1e-5)
+
+
+def test_a_very_slender_member_is_still_solved():
+    """700 times as long as deep, where vectors in single precision are too rough. u = F L³/3EI."""
+    tip = {"where": {"x": 70000}, "force": [0, -0.01, 0], "from": 28}
+    tables = deck([rectangle("rod", 200, 100, [0, 70000], [1000, 50])], 28, loads=[tip])
+    tables |= {"supports": [{"where": {"x": 0}, "fix": ["x", "y", "z"]}], "probes": [point("u", [70000, 50, 0], "uy")]}
+    assert solve(tables).probe("u") == pytest.approx(-0.01 * 70000**3 / (3 * 30000 * 200 * 100**3 / 12), rel=0.01)
 
 
 def block(size, **solver):

@@ -178,6 +178,8 @@ def test_a_run_that_fails_within_a_step_ends_on_the_day_that_it_reached(monkeypa
     results = femcreep.Results(tmp_path)
     day = results.times[-1]
     assert 69 < day == results.history["time"][-1] <= 70
+    assert results._file.summary["reported"][-1] == day
+    assert results.reactions(day)["rx"][0] == pytest.approx(1e5, rel=1e-5)
     shortening = 300 * 10 * ec2_compliance(43, 60, 200)(day, 28)
     assert [results.probe("u"), results.field("displacement")[:, 0].min()] == pytest.approx([-shortening] * 2, rel=1e-3)
 
