@@ -135,7 +135,7 @@ def stress_findings(results: Results, stages: Stages, shown: Display) -> Iterato
     gaps += ["only a mean across a slab or a block is checked"] * (not summary.get("slender"))
     unlimited = any((np.isfinite(each.most[..., 0]) & np.isnan(each.compression)).any() for *_, each in cases)
     gaps += ["the deck gives no strength for some concrete"] * unlimited
-    gaps += ["the run stopped after its last check"] * bool(summary["stopped"])
+    gaps += ["the run stopped early"] * bool(summary["stopped"])
     gaps += ["the stages that an earlier release solved are not checked"] * (
         len(stages.days) < len(summary["reported"])
     )

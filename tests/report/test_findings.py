@@ -172,7 +172,9 @@ def test_a_run_that_stopped_gives_no_verdict_of_within(command, save, tmp_path):
     tables = half_beam(loads=[{"where": {"x": 0}, "pressure": 90, "history": [[28, 0], [29, 1]]}])
     tables["materials"]["concrete"]["nonlinear_creep"], tables["time"]["end"] = "ec2-2004", 40
     assert command("run", save(tables))[0] == 1
-    assert findings(femcreep.Results(tmp_path / "out"))["Compression"].passes is None
+    found = findings(femcreep.Results(tmp_path / "out"))
+    assert (found["Tension"].passes, found["Compression"].passes) == (None, False)
+    assert found["Compression"].value == approx(90 * (found["Compression"].day - 28), rel=1e-3)
 
 
 def test_tension_across_a_member_keeps_the_finding_from_saying_within():
