@@ -10,8 +10,11 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.jit import inlined, prange, threaded
-from femcreep.elements.brick_set import CHUNK, BrickSet
+from femcreep.elements.brick_set import BrickSet
 from femcreep.mesh.hexahedron import GAUSS, shape_gradients
+
+#: The bricks that a thread takes at a time.
+CHUNK = 64
 
 
 @inlined

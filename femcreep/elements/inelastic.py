@@ -43,7 +43,7 @@ class PointLaw(NamedTuple):
 
 
 class PointStart(NamedTuple):
-    """What n points bring into a step, ."""
+    """What n points bring into a step."""
 
     stress: Floats  #: MPa, (n, 6)
     offset: Floats  #: the crack strain so far, less the step's free strain, by brick, (n / 8, 48)
