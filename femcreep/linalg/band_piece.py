@@ -1,155 +1,225 @@
-"""One stretch of a band, eliminated panel by panel.
+"""One stretch of a band, eliminated slice by slice.
 
-Only a window of the band is ever held in double precision. Each panel of the factor is stored in single precision, as
-G = [L₁₁⁻¹; −A₂₁ A₁₁⁻¹], so that a substitution is one product with it. Substitution is bound by the speed of memory,
-so single precision halves its cost; the subspace solver removes the error.
+With A the stiffness within a slice and B its coupling to the one before, elimination leaves it S = A − B S′⁻¹ Bᵀ, where
+S′ is that of the slice before. Only the triangle U in S⁻¹ = U Uᵀ is kept, and B, which is sparse: half of what the
+band's own triangular factor would take. They are found in double precision, and as a rule kept in single.
+Substitution is bound by the speed of memory, so that halves its cost again; the subspace solver removes the error.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints, Sparse, dofs_of
+from femcreep.base.arrays import Floats, Ints, Sparse
 from femcreep.base.errors import AnalysisError
 from femcreep.base.jit import serial
 from femcreep.linalg.lapack import routines
 
 NOT_DEFINITE = "the stiffness is not positive definite: some of the structure is free to move"
-#: The fewest and the most nodes of a panel. Between them it is this share of the band's width.
-FEWEST, MOST, SHARE = 8, 24, 1 / 8
+#: LAPACK inverts triangles of this size, which products then join. It is slow with larger ones.
+TRIANGLE = 32
+#: The columns of B U that are multiplied out at a time.
+PANEL = 48
+
+
+def entries_of(counts: Ints) -> Ints:
+    """In the U of slices of so many nodes. Each eight columns are stored down to the diagonal of the last of them."""
+    eighths = (3 * counts + 7) // 8
+    return 32 * eighths * (eighths + 1)
 
 
 @serial
-def _reach(indptr: Ints, indices: Ints, nodes: Ints, place: Ints, count: int) -> Ints:
-    """For each node, the last of the first `count` places to which it or an earlier one is coupled."""
-    reach, last = np.empty(len(nodes), dtype=np.int64), 0
+def _write(matrix: tuple, nodes: Ints, place: Ints, first: int, count: int, out: Floats) -> None:
+    """The stiffness between some `nodes` and the `count` nodes whose places begin at `first`."""
+    indptr, indices, data = matrix
     for number in range(len(nodes)):
         for entry in range(indptr[nodes[number]], indptr[nodes[number] + 1]):
-            if last < place[indices[entry]] < count:
-                last = place[indices[entry]]
-        reach[number] = last
-    return reach
-
-
-@serial
-def _add(indptr: Ints, indices: Ints, data: Floats, nodes: Ints, place: Ints, layout: tuple, window: Floats) -> None:
-    """Add the columns of some nodes, of which the first has the place `first`, to a window that starts at `origin`."""
-    first, origin, count, border = layout
-    for number in range(len(nodes)):
-        for entry in range(indptr[nodes[number]], indptr[nodes[number] + 1]):
-            other = place[indices[entry]]
-            if other >= first + number:
-                row = 3 * (other - origin) if other < count else border + 3 * (other - count)
+            other = place[indices[entry]] - first
+            if 0 <= other < count:
                 for i in range(3):
                     for j in range(3):
-                        window[3 * (first + number - origin) + i, row + j] += data[entry, i, j]
+                        out[3 * number + i, 3 * other + j] = data[entry, i, j]
 
 
 @serial
-def _store(window: Floats, first: int, rows: int, columns: int, out: Floats) -> None:
-    """The panel that starts at `first`, with so many `rows` within the band and then those of the border."""
-    side, length = len(window), rows + window.shape[1] - len(window)
-    for j in range(columns):
-        column, stored = window[first + j], out[j * length :]
-        stored[:j] = 0.0
-        for values, target in ((column[first + j : first + rows], stored[j:]), (column[side:], stored[rows:])):
-            for i in range(len(values)):
-                # Arithmetic on subnormal numbers is very slow.
-                target[i] = values[i] if abs(values[i]) > 1e-25 else 0.0
+def _clear(rows: int, columns: int, out: Floats) -> None:
+    for i in range(rows):
+        for j in range(np.uint64(columns)):
+            out[i, j] = 0.0
 
 
 @serial
-def _slide(window: Floats, gone: int) -> None:
-    """Move the triangle of a window, and its border, back by so many unknowns. What comes in is zero."""
-    side = len(window)
-    for j in range(side):
-        kept, row = max(side - gone - j, 0), window[j]
-        if kept:
-            source = window[j + gone]
-            for values, target in ((source[j + gone : side], row[j:]), (source[side:], row[side:])):
-                for i in range(len(values)):
-                    target[i] = values[i]
-        row[j + kept : side if kept else len(row)] = 0.0
+def _address(sizes: Ints, place: int, size: int) -> int:
+    """Fortran takes the address of every argument, and reads our rows as its columns."""
+    sizes[place] = size
+    return sizes[place:].ctypes.data
 
 
 @serial
-def _eliminate(blas: tuple, scalars: tuple, window: Floats, corner: Floats, first: int, rows: int, count: int) -> bool:
-    """Eliminate `count` of the `rows` unknowns from `first` on. Returns whether their matrix is positive definite.
-
-    They become the panel G. The rest of the window, and the border's own `corner`, become what is left of the matrix.
-    Fortran takes the address of every argument, and reads our rows as its columns.
-    """
-    (dpotrf, dtrtri, dtrmm, dsyrk, dgemm), (letters, sizes, signs), (side, stride) = blas, scalars, window.shape
-    sizes[0], sizes[1], sizes[2], sizes[3] = count, rows - count, len(corner), stride
-    L, R, N, T = letters.ctypes.data, letters[1:].ctypes.data, letters[2:].ctypes.data, letters[3:].ctypes.data
-    columns, rest, across = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
-    lead, failed, one, minus = sizes[3:].ctypes.data, sizes[4:].ctypes.data, signs.ctypes.data, signs[1:].ctypes.data
-    pivot, beside = window[first, first:].ctypes.data, window[first, side:].ctypes.data
-    below, down = pivot + np.uintp(8 * count), np.uintp(8 * count * stride)
-    dpotrf(L, columns, pivot, lead, failed)
-    if sizes[4]:
+def _invert(blas: tuple, scalars: tuple, size: int, own: Floats) -> bool:
+    """The upper triangle of S becomes U, if S is positive definite."""
+    (dpotrf, dtrtri, dtrmm, _, _), (L, R, N, _, one, minus, _, sizes) = blas, scalars
+    lead, failed = _address(sizes, 0, own.shape[1]), _address(sizes, 1, 0)
+    dpotrf(L, _address(sizes, 2, size), own.ctypes.data, lead, failed)
+    if sizes[1]:
         return False
-    dtrtri(L, N, columns, pivot, lead, failed)
-    dtrmm(R, L, T, N, rest, columns, one, pivot, lead, below, lead)
-    dsyrk(L, N, rest, columns, minus, below, lead, one, below + down, lead)
-    if len(corner):
-        dtrmm(R, L, T, N, across, columns, one, pivot, lead, beside, lead)
-        dsyrk(L, N, across, columns, minus, beside, lead, one, corner.ctypes.data, across)
-        dgemm(N, T, across, rest, columns, minus, beside, lead, below, lead, one, beside + down, lead)
-        dtrmm(R, L, N, N, across, columns, minus, pivot, lead, beside, lead)
-    dtrmm(R, L, N, N, rest, columns, minus, pivot, lead, below, lead)
-    return bool(sizes[4] == 0)
+    for first in range(0, size, TRIANGLE):
+        dtrtri(L, N, _address(sizes, 2, min(TRIANGLE, size - first)), own[first, first:].ctypes.data, lead, failed)
+    half = TRIANGLE
+    while half < size:
+        for middle in range(half, size, 2 * half):
+            rows, columns = _address(sizes, 2, min(half, size - middle)), _address(sizes, 3, half)
+            upper, between = own[middle - half, middle - half :].ctypes.data, own[middle - half, middle:].ctypes.data
+            dtrmm(R, L, N, N, rows, columns, one, upper, lead, between, lead)
+            dtrmm(L, L, N, N, rows, columns, minus, own[middle, middle:].ctypes.data, lead, between, lead)
+        half *= 2
+    return True
 
 
 @serial
-def _factorise(
-    blas: tuple, scalars: tuple, matrix: tuple, order: tuple, panels: Ints, window: Floats, corner: Floats, out: Floats
-) -> int:
-    """Write the panels. Returns the unknown at which the window then starts, or −1 if they are not definite."""
-    (indptr, indices, data), (nodes, place, count), side, origin = matrix, order, len(window), 0
-    for panel in range(len(panels)):
-        first, columns, rows, start = panels[panel, 0], panels[panel, 1], panels[panel, 2], panels[panel, 3]
-        if first + rows > origin + side:
-            _slide(window, first - origin)
-            origin = first
-        own = nodes[first // 3 : (first + columns) // 3]
-        _add(indptr, indices, data, own, place, (first // 3, origin // 3, count, side), window)
-        if not _eliminate(blas, scalars, window, corner, first - origin, rows, columns):
-            return -1
-        _store(window, first - origin, rows, columns, out[start:])
-    return origin
+def _store(own: Floats, size: int, out: Floats) -> None:
+    start = 0
+    for first in range(0, size, 8):
+        length = first + 8
+        for i in range(length):
+            for j in range(8):
+                value = own[i, first + j] if i <= first + j < size else 0.0
+                # Arithmetic on subnormal numbers is very slow.
+                out[np.uint64(start + j * length + i)] = value if abs(value) > 1e-25 else 0.0
+        start += 8 * length
+
+
+@serial
+def _couple(matrix: tuple, nodes: Ints, place: Ints, before: tuple, own: Floats, out: Floats, reach: Ints) -> None:
+    """out = B U, for the slice of these `nodes`. `reach` gets how many of its rows each panel fills."""
+    (indptr, indices, data), (first, count) = matrix, before
+    reach[:] = 0
+    for number in range(len(nodes)):
+        x, y, z = out[3 * number], out[3 * number + 1], out[3 * number + 2]
+        _clear(3, 3 * count, out[3 * number :])
+        for entry in range(indptr[nodes[number]], indptr[nodes[number] + 1]):
+            column = 3 * (place[indices[entry]] - first)
+            if 0 <= column < 3 * count:
+                reach[column // PANEL] = 3 * number + 3
+                (a, b, c), (d, e, f), (g, h, k) = data[entry]
+                for j in range(np.uint64(column), np.uint64(3 * count)):
+                    u, v, w = own[column, j], own[column + 1, j], own[column + 2, j]
+                    x[j] += a * u + b * v + c * w
+                    y[j] += d * u + e * v + f * w
+                    z[j] += g * u + h * v + k * w
+
+
+@serial
+def _carry_border(blas: tuple, scalars: tuple, size: int, following: int, room: tuple) -> None:
+    """Eliminate a slice from the border's stiffness, and hand its coupling with the border on to the next slice."""
+    (_, _, dtrmm, dsyrk, dgemm), (L, R, N, T, one, minus, zero, sizes) = blas, scalars
+    own, coupled, _, corner, link, spare = room
+    lead, across, inner = _address(sizes, 0, own.shape[1]), _address(sizes, 1, len(corner)), _address(sizes, 2, size)
+    for i in range(size):
+        for j in range(len(corner)):
+            spare[i, j] = link[i, j]
+    held, next_size = spare.ctypes.data, _address(sizes, 3, following)
+    dtrmm(R, L, T, N, across, inner, one, own.ctypes.data, lead, held, across)
+    dsyrk(L, N, across, inner, minus, held, across, one, corner.ctypes.data, across)
+    dgemm(
+        N, N, across, next_size, inner, minus, held, across, coupled.ctypes.data, lead, zero, link.ctypes.data, across
+    )
+
+
+@serial
+def _factorise(blas: tuple, scalars: tuple, matrix: tuple, order: tuple, room: tuple, factor: Floats) -> bool:
+    """Write U of each inner slice. Returns whether all were positive definite."""
+    (nodes, place, slices), (own, coupled, reach, corner, link, _) = order, room
+    dsyrk, (L, _, _, T, one, minus, _, sizes), before = blas[3], scalars, 0
+    _write(matrix, nodes[slices[1, 0] : slices[2, 0]], place, 0, slices[0, 1], link)
+    for number in range(1, len(slices)):
+        first, count, start = slices[number]
+        members, size, rows = nodes[first : first + count], 3 * count, 0
+        if before:
+            _couple(matrix, members, place, (first - before // 3, before // 3), own, coupled, reach)
+            if len(corner):
+                _carry_border(blas, scalars, before, size, room)
+        _clear(size, size, own)
+        if number < len(slices) - 1:
+            _write(matrix, members, place, first, count, own)
+            for i in range(size):
+                own[i, max(i - 2, 0) : i] = 0.0
+        for column in range(0, before, PANEL):
+            rows = max(rows, reach[column // PANEL])
+            n, k = _address(sizes, 1, rows), _address(sizes, 2, min(PANEL, before - column))
+            lead = _address(sizes, 0, own.shape[1])
+            dsyrk(L, T, n, k, minus, coupled[0, column:].ctypes.data, lead, one, own.ctypes.data, lead)
+        if number < len(slices) - 1:
+            if not _invert(blas, scalars, size, own):
+                return False
+            _store(own, size, factor[start:])
+        before = size
+    return True
+
+
+class Remainder(NamedTuple):
+    """What a piece leaves between its separators. The square ones are upper triangles."""
+
+    ahead: Floats  #: to add to that separator's stiffness
+    border: Floats  #: the same for the one behind it
+    link: Floats  #: between the two, with the rows of the one ahead
+
+
+def _parts_of(matrix: Sparse) -> tuple[Ints, Ints, Floats]:
+    return matrix.indptr, matrix.indices, matrix.data
+
+
+def stiffness_within(matrix: Sparse, nodes: Ints) -> Floats:
+    """Of some nodes, dense."""
+    place, out = np.full(matrix.shape[0] // 3, -1), np.zeros((3 * len(nodes),) * 2)
+    place[nodes] = np.arange(len(nodes))
+    _write(_parts_of(matrix), nodes, place, 0, len(nodes), out)
+    return out
+
+
+@serial
+def _couplings(matrix: tuple, order: tuple, offset: int, ends: Ints, columns: Ints, blocks: Floats) -> None:
+    (indptr, indices, data), (nodes, place, slices), end = matrix, order, 0
+    for number in range(1, len(slices)):
+        for row in range(slices[number, 0], slices[number, 0] + slices[number, 1]):
+            for entry in range(indptr[nodes[row]], indptr[nodes[row] + 1]):
+                if slices[number - 1, 0] <= place[indices[entry]] < slices[number, 0]:
+                    columns[end] = offset + place[indices[entry]]
+                    for i in range(9):
+                        blocks[end, i] = data[entry, i // 3, i % 3]
+                    end += 1
+            ends[row] = end
 
 
 class BandPiece:
-    """The `inner` nodes in order, the separator `ahead` of them, and any `border` that lies behind them."""
+    """Its first slice is the separator behind it, or border, and its last the one ahead. Either may be empty."""
 
-    def __init__(self, matrix: Sparse, inner: Ints, ahead: Ints, border: Ints) -> None:
-        nodes, count = np.r_[inner, ahead, border], len(inner) + len(ahead)
-        self.inner, self.count, self.border = dofs_of(inner), 3 * count, 3 * len(border)
+    def __init__(self, matrix: Sparse, slices: list[Ints]) -> None:
+        self.nodes, counts = np.concatenate(slices), np.array([len(each) for each in slices])
         place = np.full(matrix.shape[0] // 3, -1)
-        place[nodes] = np.arange(len(nodes))
-        reach = _reach(matrix.indptr, matrix.indices, nodes[: len(inner)], place, count) + 1
-        size = int(np.clip(SHARE * (reach - np.arange(len(inner))).max(), FEWEST, MOST)) // 2 * 2
-        firsts = np.arange(0, len(inner), size)
-        lasts = np.minimum(firsts + size, len(inner))
-        columns, rows = 3 * (lasts - firsts), 3 * (np.maximum(reach[lasts - 1], lasts) - firsts)
-        starts = np.r_[0, (columns * (rows + self.border)).cumsum()]
-        #: Its panels as `forward` takes them, and the number of entries in all of them.
-        self.panels, self.entries = np.c_[3 * firsts, columns, rows, starts[:-1]], int(starts[-1])
-        self._matrix, self._nodes, self._place = matrix, nodes, place
+        place[self.nodes] = np.arange(len(self.nodes))
+        entries = entries_of(np.r_[0, counts[1:-1], 0])
+        #: For each slice: its first node, its number of nodes, and where its U starts; and the entries in all.
+        self.slices, self.entries = np.c_[counts.cumsum() - counts, counts, entries.cumsum() - entries], entries.sum()
+        self._matrix, self._order = _parts_of(matrix), (self.nodes, place, self.slices)
 
-    def factorise(self, factor: Floats) -> Floats:
-        """Write its panels. Returns what that adds to the separators' stiffness, as an upper triangle."""
-        ahead = self.count - len(self.inner)
-        most = max(int(self.panels[:, 2].max()), ahead)
-        side = min(most + max(most // 6 * 3, 3 * MOST), self.count)
-        window, corner = np.zeros((side, side + self.border)), np.zeros((self.border,) * 2)
-        scalars = np.frombuffer(b"LRNT", np.uint8).copy(), np.zeros(5, np.int32), np.array([1.0, -1.0])
-        matrix = self._matrix.indptr, self._matrix.indices, self._matrix.data
-        order = self._nodes, self._place, self.count // 3
-        if (origin := _factorise(routines(), scalars, matrix, order, self.panels, window, corner, factor)) < 0:
+    def couplings(self, offset: int, precision: type) -> tuple[Ints, Ints, Floats]:
+        """B: the number of blocks in each node's row, their columns plus an `offset`, and the blocks (n, 9)."""
+        most = int(np.diff(self._matrix[0])[self.nodes].sum()) // 2 + 1
+        ends, columns = np.zeros(len(self.nodes), int), np.empty(most, np.uint32)
+        blocks: Floats = np.empty((most, 9), precision)
+        _couplings(self._matrix, self._order, offset, ends, columns, blocks)
+        return np.diff(ends, prepend=0), columns[: ends[-1]], blocks[: ends[-1]]
+
+    def factorise(self, factor: Floats) -> Remainder:
+        """Write the U of its inner slices."""
+        (border, *_, ahead), most = 3 * self.slices[:, 1], 3 * self.slices[1:, 1].max()
+        # Rows whose length is a power of two would fall on the same places of the cache.
+        own, coupled = np.empty((2, most, (most + 7) // 16 * 16 + 8))
+        corner, (link, spare) = np.zeros((border, border)), np.zeros((2, most, border))
+        room = own, coupled, np.empty(most // PANEL + 1, int), corner, link, spare
+        letters, numbers = np.frombuffer(b"LRNT", np.uint8), np.array([1.0, -1.0, 0.0])
+        addresses = [array.ctypes.data + array.itemsize * n for array in (letters, numbers) for n in range(len(array))]
+        if not _factorise(routines(), (*addresses, np.zeros(4, np.int32)), self._matrix, self._order, room, factor):
             raise AnalysisError(NOT_DEFINITE)
-        # Unknowns of the separator that lie past the window are coupled to none that was eliminated.
-        left, first = np.zeros((ahead + self.border,) * 2), len(self.inner) - origin
-        held = min(ahead, side - first)
-        left[:held, :held] = window[first : first + held, first : first + held]
-        left[:held, ahead:], left[ahead:, ahead:] = window[first : first + held, side:], corner
-        return left
+        return Remainder(own[:ahead, :ahead].copy(), corner, link[:ahead].copy())

@@ -1,12 +1,12 @@
-"""Cholesky's method in a band. It suits members, which are slender.
+"""Cholesky's method in a band of slices. It suits members, which are slender.
 
-Separators cut the band into as many pieces as there are threads. The two at its ends are eliminated toward the middle,
-which costs no more work than one band. A piece between two separators costs about four times as much to factorise and
-twice as much to substitute, and so is shorter.
+Some slices are separators, which cut the band into as many pieces as there are threads. The two at its ends are
+eliminated toward the middle, which costs no more work than one band. A piece between two separators costs about five
+times as much to factorise and twice as much to substitute, and so is shorter.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import permutations
+from itertools import pairwise
 
 import numba
 import numpy as np
@@ -14,161 +14,122 @@ from scipy import linalg
 
 from femcreep.base.arrays import Floats, Ints, Sparse, dofs_of
 from femcreep.base.errors import AnalysisError
-from femcreep.base.jit import serial
-from femcreep.linalg.band_piece import MOST, NOT_DEFINITE, BandPiece
-from femcreep.linalg.band_substitution import backward, forward
+from femcreep.linalg.band_piece import NOT_DEFINITE, BandPiece, Remainder, entries_of, stiffness_within
+from femcreep.linalg.band_substitution import substitute
+from femcreep.linalg.slices import Slices
 from femcreep.linalg.threads import blas_threads
 
-#: The length of an inner piece over that of one at an end.
+#: The work in the slices of an inner piece over that in one at an end.
 INNER = 1 / 3
 #: Separators of more unknowns than this are worth the threads of BLAS.
 WIDE = 1500
 #: A band with fewer entries than this is not worth threads.
-SMALL = 600_000
+SMALL = 400_000
 
 
-@serial
-def _width(indptr: Ints, indices: Ints, place: Ints) -> int:
-    width = 0
-    for row in range(len(place)):
-        for entry in range(indptr[row], indptr[row + 1]):
-            width = max(width, place[indices[entry]] - place[row])
-    return 3 * width + 3
+def _separators(counts: Ints, pieces: int | None) -> list[int]:
+    """The numbers of those slices. There are fewer `pieces` if one would have less than two slices."""
+    work = (counts.astype(float) ** 2.5).cumsum()  # The factor grows with the cube, and substitution with the square.
+    for count in range(pieces or (numba.get_num_threads() if entries_of(counts).sum() > SMALL else 1), 1, -1):
+        shares = np.r_[1, np.full(count - 2, INNER), 1].cumsum()
+        chosen = np.searchsorted(work, work[-1] * shares[:-1] / shares[-1])
+        if np.diff(np.r_[-1, chosen, len(counts)]).min() > 2:
+            return list(chosen.tolist())
+    return []
 
 
-@serial
-def _dense(indptr: Ints, indices: Ints, data: Floats, nodes: Ints, place: Ints, out: Floats) -> None:
-    for number in range(len(nodes)):
-        for entry in range(indptr[nodes[number]], indptr[nodes[number] + 1]):
-            if place[indices[entry]] >= 0:
-                for i in range(3):
-                    for j in range(3):
-                        out[3 * number + i, 3 * place[indices[entry]] + j] = data[entry, i, j]
-
-
-def narrowest_order(matrix: Sparse, points: Floats) -> tuple[Ints, int]:
-    """An order of the nodes at `points` (n, 3), and its bandwidth: the best of sweeps along the axes and of RCM."""
-    from scipy.sparse import csgraph, csr_array
-
-    rounded = np.rint(points / (1e-7 * np.ptp(points, axis=0).max()))
-    orders = [np.lexsort(rounded.T[list(axes)]) for axes in permutations(range(3))]
-    graph = csr_array((np.ones(len(matrix.indices), dtype=np.int8), matrix.indices, matrix.indptr))
-    orders.append(csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True))
-    widths = [_width(matrix.indptr, matrix.indices, np.argsort(order)) for order in orders]
-    return orders[int(np.argmin(widths))], min(widths)
-
-
-def _lengths(nodes: int, shared: int, pieces: int) -> Floats:
-    """Of each piece, in nodes. There are fewer if one would be shorter than the `shared` nodes of a separator."""
-    for count in range(pieces, 1, -1):
-        shares = np.r_[1, np.full(count - 2, INNER), 1]
-        lengths = (nodes - (count - 1) * shared) * shares / shares.sum()
-        if lengths.min() >= 1.5 * shared:
-            return np.asarray(lengths)
-    return np.array([float(nodes)])
-
-
-def band_bytes(unknowns: int, width: int, pieces: int) -> float:
-    """The most that a factor in so many pieces takes while it is made."""
-    lengths = 3 * _lengths(unknowns // 3, width // 3, pieces)
-    factor = 4.0 * ((width + 3 * MOST) * unknowns + width * lengths[1:-1].sum())
-    return float(factor + 8.0 * width**2 * (5 * len(lengths) + 8 * len(lengths[1:-1])))
+def band_bytes(matrix: Sparse, slices: Slices, precision: type) -> float:
+    """The most that a factor takes while it is made."""
+    pieces, widest = len(_separators(slices.counts, None)) + 1, 3.0 * slices.counts.max()
+    kept = np.dtype(precision).itemsize * (entries_of(slices.counts).sum() + 8.0 * len(matrix.indices))
+    return float(kept + 8 * widest**2 * (3 * pieces + 5 * max(pieces - 2, 0)))
 
 
 class _Separators:
     """Their equations, which couple each only to the next."""
 
-    def __init__(self, own: list[Floats], couplings: list[Floats]) -> None:
-        """`own` are upper triangles, and `couplings` have the rows of the later one."""
+    def __init__(self, own: list[Floats], remainders: list[Remainder]) -> None:
+        """`own` is the stiffness within each. The last piece has its separator ahead of it, as it runs backward."""
         self._factors, self._links = list[Floats](), list[Floats]()
-        for number, matrix in enumerate(own):
+        for number, (matrix, before, after) in enumerate(zip(own, remainders, remainders[1:], strict=False)):
+            matrix += before.ahead
+            matrix += after.border if number < len(own) - 1 else after.ahead
             if number:
-                self._links.append(linalg.solve_triangular(self._factors[-1], couplings[number - 1].T, "T"))
-                matrix = matrix - self._links[-1].T @ self._links[-1]
+                self._links.append(linalg.solve_triangular(self._factors[-1], before.link.T, "T"))
+                matrix -= self._links[-1].T @ self._links[-1]
             try:
                 self._factors.append(linalg.cholesky(matrix, check_finite=False))
             except linalg.LinAlgError:
                 raise AnalysisError(NOT_DEFINITE) from None
+        self._own = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, own)]).tolist())]
 
     def solve(self, loads: Floats) -> None:
-        """In place, (separators, n)."""
+        """In place, for the unknowns of one after another."""
+        own = [loads[each] for each in self._own]
         for number, factor in enumerate(self._factors):
             if number:
-                loads[number] -= loads[number - 1] @ self._links[number - 1]
-            loads[number] = linalg.blas.dtrsv(factor, loads[number], trans=1)
+                own[number] -= own[number - 1] @ self._links[number - 1]
+            own[number][:] = linalg.blas.dtrsv(factor, own[number], trans=1)
         for number, factor in reversed(list(enumerate(self._factors))):
             if number < len(self._links):
-                loads[number] -= self._links[number] @ loads[number + 1]
-            loads[number] = linalg.blas.dtrsv(factor, loads[number])
+                own[number] -= self._links[number] @ own[number + 1]
+            own[number][:] = linalg.blas.dtrsv(factor, own[number])
 
 
 class BandedCholesky:
     """The factor of a symmetric positive definite block matrix. Call it for a close solution."""
 
-    def __init__(self, matrix: Sparse, order: Ints, width: int, pieces: int | None = None) -> None:
+    def __init__(self, matrix: Sparse, slices: Slices, pieces: int | None = None, precision: type = np.float32) -> None:
         """By default a large band has a piece for each thread."""
-        order, shared, none = order.astype(np.int64), width // 3, np.zeros(0, dtype=np.int64)
-        pieces = pieces or (numba.get_num_threads() if matrix.shape[0] * width > SMALL else 1)
-        lengths = _lengths(len(order), shared, pieces)
-        starts = (lengths.cumsum()[:-1] + shared * np.arange(len(lengths) - 1)).astype(int)
-        stretches = np.split(order, np.c_[starts, starts + shared].ravel())
-        inners, separators = stretches[::2], stretches[1::2]
-        jobs = [(inners[0], separators[0] if separators else none, none)]
-        jobs += zip(inners[1:-1], separators[1:], separators[:-1], strict=False)
-        jobs += [(inners[-1][::-1], separators[-1][::-1], none)] if separators else []
-        planned = [BandPiece(matrix, *job) for job in jobs]
-        remainders = self._factorise(planned)
-        self._dofs = np.reshape([dofs_of(nodes) for nodes in separators], (len(separators), width)).astype(np.int64)
-        #: For each piece, where the unknowns of its separators lie among those of all.
-        self._places = [np.arange(width * bool(separators))]
-        self._places += [
-            np.r_[self._places[0] + width * (n + 1), self._places[0] + width * n] for n in range(len(jobs) - 2)
-        ]
-        self._places += [dofs_of(np.arange(shared)[::-1]) + width * (len(jobs) - 2)] * bool(separators)
-        with blas_threads(many=bool(separators) and width > WIDE):
-            self._separators = self._between(matrix, separators, remainders)
+        each, none = np.split(slices.nodes, slices.counts.cumsum()[:-1]), slices.nodes[:0]
+        cuts = _separators(slices.counts, pieces)
+        if cuts:
+            stretches = [[none, *each[: cuts[0] + 1]], *(each[a : b + 1] for a, b in pairwise(cuts))]
+            stretches.append([none, *each[cuts[-1] :][::-1]])
+        else:
+            stretches = [[none, *each, none]]
+        planned = [BandPiece(matrix, stretch) for stretch in stretches]
+        remainders = self._factorise(planned, precision)
+        with blas_threads(many=any(3 * len(each[cut]) > WIDE for cut in cuts)):
+            self._separators = _Separators([stiffness_within(matrix, each[cut]) for cut in cuts], remainders)
+        #: The unknown at each place of the pieces' vector, and the unknowns of the separators.
+        self._dofs = dofs_of(np.concatenate([piece.nodes for piece in planned]))
+        self._between = dofs_of(np.concatenate([none, *(each[cut] for cut in cuts)]))
+        among = np.full(matrix.shape[0], -1)
+        among[self._between] = np.arange(len(self._between))
+        #: The places of separators in that vector, and which of their unknowns each is.
+        self._passed = np.flatnonzero(among[self._dofs] >= 0)
+        self._places = among[self._dofs[self._passed]]
+        #: The places of the pieces that have a border.
+        self._bordered = slice(3 * len(planned[0].nodes), len(self._dofs) - 3 * len(planned[-1].nodes))
 
-    def _factorise(self, pieces: list[BandPiece]) -> list[Floats]:
-        """All pieces share one factor, and one vector with the unknowns of each and then of its separators."""
-        entries, starts, panels = (
+    def _factorise(self, pieces: list[BandPiece], precision: type) -> list[Remainder]:
+        """All pieces share one factor, and one vector with the unknowns of each and of its separators."""
+        entries, starts, self.pieces = (
             np.cumsum([0, *sizes])
-            for sizes in zip(*((p.entries, p.count + p.border, len(p.panels)) for p in pieces), strict=True)
+            for sizes in zip(*((p.entries, len(p.nodes), len(p.slices)) for p in pieces), strict=True)
         )
-        self._factor, self._size = np.empty(entries[-1], dtype=np.float32), int(starts[-1])
-        self._panels = np.concatenate(
-            [p.panels + np.array([starts[n], 0, 0, entries[n]]) for n, p in enumerate(pieces)]
+        self._factor = np.empty(entries[-1], dtype=precision)
+        self._slices = np.concatenate([p.slices + np.array([starts[n], 0, entries[n]]) for n, p in enumerate(pieces)])
+        counts, *others = map(
+            np.concatenate, zip(*(p.couplings(starts[n], precision) for n, p in enumerate(pieces)), strict=True)
         )
-        #: A row for each piece, as `forward` takes it.
-        self.pieces = np.c_[panels[:-1], panels[1:], [(starts[n] + p.count, p.border) for n, p in enumerate(pieces)]]
-        self._inner = np.concatenate([piece.inner for piece in pieces])
-        self._own = np.concatenate([starts[n] + np.arange(len(piece.inner)) for n, piece in enumerate(pieces)])
-        self._passed = np.setdiff1d(np.arange(self._size), self._own, assume_unique=True)
+        self._couplings = np.r_[0, counts.cumsum()], *others
         with ThreadPoolExecutor(min(len(pieces), numba.get_num_threads())) as pool:
             shares = np.split(self._factor, entries[1:-1])
             return list((pool.map if len(pieces) > 1 else map)(BandPiece.factorise, pieces, shares))
 
-    def _between(self, matrix: Sparse, separators: list[Ints], remainders: list[Floats]) -> _Separators:
-        width = self._dofs.shape[1]
-        own, couplings = np.zeros((len(separators), width, width)), []
-        for nodes, out in zip(separators, own, strict=True):
-            place = np.full(matrix.shape[0] // 3, -1)
-            place[nodes] = np.arange(len(nodes))
-            _dense(matrix.indptr, matrix.indices, matrix.data, np.ascontiguousarray(nodes), place, out)
-        for remainder, places in zip(remainders, self._places, strict=True):
-            left = np.triu(remainder) + np.triu(remainder, 1).T
-            for first in range(0, len(places), width):
-                order = first + np.argsort(places[first : first + width])
-                own[places[first] // width] += left[np.ix_(order, order)]
-            couplings += [left[:width, width:].copy()] * (len(places) > width)
-        return _Separators(list(own), couplings)
-
     def __call__(self, load: Floats) -> Floats:
-        x, out, places = np.zeros(self._size), np.empty_like(load), np.concatenate(self._places)
-        x[self._own] = load[self._inner]
-        forward(self._factor, self._panels, self.pieces, x)
-        between = load[self._dofs] + np.bincount(places, x[self._passed]).reshape(self._dofs.shape)
-        self._separators.solve(between)
-        x[self._passed] = between.ravel()[places]
-        backward(self._factor, self._panels, self.pieces, x)
-        out[self._inner], out[self._dofs] = x[self._own], between
-        return out
+        scale = max(load.max(), -load.min(), 1e-300)  # So that it lies well within the range of single precision.
+        load, band = load / scale, (self._factor, self._couplings, self._slices, self.pieces)
+        x = load[self._dofs]
+        x[self._passed] = 0
+        substitute(*band, False, x.reshape(-1, 3))
+        if len(self._between):
+            between = load[self._between] + np.bincount(self._places, x[self._passed])
+            self._separators.solve(between)
+            x[self._bordered] = load[self._dofs[self._bordered]]
+            x[self._passed] = between[self._places]
+        substitute(*band, True, x.reshape(-1, 3))
+        load[self._dofs] = scale * x
+        return load

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numba
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Sparse, dofs_of
 from femcreep.base.errors import InputError
 from femcreep.base.memory import too_large
 from femcreep.linalg import pardiso
-from femcreep.linalg.banded import BandedCholesky, band_bytes, narrowest_order
+from femcreep.linalg.banded import BandedCholesky, band_bytes
 from femcreep.linalg.blocks import restricted
+from femcreep.linalg.slices import thinnest_slices
 from femcreep.linalg.subspace import Inverse
 from femcreep.linalg.system import System
 
@@ -33,12 +33,12 @@ class Factoriser:
     memory: float  #: bytes that a solver may take
     choices: list[str] = field(default_factory=list)
 
-    def _choose(self, matrix: Sparse, kept: Flags, free: Flags) -> tuple[Inverse, str]:
+    def _choose(self, matrix: Sparse, kept: Flags, free: Flags, precision: type) -> tuple[Inverse, str]:
         size, method, auto = matrix.shape[0], self.method, self.method == "auto"
         if method == "pardiso" and (cause := pardiso.why_unusable()):
             raise InputError(cause, "solver", "method")
-        order, width = narrowest_order(matrix, self.points[kept])
-        band = band_bytes(size, width, numba.get_num_threads())
+        slices = thinnest_slices(matrix, self.points[kept])
+        width, band = slices.width, band_bytes(matrix, slices, precision)
         fits, why = band <= self.memory, f"band {width} wide, {band / 1e9:.2g} GB"
         middling = not (fits and width <= PARDISO_WIDTH) and width <= BULKY_WIDTH
         if method == "pardiso" or (auto and middling and not pardiso.why_unusable()):
@@ -52,7 +52,7 @@ class Factoriser:
         if method == "banded" or (auto and fits and (width <= MULTIGRID_WIDTH or multigrid > self.memory)):
             if not fits:
                 raise too_large(band, self.memory, 5, "the band")
-            return BandedCholesky(matrix, order, width), f"banded Cholesky ({why})"
+            return BandedCholesky(matrix, slices, precision=precision), f"banded Cholesky ({why})"
         if multigrid > self.memory:
             raise too_large(multigrid, self.memory, 3, "multigrid")
         from femcreep.linalg.multigrid import Multigrid
@@ -61,13 +61,13 @@ class Factoriser:
 
     def __call__(self, system: System) -> Inverse:
         matrix, kept = system.assembled(), np.asarray(system.free.reshape(-1, 3).any(axis=1))
-        # Parts that have not yet joined are left out.
-        if kept.mean() > 0.9:
+        # Parts that have not yet joined are left out. A few held nodes are not worth a copy of the matrix.
+        if kept.mean() > 0.9 and (kept | (np.diff(matrix.indptr) > 1)).all():
             kept[:] = True
         else:
             matrix = restricted(matrix, kept)
         dofs = dofs_of(np.flatnonzero(kept))
-        inverse, choice = self._choose(matrix, kept, system.free[dofs])
+        inverse, choice = self._choose(matrix, kept, system.free[dofs], system.precision)
         self.choices.append(choice)
 
         def solve(load: Floats) -> Floats:

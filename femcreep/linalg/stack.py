@@ -114,6 +114,10 @@ class Stack:
         forces = self._diagonal * vector.reshape(-1, 3)[self._nodes]
         return np.sqrt(np.add.reduceat((forces * forces).ravel(), self.starts[:-1]))
 
+    def diagonal_work(self, vector: Floats, scales: Floats) -> float:
+        """xᵀ D x, where D is the sum of the scaled blocks' diagonals."""
+        return float(scales[self._owners] @ (self._diagonal * vector.reshape(-1, 3)[self._nodes] ** 2).sum(axis=1))
+
     def assembled(self, scales: Floats, extra: Sparse) -> Sparse:
         """The sum of the scaled blocks and of an `extra` block matrix. Every row has its diagonal block first."""
         count, by_row = extra.shape[0] // 3, scales[self._owners]

@@ -5,7 +5,7 @@ only if it is too large is one back-substituted residual added to the span.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,8 +18,10 @@ Inverse = Callable[[Floats], Floats]
 CAPACITY = 160
 #: A larger span than this is not taken over. Each step would spend more on it than it saves.
 INHERITED = 120
-#: A solution that takes this many vectors is held up by their rounding, and they are then kept in double precision.
+#: A solution that takes this many vectors is held up by rounding. They and the factor are then in double precision.
 HELD_UP = 40
+#: It is then refused if the rounding of the stiffness itself may change it by this share.
+SOFTEST = 0.006
 
 
 @dataclass
@@ -67,7 +69,7 @@ class SubspaceSolver:
     def precondition(self, system: System, residual: Floats) -> Floats:
         """One back-substitution, after factorising `system` if there is no factor."""
         if self._inverse is None:
-            self._inverse = self._factorise(system)
+            self._inverse = self._factorise(system if self._rounded else replace(system, precision=np.float64))
             self.effort.factorisations += 1
         self.effort.substitutions += 1
         return system.unheld(self._inverse(residual))
@@ -117,9 +119,12 @@ class SubspaceSolver:
             if not np.isfinite(size):
                 break
             if size <= tolerance or system.is_rounding(residual, vector, tolerance):
+                # A settlement may move the structure with no work at all.
+                if not (self._rounded or start.any()) and system.rounded_work(vector) > SOFTEST * (vector @ load):
+                    break
                 return response
             if attempt == HELD_UP and self._rounded:
-                self._rounded, self._size = False, 0
+                self._rounded, self._size, self._inverse = False, 0, None
             if self._size == self._capacity:
                 self.forget()
                 self._row_scales = system.row_scales

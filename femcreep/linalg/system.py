@@ -54,6 +54,7 @@ class System:
     row_scales: Floats  #: k, (rows,)
     free: Flags  #: (unknowns,)
     sliding: Sliding | None = None
+    precision: type = np.float32  #: in which a factor of it may be kept
 
     @cached_property
     def _mask(self) -> Floats:
@@ -94,6 +95,10 @@ class System:
     def rounding(self, vector: Floats) -> float:
         """The size of the residual that rounding alone leaves in A x."""
         return float(32 * np.finfo(float).eps * self.scales @ self.stack.diagonal_forces(vector))
+
+    def rounded_work(self, vector: Floats) -> float:
+        """About how far xᵀ A x is off because the entries of A are rounded."""
+        return float(np.finfo(float).eps * self.stack.diagonal_work(vector, self.scales))
 
     def noise(self, vector: Floats) -> float:
         """The same, with what rounding leaves in the stiffest spring."""

@@ -15,8 +15,9 @@ from scipy.sparse.linalg import spsolve
 import femcreep
 from femcreep.elements.brick_set import BrickSet
 from femcreep.linalg import factorise, pardiso
-from femcreep.linalg.banded import BandedCholesky, narrowest_order
+from femcreep.linalg.banded import BandedCholesky
 from femcreep.linalg.blocks import assemble, constrain
+from femcreep.linalg.slices import thinnest_slices
 from femcreep.runs.single import prepare
 
 NO_PARDISO = pytest.mark.skipif(bool(pardiso.why_unusable()), reason="MKL exists only for x86")
@@ -45,8 +46,8 @@ def test_the_band_in_any_number_of_pieces_solves_like_superlu(length, pieces):
     constrain(matrix, np.repeat(mesh.points[:, 1] > 0, 3))
     load = np.random.default_rng(0).normal(size=matrix.shape[0])
     exact = spsolve(matrix.tocsc(), load)
-    factor = BandedCholesky(matrix, *narrowest_order(matrix, mesh.points), pieces)
-    assert len(factor.pieces) == pieces
+    factor = BandedCholesky(matrix, thinnest_slices(matrix, mesh.points), pieces)
+    assert len(factor.pieces) - 1 == pieces
     assert np.abs(factor(load) - exact).max() < 1e-5 * np.abs(exact).max()
 
 
@@ -72,12 +73,27 @@ def test_kernels_on_two_threads_agree_with_those_on_one(save, tmp_path):
             assert gap(threaded.field(field), alone.field(field)) < (1e-2 if cracks else 1e-5)
 
 
-def test_a_very_slender_member_is_still_solved():
-    """700 times as long as deep, where vectors in single precision are too rough. u = F L³/3EI."""
-    tip = {"where": {"x": 70000}, "force": [0, -0.01, 0], "from": 28}
-    tables = deck([rectangle("rod", 200, 100, [0, 70000], [1000, 50])], 28, loads=[tip])
-    tables |= {"supports": [{"where": {"x": 0}, "fix": ["x", "y", "z"]}], "probes": [point("u", [70000, 50, 0], "uy")]}
-    assert solve(tables).probe("u") == pytest.approx(-0.01 * 70000**3 / (3 * 30000 * 200 * 100**3 / 12), rel=0.01)
+def rod(length):
+    tip = {"where": {"x": length}, "force": [0, -0.005, 0], "from": 28}
+    tables = deck([rectangle("rod", 200, 100, [0, length], [1000, 50])], 28, loads=[tip])
+    return tables | {
+        "supports": [{"where": {"x": 0}, "fix": ["x", "y", "z"]}],
+        "probes": [point("u", [length, 50, 0], "uy")],
+    }
+
+
+@pytest.mark.parametrize("length", [70000, 100000])
+def test_a_very_slender_member_is_still_solved(length):
+    """700 and 1000 times as long as deep, where single precision is too rough. u = F L³/3EI."""
+    assert solve(rod(length)).probe("u") == pytest.approx(
+        -0.005 * length**3 / (3 * 30000 * 200 * 100**3 / 12), rel=0.01
+    )
+
+
+def test_a_member_too_slender_for_double_precision_is_refused():
+    """At 3000 times its depth, the rounding of its stiffness would change its deflection by a seventh."""
+    with pytest.raises(femcreep.AnalysisError, match="could not be solved"):
+        solve(rod(300000))
 
 
 def block(size, **solver):
@@ -100,9 +116,9 @@ def test_the_choice_follows_the_width_of_the_band(widest, extra, chosen, monkeyp
 
 def test_a_band_that_does_not_fit_gives_way_to_multigrid_unless_it_was_asked_for(monkeypatch):
     monkeypatch.setattr(pardiso, "why_unusable", lambda: "install the extra femcreep[pardiso]")
-    assert solve(block(50, memory=0.55))._file.summary["solver"].startswith("multigrid")
+    assert solve(block(50, memory=0.49))._file.summary["solver"].startswith("multigrid")
     with pytest.raises(femcreep.InputError, match=r"the band would take about 0\.\d+ GB .* times as large"):
-        solve(block(50, memory=0.55, method="banded"))
+        solve(block(50, memory=0.49, method="banded"))
     with pytest.raises(femcreep.InputError, match=r"femcreep\[pardiso\]"):
         solve(block(500, method="pardiso"))
 
