@@ -58,14 +58,14 @@ def inlined(function: Kernel) -> Kernel:
     return cast(Kernel, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, **_options(True))(function))
 
 
-def _has_large(arguments: tuple) -> bool:
-    for each in arguments:  # noqa: SIM110  (a generator would take longer than a small kernel)
-        if _has_large(each) if isinstance(each, tuple) else getattr(each, "size", 0) > SMALL:
+def _has_more(arguments: tuple, entries: int) -> bool:
+    for each in arguments:
+        if _has_more(each, entries) if isinstance(each, tuple) else getattr(each, "size", 0) > entries:
             return True
     return False
 
 
-def threaded(function: Kernel, reordered: bool = True) -> Kernel:
+def threaded(function: Kernel, reordered: bool = True, lighter: int = 1) -> Kernel:
     """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
 
     @cache
@@ -77,9 +77,14 @@ def threaded(function: Kernel, reordered: bool = True) -> Kernel:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        return kernel(not _threads_lost and _has_large(arguments))(*arguments)
+        return kernel(not _threads_lost and _has_more(arguments, lighter * SMALL))(*arguments)
 
     return cast(Kernel, call)
+
+
+def threaded_stream(function: Kernel) -> Kernel:
+    """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
+    return threaded(function, lighter=10)
 
 
 def threaded_in_order(function: Kernel) -> Kernel:

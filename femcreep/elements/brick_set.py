@@ -7,6 +7,7 @@ import numpy as np
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.jit import inlined, prange, serial, threaded
 from femcreep.elements.brick import brick_operators, elasticity
+from femcreep.elements.tensors import SWELLING
 from femcreep.mesh.hexahedron import CORNERS, GAUSS, shape_functions
 
 #: From the Gauss points to the corners, (8, 8).
@@ -50,6 +51,20 @@ def _strain(matrices: Floats, kinds: Ints, dofs: Ints, vector: Floats, out: Floa
         x = np.empty(dofs.shape[1])
         for n in range(CHUNK * chunk, min(CHUNK * chunk + CHUNK, len(kinds))):
             _brick_strain(matrices, kinds, dofs, n, vector, x, out[n])
+
+
+@serial
+def _elastic(
+    stiffness: Floats, held: Floats, kinds: Ints, dofs: Ints, vector: Floats, free: float, out: Floats
+) -> None:
+    for n in range(len(kinds)):
+        for q in range(24):
+            out[n, q] = -free * held[kinds[n], q]
+        for p in range(0, 24, 3):
+            x, y, z = vector[dofs[n, p]], vector[dofs[n, p + 1]], vector[dofs[n, p + 2]]
+            rows = stiffness[kinds[n], p:]
+            for q in range(out.shape[1]):
+                out[n, q] += rows[0, q] * x + rows[1, q] * y + rows[2, q] * z
 
 
 @threaded
@@ -175,6 +190,18 @@ class BrickSet:
     def corner_forces(self, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         """∫ Bᵀ σ dV at the corners of the bricks `which`, (n, 8, 3)."""
         return self._work(self.operators.strain, stress, which).reshape(-1, 8, 3)
+
+    @cached_property
+    def _held_swelling(self) -> Floats:
+        """The corner forces (shapes, 24) of the stress that a strain of one in all directions gives."""
+        weighted = self.operators.volume[:, :, None] * (self.hooke @ SWELLING)
+        return np.asarray((weighted.reshape(-1, 1, 48) @ self.operators.strain)[:, 0])
+
+    def elastic_forces(self, displacement: Floats, swelling: float, which: Ints | slice) -> Floats:
+        """`corner_forces` for a modulus of one, from the `strain` of a displacement less an even free strain."""
+        out = np.empty((len(kinds := self.kinds[which]), 24))
+        _elastic(self.operators.stiffness, self._held_swelling, kinds, self.dofs[which], displacement, swelling, out)
+        return out.reshape(-1, 8, 3)
 
     def forces(self, stress: Floats) -> Floats:
         """The same summed at the nodes, (3 × nodes,)."""

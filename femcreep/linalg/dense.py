@@ -3,10 +3,10 @@
 import numpy as np
 
 from femcreep.base.arrays import Floats
-from femcreep.base.jit import prange, threaded
+from femcreep.base.jit import prange, threaded_stream
 
 
-@threaded
+@threaded_stream
 def _products(basis: Floats, vector: Floats, out: Floats) -> None:
     for k in prange(len(basis)):
         total = 0.0
@@ -22,7 +22,7 @@ def project(basis: Floats, vector: Floats) -> Floats:
     return out
 
 
-@threaded
+@threaded_stream
 def combine(basis: Floats, weights: Floats, vector: Floats) -> None:
     """vector += weights @ basis."""
     for chunk in prange((len(vector) + 2047) // 2048):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from femcreep.base.arrays import Floats, Ints, Sparse
-from femcreep.base.jit import prange, serial, threaded
+from femcreep.base.jit import prange, serial, threaded_stream
 from femcreep.linalg.blocks import Block
 from femcreep.linalg.products import Multiplier
 
@@ -21,7 +21,7 @@ def _sum(runs: Ints, scales: Floats, values: Floats, total: Floats) -> None:
             total[np.uint64(start) + i] += scale * values[np.uint64(own) + i]
 
 
-@threaded
+@threaded_stream
 def _works(runs: Ints, values: Floats, vectors: Floats, out: Floats) -> None:
     for k in prange(len(vectors)):
         for run in range(len(runs)):

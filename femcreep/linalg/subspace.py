@@ -59,7 +59,7 @@ class SubspaceSolver:
         rounded = self._rounded and not system.sliding
         self._basis = np.empty((self._capacity, len(system.free)), np.float32 if rounded else np.float64)
         self._row_basis = np.empty((self._capacity, system.rows.shape[0]))
-        self._projected = np.zeros((self._capacity, self._capacity, len(system.scales) + 1))
+        self._projected = np.empty((self._capacity, self._capacity, len(system.scales) + 1))
 
     @property
     def factor(self) -> Inverse | None:

@@ -193,7 +193,7 @@ class _FreeBody:
     def forces(self, state: State) -> Floats:
         """The force and moment about the plane's point that pass through each material, (materials, 6)."""
         section = self.section
-        stress, nodal = state.in_bricks(section.bricks, self._carried)
+        nodal = state.corner_forces(section.bricks, self._carried)
         through = self.spread_forces(state) + (self._from_corners @ nodal.ravel()).reshape(-1, 6)
         if len(self._points):
             pulls = self._steel_pull @ state.chord_pulls
@@ -202,7 +202,7 @@ class _FreeBody:
             pulls = state.joint_forces[self._joints]
             np.add.at(through, self._joint_pieces, (self._joint_levers @ pulls[..., None])[..., 0])
         if self._faces or section.plane.limited:
-            at_corners = as_matrices((EXTRAPOLATION @ stress).reshape(-1, 6))
+            at_corners = as_matrices((EXTRAPOLATION @ state.stresses(section.bricks, self._carried)).reshape(-1, 6))
             if self._faces:
                 corners, areas, spread = self._faces
                 through += spread(CONSISTENT @ np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas))

@@ -61,14 +61,14 @@ class Spread:
         plane, count = section.plane, nodes.shape[1]
         levels, self.pieces = plane.planes.levels[nodes], pieces
         self._points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
-        flat = ~depths.any(axis=1)
-        shares = np.empty((len(nodes), count, count))
-        if not flat.all():
-            shares[~flat] = shares_beyond(depths[~flat])
+        beyond, before = depths.max(axis=1) > 0, depths.min(axis=1) < 0
+        flat, cut = ~(beyond | before), beyond & before
         owners = np.zeros(len(nodes), dtype=int) if owners is None else owners
-        for own in (flat & (owners == owner) for owner in np.unique(owners[flat])):
-            shares[own] = np.multiply.outer(self._on_the_plane(section, nodes[own]), np.eye(count))
-        self._shares = shares - section.beyond(levels)[:, :, None] * np.eye(count)
+        for own in (flat & (owners == owner) for owner in set(owners[flat].tolist())):
+            beyond[own] = self._on_the_plane(section, nodes[own])
+        self._shares = (1.0 * (beyond & ~cut)[:, None] - section.beyond(levels))[:, :, None] * np.eye(count)
+        if cut.any():
+            self._shares[cut] += shares_beyond(depths[cut])
 
     @staticmethod
     def _on_the_plane(section: PlaneSection, nodes: Ints) -> Flags:

@@ -6,13 +6,13 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.checkpointed import Checkpointed
-from femcreep.base.jit import prange, threaded
+from femcreep.base.jit import prange, threaded_stream
 from femcreep.materials.chain import StepFactors
 
 CHUNK = 1024
 
 
-@threaded
+@threaded_stream
 def _sweep(
     chunks: Ints, hidden: Floats, factors: Floats, flows: Floats, stress: Floats, rise: Floats, creep: Floats
 ) -> None:

@@ -1,6 +1,6 @@
 """The structure at the end of a step, as readings and checks see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.step import Step
 from femcreep.response.regions import Region
 from femcreep.response.response import StructureResponse
+from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 from femcreep.transport.transport import Transport
 
@@ -33,7 +34,7 @@ class State:
     wet: WetConcrete
     start: Floats  #: the displacement from which the step began, with that of the parts that joined in it, (unknowns,)
     allowed_residual: float  #: N
-    _expected: list[Floats] = field(default_factory=list)
+    _expected: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def displacement(self) -> Floats:
@@ -59,35 +60,54 @@ class State:
         """It is the same in states in which the same bricks stand, and the same ones hang."""
         return np.packbits([self.standing, self.wet.hanging]).tobytes()
 
-    def _in_bricks(self, bricks: Ints, wanted: Flags) -> tuple[Floats, Floats]:
-        stress, forces, parts = (
-            np.zeros((len(bricks), 8, 6)),
-            np.zeros((len(bricks), 8, 3)),
-            self._structure.mesh.part[bricks],
-        )
-        for part in (self._structure.parts[number] for number in np.unique(parts[wanted])):
+    def _by_part(self, bricks: Ints, wanted: Flags) -> Iterator[tuple[PlacedPart, Ints, Ints]]:
+        """Each part with the places of its wanted bricks among these, and their numbers within it."""
+        parts = self._structure.mesh.part[bricks]
+        for part in (self._structure.parts[number] for number in np.flatnonzero(np.bincount(parts[wanted]))):
             own = np.flatnonzero((parts == part.number) & wanted)
-            which = np.searchsorted(part.members, bricks[own])
+            yield part, own, np.searchsorted(part.members, bricks[own])
+
+    def _stresses(self, bricks: Ints, wanted: Flags) -> Floats:
+        stress = np.zeros((len(bricks), 8, 6))
+        for part, own, which in self._by_part(bricks, wanted):
             if part.joined <= self.step.start:
                 stress[own] = self.regions[part.number].field("stress", which)
             elif self.wet.sag is not None:
                 stress[own] = part.bricks.strain(self.wet.sag[part.block.dofs], which) @ part.bricks.hooke
-            forces[own] = part.bricks.corner_forces(stress[own], which)
-        return stress, forces
+        return stress
+
+    def _corner_forces(self, bricks: Ints, wanted: Flags) -> Floats:
+        forces = np.zeros((len(bricks), 8, 3))
+        for part, own, which in self._by_part(bricks, wanted):
+            if part.joined <= self.step.start:
+                forces[own] = self.regions[part.number].corner_forces(which)
+            elif self.wet.sag is not None:
+                forces[own] = part.bricks.elastic_forces(self.wet.sag[part.block.dofs], 0.0, which)
+        return forces
 
     def expect_bricks(self, wanted: Flags) -> None:
-        """Work out `in_bricks` for many at once, before it is asked for a few at a time."""
-        # A last row of zeros stands for the bricks that a caller does not want.
-        bricks = np.flatnonzero(wanted)
-        found = self._in_bricks(np.append(bricks, 0), np.append((self.standing | self.wet.hanging)[bricks], False))
-        self._expected[:] = np.where(wanted, wanted.cumsum() - 1, -1), *found
+        """Have many worked out at once, before their stresses or corner forces are asked for a few at a time."""
+        self._expected.clear()
+        self._expected.update(bricks=np.flatnonzero(wanted), places=np.where(wanted, wanted.cumsum() - 1, -1))
 
-    def in_bricks(self, bricks: Ints, wanted: Flags) -> tuple[Floats, Floats]:
-        """The stress (n, 8, 6) in some bricks, wet ones too, and the forces (n, 8, 3) on their corners; or zero."""
-        if self._expected and (places := self._expected[0][bricks]).min() >= 0:
-            places[~wanted] = -1
-            return self._expected[1].take(places, axis=0), self._expected[2].take(places, axis=0)
-        return self._in_bricks(bricks, wanted)
+    def _in_bricks(self, find: Callable[[Ints, Flags], Floats], bricks: Ints, wanted: Flags) -> Floats:
+        expected = self._expected
+        if not expected or (places := expected["places"][bricks]).min() < 0:
+            return find(bricks, wanted)
+        if find.__name__ not in expected:
+            # A last row of zeros stands for the bricks that a caller does not want.
+            present = (self.standing | self.wet.hanging)[expected["bricks"]]
+            expected[find.__name__] = find(np.append(expected["bricks"], 0), np.append(present, False))
+        places[~wanted] = -1
+        return expected[find.__name__].take(places, axis=0)
+
+    def stresses(self, bricks: Ints, wanted: Flags) -> Floats:
+        """In some bricks, wet ones too, MPa, (n, 8, 6). It is zero in those that are not `wanted`."""
+        return self._in_bricks(self._stresses, bricks, wanted)
+
+    def corner_forces(self, bricks: Ints, wanted: Flags) -> Floats:
+        """Of that stress, N, (n, 8, 3)."""
+        return self._in_bricks(self._corner_forces, bricks, wanted)
 
     @cached_property
     def support_forces(self) -> list[Floats]:

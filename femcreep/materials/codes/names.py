@@ -1,5 +1,6 @@
 """The codes' words for cement and aggregate. Every law accepts the words of every other."""
 
+from functools import lru_cache
 from typing import Literal
 
 from femcreep.base.errors import InputError, suggest
@@ -21,8 +22,12 @@ AGGREGATES = ("basalt", "diabase", "granite", "limestone", "quartz diorite", "qu
 
 def cement_name(mix: Mix, law: str) -> str:
     """The cement as `CEMENT_NAMES` spells it: "42.5 n" gives "42.5N", and "Type III" gives "III"."""
-    (given,) = mix.need(law, "cement")
-    name: str = "".join(given.upper().split()).removeprefix("TYPE").removeprefix("CLASS").replace(",", ".")
+    return _spelled(mix.need(law, "cement")[0], law)
+
+
+@lru_cache(maxsize=32)
+def _spelled(given: str, law: str) -> str:
+    name = "".join(given.upper().split()).removeprefix("TYPE").removeprefix("CLASS").replace(",", ".")
     if name not in _CEMENTS:
         slow, normal, rapid = (", ".join(names) for names in CEMENT_NAMES.values())
         raise InputError(

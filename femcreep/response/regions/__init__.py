@@ -87,6 +87,10 @@ class Region(Checkpointed):
         """One of `FIELDS` at the Gauss points of some of its bricks, (n, 8, 6)."""
         raise NotImplementedError
 
+    def corner_forces(self, which: Which) -> Floats:
+        """What the stress in some of its bricks puts on their corners, N, (n, 8, 3)."""
+        return self.bricks.corner_forces(self.field("stress", which), which)
+
     def at_nodes(self, name: str) -> Floats:
         """A field smoothed to the nodes, (nodes, 6). It is computed once in a step."""
         if name not in self._smoothed:

@@ -88,6 +88,11 @@ class NodalRegion(Region):
     def _stress(self, vector: Floats, which: Which) -> Floats:
         return (self._strain(vector, which, True).reshape(-1, 6) @ self.bricks.hooke).reshape(-1, 8, 6)
 
+    def corner_forces(self, which: Which) -> Floats:
+        if self.part.has_field or self.stress[self._dofs + 1 : self._size].any():
+            return super().corner_forces(which)
+        return self.bricks.elastic_forces(self.stress[: self._dofs], self.stress[self._dofs], which)
+
     def field(self, name: str, which: Which = ALL) -> Floats:
         if name == "stress":
             return self._stress(self.stress, which)
