@@ -19,7 +19,8 @@ from pydantic import (
 )
 
 from femcreep.base import limits
-from femcreep.base.spec import ANY_CASE, Dimension, Spec
+from femcreep.base.spec import ANY_CASE, Spec
+from femcreep.base.units import Dimension
 
 RATIO = Dimension("plain number", "dimensionless")
 ANGLE = Dimension("angle", "degree")

@@ -4,23 +4,15 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, NamedTuple, Protocol
+from typing import Annotated, Any, ClassVar, Protocol
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
 from femcreep.base.errors import InputError, suggest
+from femcreep.base.units import Dimension
 
 KIND = "femcreep-kind"
-
-
-class Dimension(NamedTuple):
-    """A kind of quantity. A bare number scales with the deck's force and length units to these powers."""
-
-    name: str
-    unit: str
-    force: int = 0
-    length: int = 0
 
 
 class Reader(Protocol):

@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from femcreep.base.spec import Dimension
+
+class Dimension(NamedTuple):
+    """A kind of quantity. A bare number scales with the deck's force and length units to these powers."""
+
+    name: str
+    unit: str
+    force: int = 0
+    length: int = 0
 
 
 class Units(NamedTuple):

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from femcreep.base import quantities as q
-from femcreep.base.spec import Dimension
-from femcreep.base.units import Units
+from femcreep.base.units import Dimension, Units
 from femcreep.base.warnings import SLIP, RunWarning
 from femcreep.materials.steel import Steel
 from femcreep.mesh.mesh import Mesh

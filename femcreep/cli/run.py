@@ -115,7 +115,7 @@ def run(
     began, earlier = perf_counter(), _stamp(out)
     try:
         with ExitStack() as stack:
-            # It loads OpenGL on another core while this process loads its own libraries.
+            # It loads OpenGL and matplotlib on another core while this process loads its own libraries.
             pictures = None if no_report or len(decks) > 1 else stack.enter_context(Pictures())
             from femcreep.deck.checked import CheckedDeck
             from femcreep.runs.cases import Workers

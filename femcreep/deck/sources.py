@@ -8,8 +8,7 @@ from typing import Any
 
 from femcreep.base import limits
 from femcreep.base.quantities import TableFile, TableKind
-from femcreep.base.spec import Dimension
-from femcreep.base.units import Units
+from femcreep.base.units import Dimension, Units
 from femcreep.deck import units
 from femcreep.deck.tables.reading import Reading, read_table
 from femcreep.deck.text import read_bytes

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from femcreep.base.spec import Dimension
+from femcreep.base.units import Dimension
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 #: Names, each with a power of one digit, multiplied or divided. This keeps arithmetic out of pint.

@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, ValidationInfo, WrapValidator, fiel
 from femcreep.base import quantities as q
 from femcreep.base.errors import InputError
 from femcreep.base.placed import Placed
-from femcreep.base.spec import Dimension, pick
-from femcreep.base.units import Units
+from femcreep.base.spec import pick
+from femcreep.base.units import Dimension, Units
 from femcreep.mesh.selection import Ranges
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from femcreep.report.figures import day_axis, labelled, pages, panels, short
+from femcreep.report.figures import day_axis, pages, panels
+from femcreep.report.labels import labelled, short
 from femcreep.results.reader import Table
 from femcreep.results.scatter import Scatter
 

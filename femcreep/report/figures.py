@@ -4,16 +4,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from femcreep.results.folder import whole_file
 
-Item = TypeVar("Item")
 #: The most panels in one picture.
 PANELS = 8
 STYLE: Any = {
@@ -26,6 +24,7 @@ STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 9),
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # To find a free place for it takes a tenth of the time of a plot.
     "font.size": 9,
     "legend.fontsize": 8,
     "legend.framealpha": 0.7,
@@ -71,17 +70,3 @@ def day_axis(axes: Any, first: float, last: float, label: str = "day") -> None:
         return
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:.9g}"))
     axes.xaxis.set_minor_locator(ticker.NullLocator())
-
-
-def few_of(items: list[Item], most: int = 5) -> list[Item]:
-    """At most so many, evenly picked, with the first and the last."""
-    return [items[i] for i in np.unique(np.linspace(0, len(items) - 1, most).round().astype(int))] if items else []
-
-
-def labelled(name: str, unit: str) -> str:
-    return f"{name}, {unit}" if unit else name
-
-
-def short(name: str) -> str:
-    """A user's name, fit for a title or a legend, in which a leading underscore would hide it."""
-    return (" " if name.startswith("_") else "") + (name if len(name) <= 50 else name[:49] + "…")

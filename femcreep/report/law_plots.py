@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from femcreep.base.arrays import Floats
-from femcreep.report.figures import day_axis, labelled, panels, short
+from femcreep.report.figures import day_axis, panels
+from femcreep.report.labels import labelled, short
 from femcreep.results.reader import Table
 
 DASHES = ("-", "--", ":", "-.")

@@ -7,7 +7,8 @@ import numpy as np
 
 from femcreep.base.arrays import Flags, Floats
 from femcreep.base.display import Display
-from femcreep.report.figures import few_of, pages, panels, short
+from femcreep.report.figures import pages, panels
+from femcreep.report.labels import few_of, short
 from femcreep.results.findings import edge_names
 from femcreep.results.notable_days import notable_days
 from femcreep.results.reader import SECTION_FORCES, Results
@@ -135,9 +136,10 @@ def _draw_envelopes(path: Path, results: Results, stages: Stages, member: str | 
         axes[0].legend()
 
 
-def plot_members(results: Results, stages: Stages, folder: Path) -> None:
+def plot_members(results: Results, folder: Path) -> None:
     """The first member's pictures have no number."""
-    summary, members = results._file.summary, list(stages.members)
+    summary, stages = results._file.summary, Stages(results._file)
+    members = list(stages.members)
     if summary["reported"]:
         main = members[0] if members else summary.get("main_member")
         _draw_section_forces(folder / "section_forces.png", results, stages, main)

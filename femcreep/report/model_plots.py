@@ -8,7 +8,8 @@ from matplotlib.collections import PolyCollection
 
 from femcreep.base.arrays import Ints
 from femcreep.base.display import Display
-from femcreep.report.figures import day_axis, panels, short
+from femcreep.report.figures import day_axis, panels
+from femcreep.report.labels import short
 from femcreep.report.surface import Surface
 from femcreep.results.reader import Results
 

@@ -14,7 +14,6 @@ import numpy as np
 from femcreep.base.display import figure
 from femcreep.base.warnings import NOTES
 from femcreep.report.pictures import Pictures
-from femcreep.report.plots import plot_all
 from femcreep.report.surface import surface_of
 from femcreep.report.tables import Tables
 from femcreep.report.viewer import viewer_data
@@ -57,6 +56,12 @@ def _beside(name: str) -> str:
     return resources.files("femcreep.report").joinpath(name).read_text("utf-8")
 
 
+def _plot_here(results: Results, folder: Path) -> None:
+    from femcreep.report.plots import plot_all
+
+    plot_all(results, folder)
+
+
 def write_report(results: Results, folder: Path, pictures: Pictures) -> str | None:
     """Write report.html and plots/. Returns what had to be left out, if anything."""
     file = results._file
@@ -64,10 +69,13 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
     pictures.order(file.source)
     with file.keeping_tables():
         stages, surface, script = Stages(file), surface_of(file), _beside("viewer.js")
-        plot_all(results, stages, surface, folder / "plots")
-        findings, viewer = findings_of(results, stages), viewer_data(results, surface)
+        if not pictures.draws_plots:
+            _plot_here(results, folder / "plots")
+        findings, viewer, template = findings_of(results, stages), viewer_data(results, surface), _template()
         left_out = pictures.collect(folder / "plots")
-        page = _template().render(
+        if pictures.draws_plots and not pictures.has_plotted:
+            _plot_here(results, folder / "plots")
+        page = template.render(
             run=file.summary,
             units=file.units,
             last=results.times[-1],

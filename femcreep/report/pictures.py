@@ -1,4 +1,4 @@
-"""Starts the 3D pictures in a process of their own, and says why if they cannot be made."""
+"""Has the pictures drawn in a process of their own, and says why if those in 3D cannot be made."""
 
 import json
 import subprocess
@@ -11,6 +11,8 @@ NO_OPENGL = (
     "the 3D pictures were left out, because no OpenGL could be started (on Debian or Ubuntu, install libosmesa6)"
 )
 SECONDS = 600
+#: The folder in which that process leaves the plots, once they are all drawn.
+PLOTS = "plots"
 
 
 class Pictures:
@@ -18,6 +20,10 @@ class Pictures:
 
     def __init__(self) -> None:
         self._scratch = TemporaryDirectory()
+        #: Whether it draws the plots too, in copies of itself on all cores. Such copies are safe only on Linux, and
+        #: its 3D library loads matplotlib anyway.
+        self.draws_plots = sys.platform == "linux"
+        self.has_plotted = False
         # -P keeps the working folder, which may hold anybody's Python files, off the path.
         start = "import gc, sys; gc.disable(); sys.path.append(sys.argv[1])"
         start += "; from femcreep.report.scenes import serve; serve()"
@@ -32,22 +38,26 @@ class Pictures:
     def __exit__(self, *exception: object) -> None:
         self._process.kill()
         self._process.wait()
-        for stream in (self._process.stdin, self._process.stderr):
-            with suppress(OSError):
-                stream.close()  # type: ignore[union-attr]
+        assert self._process.stdin and self._process.stderr
+        with suppress(OSError):
+            self._process.stdin.close()
+        with suppress(ValueError), self._process.stderr as errors:
+            errors.read()  # It ends with the last of its copies, which may still write to the folder.
         self._scratch.cleanup()
 
     def order(self, source: Path, fields: bool = True) -> None:
-        """Start drawing a result file."""
+        """Start drawing a result file; without `fields`, only its model."""
         assert self._process.stdin
         try:
-            self._process.stdin.write(json.dumps([str(source.absolute()), self._scratch.name, fields]).encode() + b"\n")
+            self._process.stdin.write(
+                json.dumps([str(source.absolute()), fields, fields and self.draws_plots]).encode() + b"\n"
+            )
             self._process.stdin.flush()
         except OSError:
             pass  # It has died, which `collect` reports.
 
     def collect(self, folder: Path) -> str | None:
-        """Wait for the pictures and put them in `folder`. Returns why there are none, if so."""
+        """Wait for the pictures and put them in `folder`. Returns why there are none in 3D, if so."""
         try:
             errors = self._process.communicate(timeout=SECONDS)[1].decode(errors="replace")
         except subprocess.TimeoutExpired:
@@ -59,6 +69,7 @@ class Pictures:
                 else NO_OPENGL
             )
         folder.mkdir(parents=True, exist_ok=True)
-        for picture in Path(self._scratch.name).glob("*.png"):
+        for picture in (*(scratch := Path(self._scratch.name)).glob("*.png"), *scratch.glob(f"{PLOTS}/*.png")):
             (folder / picture.name).write_bytes(picture.read_bytes())
+        self.has_plotted = (scratch / PLOTS).exists()
         return None

@@ -1,19 +1,24 @@
 """The plots of one run."""
 
+import signal
+from collections.abc import Callable
+from multiprocessing import get_context
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from femcreep.base.display import Display
-from femcreep.report.figures import PANELS, few_of, pages, panels, short
+from femcreep.report.figures import PANELS, pages, panels
+from femcreep.report.labels import few_of, short
 from femcreep.report.member_plots import plot_members
 from femcreep.report.model_plots import plot_model
+from femcreep.report.pictures import SECONDS
 from femcreep.report.probe_plots import plot_probes
-from femcreep.report.surface import Surface
+from femcreep.report.surface import surface_of
 from femcreep.report.tendon_plots import plot_tendons
 from femcreep.results.reader import Results
-from femcreep.results.stages import Stages
 
 
 def _draw_casting(axes: Any, results: Results) -> None:
@@ -48,12 +53,9 @@ def _draw_corrosion(factors: Any, diagrams: Any, results: Results, bar: dict[str
         axes.legend()
 
 
-def plot_all(results: Results, stages: Stages, surface: Surface, folder: Path) -> None:
+def _plot_others(results: Results, folder: Path) -> None:
     summary = results._file.summary
-    plot_probes(results, folder)
-    plot_tendons(results, folder)
-    plot_members(results, stages, folder)
-    plot_model(results, surface, folder)
+    plot_model(results, surface_of(results._file), folder)
     for path, page in pages(folder, "corrosion", summary["corrosion"], PANELS // 2):
         with panels(path, 2 * len(page)) as axes:
             for factors, diagrams, bar in zip(axes[::2], axes[1::2], page, strict=True):
@@ -61,3 +63,36 @@ def plot_all(results: Results, stages: Stages, surface: Surface, folder: Path) -
     if summary.get("casting") and summary["casting"]["day"] in summary["reported"]:
         with panels(folder / "casting.png", 1, width=10.4, height=2.9) as axes:
             _draw_casting(axes[0], results)
+
+
+#: Each draws its own pictures into a folder, whatever the others do.
+GROUPS = (plot_members, _plot_others, plot_tendons, plot_probes)
+
+
+def plot_all(results: Results, folder: Path) -> None:
+    for group in GROUPS:
+        group(results, folder)
+
+
+def _plot_file(group: Callable[[Results, Path], None], source: Path, folder: Path) -> None:
+    signal.alarm(SECONDS)  # A copy that hangs must not outlive the wait for it.
+    results = Results(source)
+    with results._file.keeping_tables():
+        group(results, folder)
+
+
+def start_plots(source: Path, folder: Path) -> list[BaseProcess]:
+    """Copies of this process, which draw a result file between them."""
+    copies: list[BaseProcess] = [
+        get_context("fork").Process(target=_plot_file, args=(group, source, folder)) for group in GROUPS
+    ]
+    for copy in copies:
+        copy.start()
+    return copies
+
+
+def load_fonts(folder: Path) -> None:
+    """By a small plot, so that each of those copies need not."""
+    with panels(folder / "plot.png", 1, height=1.5, width=2) as (axes,):
+        axes.plot([0, 1], label="day")
+        axes.legend()

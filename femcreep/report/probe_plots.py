@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from femcreep.base.display import Display
-from femcreep.report.figures import PANELS, day_axis, labelled, pages, panels, short
+from femcreep.report.figures import PANELS, day_axis, pages, panels
+from femcreep.report.labels import labelled, short
 from femcreep.results.notable_days import last_event
 from femcreep.results.reader import Results
 

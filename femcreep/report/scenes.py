@@ -10,6 +10,8 @@ import numpy as np
 import pyvista
 
 from femcreep.base.display import Display, figure
+from femcreep.report import plots
+from femcreep.report.pictures import PLOTS
 from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
 
@@ -76,8 +78,11 @@ def _field(plotter: Any, body: Any, values: Any, title: str) -> None:
 
 
 def _save(plotter: Any, path: Path | None) -> None:
+    # Otherwise the scene is rendered anew for each thing that is added to it.
+    plotter.suppress_rendering = False
     plotter.render()
     plotter.screenshot(path)
+    plotter.suppress_rendering = True
     plotter.clear_actors()
     for title in list(plotter.scalar_bars.keys()):
         plotter.remove_scalar_bar(title)
@@ -111,7 +116,7 @@ def render(plotter: Any, source: Path, folder: Path, fields: bool) -> None:
 
 
 def serve() -> None:
-    """Draw what one line of standard input asks for. While it waits, a small picture compiles the shaders."""
+    """Draw what a line of standard input asks for, into the working folder. A small picture first compiles shaders."""
     plotter = pyvista.Plotter(off_screen=True, window_size=SIZE)
     plotter.set_background("white")
     plotter.disable_anti_aliasing()
@@ -119,6 +124,12 @@ def serve() -> None:
     _field(plotter, cube, cube.points[:, 0], "")
     plotter.add_mesh(cube, opacity=0.3)
     _save(plotter, None)
-    source, folder, fields = json.loads(sys.stdin.readline())
-    render(plotter, Path(source), Path(folder), fields)
+    plots.load_fonts(Path("first"))
+    source, fields, with_plots = json.loads(sys.stdin.readline())
+    copies = plots.start_plots(Path(source), Path("begun")) if with_plots else []
+    render(plotter, Path(source), Path(), fields)
+    for copy in copies:
+        copy.join()
+    if copies and not any(copy.exitcode for copy in copies):
+        Path("begun").rename(PLOTS)
     os._exit(0)  # Taking VTK apart takes longer than drawing.

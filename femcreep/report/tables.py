@@ -8,7 +8,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.display import Display, Unit, figure
-from femcreep.report.tendon_plots import LOSS_NAMES
+from femcreep.report.labels import LOSS_NAMES
 from femcreep.results.findings import share_of, worst_stress
 from femcreep.results.loss_groups import loss_groups
 from femcreep.results.notable_days import notable_days, probe_values

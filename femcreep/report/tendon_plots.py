@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from femcreep.base.display import Display, figure
-from femcreep.report.figures import PANELS, few_of, pages, panels, short
+from femcreep.report.figures import PANELS, pages, panels
+from femcreep.report.labels import LOSS_NAMES, few_of, short
 from femcreep.results.reader import Results
 
 LOSS_COLOURS = ("#8c8c8c", "#c7b299", "#9467bd", "#1f77b4", "#ff7f0e", "#2ca02c")
-LOSS_NAMES = {"draw_in": "draw-in", "creep_shrinkage": "creep and shrinkage"}
 #: The most tendons that are drawn. The CSV files have all.
 MOST = 8
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from femcreep.base.arrays import unit
 from femcreep.base.display import Display, figure
-from femcreep.report.figures import few_of
+from femcreep.report.labels import few_of
 from femcreep.report.surface import TOWARD, Surface
 from femcreep.results.reader import Results
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from femcreep.base.errors import Key, Problem
 from femcreep.base.quantities import dimensions_in
-from femcreep.base.spec import Dimension, Spec
-from femcreep.base.units import Units
+from femcreep.base.spec import Spec
+from femcreep.base.units import Dimension, Units
 
 #: Longer lists are cut short. The deck itself is stored whole.
 LONGEST = 12

@@ -12,8 +12,7 @@ from femcreep.base import limits
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problem
-from femcreep.base.spec import Dimension
-from femcreep.base.units import Units
+from femcreep.base.units import Dimension, Units
 from femcreep.deck.concretes import concretes_of, faults_of, table_warnings
 from femcreep.deck.document import Document, plain
 from femcreep.deck.problems import problems_of

@@ -69,11 +69,10 @@ def on_this_machine(function: Callable[[Any], Any], tasks: Tasks, jobs: int) -> 
                 connection = next((idle for idle in processes if idle not in busy), None)
                 if connection is None:
                     connection, theirs = context.Pipe()
-                    processes[connection] = context.Process(
-                        target=_serve, args=(theirs, max(1, cores() // jobs)), daemon=True
-                    )
+                    process = context.Process(target=_serve, args=(theirs, max(1, cores() // jobs)), daemon=True)
                     with _working_folder_off_the_path():
-                        processes[connection].start()
+                        process.start()
+                    processes[connection] = process
                     theirs.close()
                 busy[connection] = number
                 try:

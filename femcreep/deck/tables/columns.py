@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from femcreep.base.errors import suggest
 from femcreep.base.quantities import TableFile
-from femcreep.base.spec import Dimension
+from femcreep.base.units import Dimension
 from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
 from femcreep.deck.tables.spelling import POWER

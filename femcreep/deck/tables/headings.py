@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from femcreep.base.quantities import LENGTH, TIME
-from femcreep.base.spec import Dimension
+from femcreep.base.units import Dimension
 from femcreep.deck.tables import vocabulary as known
 from femcreep.deck.tables.placing import TAG, follows_a_value, is_unmistakable, standing
 from femcreep.deck.tables.spelling import POWER, WORD, Unit, fits, is_known, is_unit, plain, unit_of

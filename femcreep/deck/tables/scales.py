@@ -7,8 +7,7 @@ from datetime import datetime, time, timedelta
 
 from femcreep.base import limits
 from femcreep.base.quantities import TableFile
-from femcreep.base.spec import Dimension
-from femcreep.base.units import Units
+from femcreep.base.units import Dimension, Units
 from femcreep.deck.tables import dates
 from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.cells import Row, number_in

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from femcreep.base.spec import Dimension
+from femcreep.base.units import Dimension
 from femcreep.deck import units
 from femcreep.deck.tables import vocabulary as known
 from femcreep.deck.tables.vocabulary import folded, roles_named, unit_named
