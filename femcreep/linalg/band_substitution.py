@@ -9,11 +9,14 @@ from femcreep.base.jit import inlined, prange, threaded
 @inlined
 def _flex(factor: Floats, start: int, size: int, force: Floats, out: Floats) -> None:
     """out = U Uᵀ force. Eight columns serve both products while they are in the cache."""
-    p7 = np.uint64(start)
+    p7, read = np.uint64(start), factor[start]
     for n in range(np.uint64(8), np.uint64(size + 8), np.uint64(8)):
         p0 = p7 + (n - np.uint64(8))
         p1, p2, p3 = p0 + n, p0 + n + n, p0 + n + n + n
         p4, p5, p6, p7 = p3 + n, p3 + n + n, p3 + n + n + n, p3 + n + n + n + n
+        # Eight short columns side by side come from memory at half speed, unless they have been read in order.
+        for k in range(p0, p7 + n, np.uint64(16)):
+            read = max(read, factor[k])
         a = b = c = d = e = f = g = h = np.float32(0)
         for k in range(n):
             a, b, c = a + factor[p0 + k] * force[k], b + factor[p1 + k] * force[k], c + factor[p2 + k] * force[k]
@@ -24,6 +27,7 @@ def _flex(factor: Floats, start: int, size: int, force: Floats, out: Floats) -> 
         for k in range(n):
             half = factor[p0 + k] * a + factor[p1 + k] * b + factor[p2 + k] * c + factor[p3 + k] * d
             out[k] += half + factor[p4 + k] * e + factor[p5 + k] * f + factor[p6 + k] * g + factor[p7 + k] * h
+    out[-1] = read  # A spare place, so that the compiler keeps that reading.
 
 
 @inlined

@@ -8,11 +8,16 @@ from femcreep.base.jit import prange, threaded_stream
 
 @threaded_stream
 def _products(basis: Floats, vector: Floats, out: Floats) -> None:
-    for k in prange(len(basis)):
-        total = 0.0
+    # Four rows at a time keep the memory busier than one. The last row stands in for any that are missing.
+    last = len(basis) - 1
+    for group in prange((len(basis) + 3) // 4):
+        k = 4 * int(group)
+        m, n, p = min(k + 1, last), min(k + 2, last), min(k + 3, last)
+        a = b = c = d = 0.0
         for i in range(len(vector)):
-            total += basis[k, i] * vector[i]
-        out[k] = total
+            a, b = a + basis[k, i] * vector[i], b + basis[m, i] * vector[i]
+            c, d = c + basis[n, i] * vector[i], d + basis[p, i] * vector[i]
+        out[k], out[m], out[n], out[p] = a, b, c, d
 
 
 def project(basis: Floats, vector: Floats) -> Floats:

@@ -4,37 +4,54 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Floats, Ints, Real
 from femcreep.base.checkpointed import Checkpointed
-from femcreep.base.jit import prange, threaded_stream
+from femcreep.base.jit import inlined, prange, threaded_stream
 from femcreep.materials.chain import StepFactors
 
 CHUNK = 1024
+
+
+@inlined
+def _decayed(hidden: Floats, place: Real, kept: float, gained: float) -> Real:
+    value: Real = kept * hidden[place] + gained
+    # Arithmetic on subnormal numbers is very slow.
+    hidden[place] = value = value if abs(value) > 1e-200 else 0.0
+    return value
+
+
+@inlined
+def _sweep_chunk(chunk: Ints, hidden: Floats, factors: Floats, flow: float, vectors: tuple) -> None:
+    """Three units are taken at a time, which keeps the memory busier than one does."""
+    (stress, rise, creep), (kept, gain, released) = vectors, (factors[0], factors[1], factors[2])
+    unit, units, size, start = 0, chunk[1], np.uint64(chunk[2]), np.uint64(chunk[3])
+    first, count = np.uint64(chunk[4]), np.uint64(chunk[5])
+    passing = 0.0
+    while unit < units and kept[unit] == 0 and released[unit] == 1:
+        passing, unit = passing + gain[unit], unit + 1
+    for i in range(count):
+        creep[first + i] = flow * stress[first + i] + passing * rise[first + i]
+    while unit < units:
+        p = start + np.uint64(unit) * size
+        if units - unit >= 3:
+            (a, b, c), (d, e, f), (x, y, z) = kept[unit : unit + 3], gain[unit : unit + 3], released[unit : unit + 3]
+            for i in range(count):
+                risen = rise[first + i]
+                two = x * _decayed(hidden, p + i, a, d * risen) + y * _decayed(hidden, p + size + i, b, e * risen)
+                creep[first + i] += two + z * _decayed(hidden, p + size + size + i, c, f * risen)
+            unit += 3
+        else:
+            a, d, x, unit = kept[unit], gain[unit], released[unit], unit + 1
+            for i in range(count):
+                creep[first + i] += x * _decayed(hidden, p + i, a, d * rise[first + i])
 
 
 @threaded_stream
 def _sweep(
     chunks: Ints, hidden: Floats, factors: Floats, flows: Floats, stress: Floats, rise: Floats, creep: Floats
 ) -> None:
-    for chunk in prange(len(chunks)):
-        chain, units, size = chunks[chunk, 0], chunks[chunk, 1], chunks[chunk, 2]
-        first, count = np.uint64(chunks[chunk, 4]), np.uint64(chunks[chunk, 5])
-        for i in range(count):
-            creep[first + i] = flows[chain] * stress[first + i]
-        passing = 0.0
-        for k in range(units):
-            a, b, c = factors[chain, 0, k], factors[chain, 1, k], factors[chain, 2, k]
-            unit = np.uint64(chunks[chunk, 3] + k * size)
-            if a == 0 and c == 1:
-                passing += b
-                continue
-            for i in range(count):
-                value = a * hidden[unit + i] + b * rise[first + i]
-                # Arithmetic on subnormal numbers is very slow.
-                hidden[unit + i] = value if abs(value) > 1e-200 else 0.0
-                creep[first + i] += c * value
-        for i in range(count):
-            creep[first + i] += passing * rise[first + i]
+    for n in prange(len(chunks)):
+        _sweep_chunk(chunks[n], hidden, factors[chunks[n, 0]], flows[chunks[n, 0]], (stress, rise, creep))
 
 
 def sweep(
