@@ -18,6 +18,7 @@ from femcreep.materials.hardening import at_ages
 from femcreep.materials.nonlinear import CREEP_FACTORS
 from femcreep.response.regions import Region
 from femcreep.response.state import State
+from femcreep.structure.ageing import Ageing
 from femcreep.structure.structure import Structure
 
 #: Creep is linear up to this share of the mean strength.
@@ -38,12 +39,12 @@ class Limit(NamedTuple):
     advice: str
 
 
-def _limits(concrete: Concrete) -> list[Limit]:
+def _limits(concrete: Concrete, by_age: Ageing) -> list[Limit]:
     """For a concrete with a strength, the last is the strength itself."""
     limits = []
     if not concrete.cracking and (concrete.fcm or concrete.fctm):
         advice = "It is taken as uncracked, so deflections may be far too small; set cracking = true"
-        limits.append(Limit("tension", 1, concrete.tensile_strength, "its tensile strength", advice))
+        limits.append(Limit("tension", 1, by_age.tensile_strength, "its tensile strength", advice))
     if not concrete.fcm:
         return limits
     if factor := CREEP_FACTORS.get(concrete.nonlinear_creep or ""):
@@ -54,7 +55,7 @@ def _limits(concrete: Concrete) -> list[Limit]:
             Limit(
                 "high compression",
                 -1,
-                lambda age: factor.highest * concrete.strength(age, factor.over_fck),
+                lambda age: factor.highest * by_age.strength(age, factor.over_fck),
                 name,
                 advice,
             )
@@ -64,11 +65,11 @@ def _limits(concrete: Concrete) -> list[Limit]:
             f"the limit of linear creep, {LINEAR_CREEP} fcm,",
             "Creep is underestimated there; set nonlinear_creep",
         )
-        limits.append(Limit("high compression", -1, lambda age: LINEAR_CREEP * concrete.strength(age), name, advice))
+        limits.append(Limit("high compression", -1, lambda age: LINEAR_CREEP * by_age.strength(age), name, advice))
     return [
         *limits,
         Limit(
-            "crushing", -1, concrete.strength, "its compressive strength", "It would crush, and the results do not hold"
+            "crushing", -1, by_age.strength, "its compressive strength", "It would crush, and the results do not hold"
         ),
     ]
 
@@ -85,7 +86,7 @@ class ConcreteStressCheck(Check):
     def __init__(self, structure: Structure, region: Region) -> None:
         assert region.part.concrete
         self._structure, self._region, self._units = structure, region, structure.units
-        self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete)
+        self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete, region.part.material.by_age)
         self._spots = HotSpots(structure, region.part)
         #: (limits, away from hot spots or in them, the six columns above); DAY is that of the highest RATIO.
         self.records = np.zeros((len(self._limits), 2, 6))

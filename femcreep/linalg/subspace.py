@@ -59,7 +59,7 @@ class SubspaceSolver:
         rounded = self._rounded and not system.sliding
         self._basis = np.empty((self._capacity, len(system.free)), np.float32 if rounded else np.float64)
         self._row_basis = np.empty((self._capacity, system.rows.shape[0]))
-        self._projected = np.empty((self._capacity, self._capacity, len(system.scales) + 1))
+        self._projected = np.empty((0, 0, len(system.scales) + 1))
 
     @property
     def factor(self) -> Inverse | None:
@@ -89,6 +89,9 @@ class SubspaceSolver:
         scale = 2.0 ** -round(np.log2(energy) / 2)  # A power of two rounds nothing.
         own *= scale
         self._row_basis[size] = scale * response.rows
+        if size == len(self._projected):
+            self._projected, known = np.empty((size + 16, size + 16, len(system.scales) + 1)), self._projected
+            self._projected[:size, :size] = known
         new = self._projected[size, : size + 1]
         new[:, :-1] = scale * system.stack.works(response.products, system.scales, self._basis[: size + 1]).T
         new[:, -1] = self._row_basis[: size + 1] @ (system.row_scales * self._row_basis[size])
@@ -99,7 +102,7 @@ class SubspaceSolver:
         return self._size > size
 
     def _reduced(self, system: System, size: int) -> Floats:
-        return np.asarray(self._projected[:size, :size] @ np.append(system.scales, 1))
+        return np.asarray(self._projected[:size, :size] @ np.concatenate([system.scales, [1.0]]))
 
     def solve(self, system: System, load: Floats, start: Floats, tolerance: float) -> Response:
         """The x with ‖load − A x‖ ≤ tolerance over the free unknowns, and equal to `start` at the others."""

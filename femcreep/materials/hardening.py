@@ -55,7 +55,7 @@ def _through(own: Curve, age: float, value: float) -> Curve:
 
 def at_ages(curve: Curve, ages: Real) -> Real:
     """A smooth curve at one age, or at many through a table of it."""
-    if not np.ndim(ages):
+    if isinstance(ages, float) or not np.ndim(ages):
         return curve(float(ages))
     logs = np.log(ages)
     table = np.linspace(logs.min(), logs.max(), 2 + int(12 * np.ptp(logs)))

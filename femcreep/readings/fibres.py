@@ -13,7 +13,7 @@ import numpy as np
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.elements.tensors import TO_TENSOR, dyads
 from femcreep.materials.hardening import MATURE
-from femcreep.materials.stress_limits import code_of, stress_limits
+from femcreep.materials.stress_limits import code_of
 from femcreep.mesh.plane_section import Triangles
 from femcreep.model.exposures import YEAR
 from femcreep.readings.cuts import PlaneSection
@@ -142,7 +142,7 @@ class FibreStresses:
                 # Of a concrete that hydrates, the least mature point counts.
                 age = float(np.min(state.regions[part.number].hardening_ages(state.step)))
                 code = given.code or code_of(concrete)
-                table[part.number] = stress_limits(concrete, code, age, lasting and age >= MATURE)
+                table[part.number] = part.material.by_age.stress_limits(code, age, lasting and age >= MATURE)
         for columns, own in ((slice(2), given.compression), (slice(2, 3), given.tension)):
             table[:, columns] = table[:, columns] if own is None else own
         return table[self._row_parts]

@@ -20,7 +20,7 @@ from femcreep.mesh.hexahedron import FACES, corner_areas
 from femcreep.mesh.mesh import incidence
 from femcreep.readings.cuts import Plane, Planes, PlaneSection
 from femcreep.readings.external_tendons import departures
-from femcreep.readings.spread_forces import Shares, Spread
+from femcreep.readings.spread_forces import LEVERING, Shares, Spread
 from femcreep.response.state import State
 from femcreep.structure.stability import bodies
 from femcreep.structure.structure import Structure
@@ -31,9 +31,7 @@ CONSISTENT = np.array([np.roll([4, 2, 1, 2], corner) for corner in range(4)]) / 
 
 def _levering(levers: Floats) -> Floats:
     """From forces to force and moment, (n, 6, 3). `levers` (n, 4) hold a share and that share times a place."""
-    matrices = rigid_motions(levers[:, 1:]).transpose(0, 2, 1).copy()
-    matrices[:, :3] *= levers[:, :1, None]
-    return matrices
+    return (levers @ LEVERING).reshape(-1, 3, 6).transpose(0, 2, 1)
 
 
 class _FreeBody:
@@ -84,10 +82,11 @@ class _FreeBody:
             if len(which := which[(loaded.bricks[which] < 0) | carried[loaded.bricks[which]]]):
                 spread = self._spread(loaded.nodes[which], owners := loaded.loads[which])
                 missing, numbers = spread.by_patch(loaded.forces[which]), sorted(set(owners.tolist()))
+                by_load = missing[:, :, None] * (owners[:, None, None] == numbers)
                 loads += numbers
-                corrections += [spread.pieces @ (missing * (owners == number)[:, None]) for number in numbers]
+                corrections.append((spread.pieces @ by_load.reshape(len(which), -1)).reshape(-1, 6, len(numbers)))
         self._loads = np.array(loads, dtype=int)
-        self._from_loads = np.reshape(corrections, (len(loads), len(self._shares.materials), 6)).transpose(1, 2, 0)
+        self._from_loads = np.concatenate([np.zeros((len(self._shares.materials), 6, 0)), *corrections], axis=2)
 
     def _find_steel(self) -> None:
         """The points of steel whose pull on the concrete reaches nodes on the other side of the plane."""

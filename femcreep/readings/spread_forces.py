@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints, wrenches
+from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions
 from femcreep.mesh.mesh import incidence
 from femcreep.mesh.plane_section import shares_beyond
 from femcreep.readings.cuts import PlaneSection
+
+#: From a share of a force, and that share times a place, to the matrix (3, 6) that gives its force and moment.
+LEVERING = (rigid_motions(np.eye(4)[:, 1:]) * (np.eye(4)[:, :1, None] == (np.arange(6) < 3))).reshape(4, 18)
 
 
 class Shares:
@@ -60,15 +63,18 @@ class Spread:
         """`pieces` shares the patches out, and `owners` tells those of different loads apart."""
         plane, count = section.plane, nodes.shape[1]
         levels, self.pieces = plane.planes.levels[nodes], pieces
-        self._points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
+        points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
         beyond, before = depths.max(axis=1) > 0, depths.min(axis=1) < 0
         flat, cut = ~(beyond | before), beyond & before
         owners = np.zeros(len(nodes), dtype=int) if owners is None else owners
         for own in (flat & (owners == owner) for owner in set(owners[flat].tolist())):
             beyond[own] = self._on_the_plane(section, nodes[own])
-        self._shares = (1.0 * (beyond & ~cut)[:, None] - section.beyond(levels))[:, :, None] * np.eye(count)
+        shares = (1.0 * (beyond & ~cut)[:, None] - section.beyond(levels))[:, :, None] * np.eye(count)
         if cut.any():
-            self._shares[cut] += shares_beyond(depths[cut])
+            shares[cut] += shares_beyond(depths[cut])
+        levers = shares.transpose(0, 2, 1) @ np.concatenate([np.ones((len(nodes), count, 1)), points], axis=2)
+        #: From the forces on each patch's corners to force and moment, (n, 3 k, 6).
+        self._to_wrenches = (levers.reshape(-1, 4) @ LEVERING).reshape(len(nodes), -1, 6)
 
     @staticmethod
     def _on_the_plane(section: PlaneSection, nodes: Ints) -> Flags:
@@ -89,4 +95,4 @@ class Spread:
 
     def by_patch(self, forces: Floats) -> Floats:
         """The same by patch, (n, 6)."""
-        return np.asarray(wrenches(self._points, self._shares @ forces).sum(axis=1))
+        return np.asarray(forces.reshape(len(forces), 1, -1) @ self._to_wrenches)[:, 0]

@@ -1,6 +1,6 @@
 """A part's material on that part's own clock."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from femcreep.base.units import SYSTEMS
 from femcreep.materials.chain import Chain, StepFactors
 from femcreep.materials.concrete import YOUNGEST, Concrete
 from femcreep.materials.steel import Steel
+from femcreep.materials.stress_limits import stress_limits
 from femcreep.mesh.hexahedron import corner_areas
 from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
@@ -20,8 +21,8 @@ from femcreep.structure.tendons import PlacedTendon
 
 #: Days. Until then unloaded concrete counts as having the strength of this age.
 SETTING = 1.0
-#: Ages are rounded to this many decimals of a day, so that those of parts on a cycle are equal; and so many are kept.
-DIGITS, REMEMBERED = 11, 4096
+#: Ages are rounded to this many parts of a day, so that those of parts on a cycle are equal; and so many are kept.
+TICKS, REMEMBERED = 1e11, 4096
 
 
 def _imported_size(mesh: Mesh, number: int) -> float:
@@ -66,13 +67,17 @@ def with_transfer_ages(
     ]
 
 
-class _Ageing:
-    """A material against its age. Parts that differ only in their days share it, and so each fit of its chain."""
+class Ageing:
+    """A material against its age. Parts that differ only in their days share it, and all that it works out."""
 
     def __init__(self, spec: Concrete | Steel, origin: float) -> None:
         self._concrete = spec if isinstance(spec, Concrete) else None
         self.chain = spec.hardening.chain(origin) if isinstance(spec, Concrete) else Chain(lambda age: spec.E)
-        self.step, self.shrinkage = lru_cache(REMEMBERED)(self.chain.step), lru_cache(REMEMBERED)(self._shrinkage)
+        remembered = lru_cache(REMEMBERED)
+        self.step, self.shrinkage = remembered(self.chain.step), remembered(self._shrinkage)
+        if isinstance(spec, Concrete):
+            self.strength, self.tensile_strength = remembered(spec.strength), remembered(spec.tensile_strength)
+            self.stress_limits = remembered(partial(stress_limits, spec))
 
     def _shrinkage(self, age: float) -> float:
         concrete = self._concrete
@@ -80,7 +85,7 @@ class _Ageing:
 
 
 #: By the material's name, the notional size, and the age at which it is first stressed.
-Shared = dict[tuple[str, float | None, float], _Ageing]
+Shared = dict[tuple[str, float | None, float], Ageing]
 
 
 class AgeingMaterial:
@@ -94,7 +99,7 @@ class AgeingMaterial:
         #: What its laws say of their range, and the age at which it is first stressed.
         self.remarks, self.origin = list[str](), 0.0
         if not isinstance(spec, Concrete):
-            self._ageing = _Ageing(spec, 0.0)
+            self.by_age = Ageing(spec, 0.0)
             return
         # Where the user can set the start of the curve, only a real load must not come before it.
         day = loading.load if loading.load <= end and hasattr(spec.creep, "tau1") else loading.action
@@ -103,13 +108,13 @@ class AgeingMaterial:
             self.origin = self._first_stressed(spec, first, end)
             self.remarks = spec.check(first, max(first, self.age(end)))
             if (key := (part.material, spec.notional_size, self.origin)) not in shared:
-                shared[key] = _Ageing(spec, self.origin)
-            self._ageing = shared[key]
+                shared[key] = Ageing(spec, self.origin)
+            self.by_age = shared[key]
         problems.refuse()
 
     @property
     def chain(self) -> Chain:
-        return self._ageing.chain
+        return self.by_age.chain
 
     def _first_stressed(self, concrete: Concrete, first: float, end: float) -> float:
         """An age. Restraint that is only local counts if nothing else stresses the part before the `end`."""
@@ -136,7 +141,7 @@ class AgeingMaterial:
         return float(self.chain.compliance(self.age(day), self.age(first)))
 
     def step(self, start: float, end: float) -> StepFactors:
-        return self._ageing.step(round(self.age(start), DIGITS), round(self.age(end), DIGITS))
+        return self.by_age.step(round(self.age(start) * TICKS) / TICKS, round(self.age(end) * TICKS) / TICKS)
 
     @property
     def units(self) -> int:
@@ -150,7 +155,7 @@ class AgeingMaterial:
 
     def shrinkage(self, day: float) -> float:
         """Strain since casting."""
-        return self._ageing.shrinkage(round(max(day - self.part.cast, 0), DIGITS))
+        return self.by_age.shrinkage(round(max(day - self.part.cast, 0) * TICKS) / TICKS)
 
     def even_shrinkage(self, day: float) -> float:
         """The share of it that is the same throughout the part, which is all unless its humidity is resolved."""
