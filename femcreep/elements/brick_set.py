@@ -177,10 +177,6 @@ class BrickSet:
     def mode_stiffness(self) -> Floats:
         return np.linalg.inv(self.operators.mode_flexibility)
 
-    def mode_resistance(self, amplitudes: Floats) -> Floats:
-        """The reverse of `mode_response`."""
-        return self._times(self.mode_stiffness, amplitudes).ravel()
-
     def _work(self, matrices: Floats, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         out = np.zeros((len(stress), matrices.shape[2]))
         stress = np.ascontiguousarray(stress).reshape(-1, 48)

@@ -17,7 +17,7 @@ RESIDUAL_MODULUS = 0.002
 
 
 class PointCracks(NamedTuple):
-    """For n points. Across a crack the stress is at most `floor` + `excess` exp(−`rate` × opening)."""
+    """For n points. Across a crack the stress is at most `floor` + `excess` exp(−`rate` (opening − `widest`))."""
 
     number: Ints  #: how many cracks, (n,)
     axes: Floats  #: rows are the cracks' normals, (n, 3, 3)
@@ -82,12 +82,15 @@ def _opening(trial: float, stiffness: float, floor: float, excess: float, rate: 
     """The strain e at which trial − stiffness e is the stress across the crack."""
     if trial <= 0:
         return 0.0
-    held = floor + (excess * np.exp(-rate * widest) if excess and widest else excess)
-    if trial - stiffness * widest <= held:
-        return trial * widest / (held + stiffness * widest) if widest else 0.0
-    opening = (trial - floor) / stiffness
+    reached = floor + excess + stiffness * widest
+    if trial <= reached:
+        return trial * widest / reached if widest else 0.0
+    # Both the tangent at the widest opening and the floor lead beyond it, from where Newton's method is safe.
+    opening, slope = (trial - floor) / stiffness, stiffness - rate * excess
+    if slope > 0:
+        opening = min(opening, widest + (trial - reached) / slope)
     for _ in range(30 if excess else 0):
-        stress = excess * np.exp(-rate * opening)
+        stress = excess * np.exp(rate * (widest - opening))
         change = (trial - stiffness * opening - floor - stress) / (stiffness - rate * stress)
         opening += change
         if abs(change) < 1e-7 * opening:  # Newton's method leaves the square of that.
@@ -243,3 +246,27 @@ def respond(
         for first in range(CHUNK * np.int64(lane), len(which), CHUNK * LANES):
             own = which[first : first + CHUNK]
             _turn(own, bricks, (movement, modes), (start, law, cracks, found), forces[first:], work)
+
+
+@serial
+def resist(
+    bricks: tuple, moduli: tuple, before: Floats, modes: Floats, which: Ints, forces: Floats, out: Floats
+) -> None:
+    """Add to `out` (9 × bricks,) the linear forces on the `modes`, and the `forces` of `respond` in bricks `which`.
+
+    `bricks` has the modes' stiffness by shape, and each one's shape. `moduli` has E″; for each brick a further modulus
+    on its modes, with those of the steps `before`; and whether it has modes at all.
+    """
+    (stiffness, kinds), (modulus, steadying, active), pushed = bricks, moduli, np.empty(9)
+    for row, brick in enumerate(which):
+        for m in range(9):
+            out[9 * brick + m] += forces[row, 24 + m]
+    for brick in range(len(kinds)):
+        first, kind = np.uint64(9 * brick), np.uint64(kinds[brick])
+        for m in range(np.uint64(9)):
+            pushed[m] = modulus * modes[first + m] + steadying[brick] * (before[first + m] + modes[first + m])
+        for m in range(np.uint64(9)):
+            total = out[first + m]
+            for q in range(9):
+                total += stiffness[kind, m, q] * pushed[q]
+            out[first + m] = total * active[brick]

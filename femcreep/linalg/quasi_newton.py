@@ -24,22 +24,30 @@ class QuasiNewton:
         self._steps, self._changes = np.empty((2, MEMORY, len(x)), dtype=np.float32)
         #: Each step times the change of itself and of every later one, and how many were kept since `forget`.
         self._works, self._kept = np.zeros((MEMORY, MEMORY)), 0
+        #: The work of the present force along each of those steps.
+        self._along = np.zeros(0)
         self.iterations = 0
         self.refresh()
 
     def refresh(self) -> None:
         """Call this when the forces have changed. What was learnt about the stiffness is kept."""
         self.force = self._residual(self.x)
+        self._along = project(self._steps[: self._kept], self.force)
 
     def forget(self) -> None:
         """Call this when `inverse` has changed."""
-        self._kept = 0
+        self._kept, self._along = 0, np.zeros(0)
 
-    def _keep(self, step: Floats, change: Floats) -> None:
-        if (work := float(step @ change)) > 0:
-            place, self._kept = self._kept % MEMORY, self._kept + 1
-            self._steps[place], self._changes[place] = step / np.sqrt(work), change / np.sqrt(work)
-            self._works[: self._kept, place] = project(self._steps[: self._kept], change) / np.sqrt(work)
+    def _keep(self, length: float, direction: Floats, change: Floats) -> None:
+        """After a step of this `length` along a direction."""
+        place, before = self._kept % MEMORY, self._along
+        if learnt := (work := length * float(direction @ change)) > 0:
+            np.multiply(direction, length / np.sqrt(work), out=self._steps[place])
+            np.divide(change, np.sqrt(work), out=self._changes[place])
+            self._kept += 1
+        self._along = project(self._steps[: self._kept], self.force)
+        if learnt:
+            self._works[: len(before), place] = (before - self._along[: len(before)]) / np.sqrt(work)
             self._works[place, place] = 1
 
     def _direction(self) -> Floats:
@@ -49,7 +57,7 @@ class QuasiNewton:
         steps, changes, force = self._steps[: self._kept], self._changes[: self._kept], self.force.copy()
         order = np.arange(self._kept - len(steps), self._kept) % MEMORY
         works, back = self._works[np.ix_(order, order)], np.argsort(order)
-        weights = dtrsv(works, project(steps, force)[order])
+        weights = dtrsv(works, self._along[order])
         combine(changes, -weights[back], force)
         direction = self._inverse(force)
         combine(steps, dtrsv(works, weights - project(changes, direction)[order], trans=1)[back], direction)
@@ -63,7 +71,7 @@ class QuasiNewton:
             return
         low, high, length = (0.0, slope), (np.inf, 0.0), 1.0
         for _ in range(12):
-            x = self.x + length * direction
+            x, tried = self.x + length * direction, length
             self.force = self._residual(x)
             left = float(direction @ self.force)
             if not abs(left) > 0.7 * slope:
@@ -73,7 +81,7 @@ class QuasiNewton:
                 length = low[0] + (high[0] - low[0]) * float(np.clip(low[1] / (low[1] - high[1]), 0.1, 0.9))
             else:
                 length *= min(slope / (slope - left), 6) if left < slope else 2
-        self._keep(x - self.x, start - self.force)
+        self._keep(tried, direction, start - self.force)
         self.x = x
 
     def iterate(self) -> None:

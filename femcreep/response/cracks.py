@@ -106,20 +106,25 @@ class Cracks(Checkpointed):
 
     def _publish(self) -> None:
         trial, bridged = self.trial, self.trial.brittleness == 0
-        floor, excess, rate = np.zeros_like(trial.strength), trial.strength.copy(), trial.brittleness.copy()
+        floor, excess, rate = np.zeros((3, *bridged.shape))
+        #: For each brick: 0 if it has a single crack, which its incompatible modes would let narrow to half of it.
+        self.active = np.ones(len(bridged) // 8)
+        #: A modulus for those modes, MPa. Steel does not feel them, so nothing else keeps the strain of bridged cracks
+        #: even within a brick while their stress falls.
+        self.steadying = np.zeros(len(bridged) // 8)
         if self.spec:
-            own = np.flatnonzero(bridged & (trial.strength > 0))
-            strength, formed, onset, slope = (
-                values.take(own) for values in (trial.strength, trial.formed, trial.onset, trial.slope)
+            own = np.flatnonzero(trial.strength > 0)
+            strength, formed, onset, slope, brittleness, widest = (
+                values.take(own)
+                for values in (trial.strength, trial.formed, trial.onset, trial.slope, trial.brittleness, trial.widest)
             )
-            floor.put(own, lowest := strength * self.spec.stabilised(self._day - formed))
-            excess.put(own, above := np.maximum(strength * onset - lowest, 0))
-            rate.put(own, slope / np.maximum(above, 1e-30))
-        #: For each incompatible mode: 0 in a brick with a single crack, which they would let narrow to half of it.
-        self.active = np.repeat(1.0 - trial.brittleness[:, 0].reshape(-1, 8).any(axis=1), 9)
-        #: A modulus for each incompatible mode, MPa. Steel does not feel those, so nothing else keeps the strain of
-        #: bridged cracks even within a brick while their stress falls.
-        self.steadying = np.repeat(trial.slope.reshape(-1, 24).max(axis=1), 9)
+            single = brittleness > 0
+            floor.put(own, lowest := strength * self.spec.stabilised(self._day - formed) * ~single)
+            above = np.where(single, strength, np.maximum(strength * onset - lowest, 0))
+            rate.put(own, falling := np.where(single, brittleness, slope / np.maximum(above, 1e-30)))
+            excess.put(own, above * np.exp(-falling * widest))
+            self.active[own[single & (own % 3 == 0)] // 24] = 0
+            np.maximum.at(self.steadying, own // 24, slope)
         self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, bridged, trial.widest)
 
     def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:

@@ -57,7 +57,7 @@ class Equilibrium:
         self._linear.scales[[region.part.number for region in self.regions]] = 0
         ends = self._size + np.cumsum([0, *(region.modes for region in self.regions)])
         self._modes = [slice(start, end) for start, end in pairwise(ends)]
-        self._withheld = np.zeros(ends[-1])
+        self._withheld: Floats | None = None
         #: At the last movement tried, reactions included.
         self.residual = unbalanced
 
@@ -70,13 +70,12 @@ class Equilibrium:
         for region, modes in zip(self.regions, self._modes, strict=True):
             on_nodes, on_modes = region.respond(x[region.part.block.dofs], x[modes])
             force[region.part.block.dofs] -= on_nodes
-            force[modes] = -on_modes
+            np.negative(on_modes, out=force[modes])
         if self._second:
             force[: self._size] -= self._second.respond(x[: self._size])
         self.residual = force[: self._size].copy()
         force[: self._size] = self.system.unheld(self.residual)
-        force -= self._withheld
-        return force
+        return force if self._withheld is None else force - self._withheld
 
     def _inverse(self, force: Floats) -> Floats:
         return self._softened(self.system, self.regions, force[: self._size], [force[own] for own in self._modes])

@@ -29,11 +29,11 @@ def _condense(secant: Secant, dofs: Ints, modulus: float, forces: Floats, nodal:
     passed = np.empty(24)
     for n in range(len(bricks)):
         brick = np.uint64(bricks[n])
-        for q in range(len(passed)):
-            total = 0.0
-            for m in range(9):
-                total += coupling[n, m, q] * forces[brick, m]
-            passed[q] = total
+        passed[:] = 0.0
+        for m in range(0, 9, 3):
+            x, y, z = forces[brick, m], forces[brick, m + 1], forces[brick, m + 2]
+            for q in range(coupling.shape[2]):
+                passed[q] += coupling[n, m, q] * x + coupling[n, m + 1, q] * y + coupling[n, m + 2, q] * z
         for q in range(9):
             total = 0.0
             for m in range(9):
@@ -51,11 +51,15 @@ def _recover(secant: Secant, dofs: Ints, movement: Floats, modes: Floats) -> Non
     for n in range(len(bricks)):
         for q in range(24):
             moved[q] = movement[np.uint64(dofs[n, q])]
-        for m in range(9):
-            total = 0.0
-            for q in range(24):
-                total += coupling[n, m, q] * moved[q]
-            modes[bricks[n], m] -= total
+        for m in range(0, 9, 3):
+            x = y = z = 0.0
+            for q in range(coupling.shape[2]):
+                x += coupling[n, m, q] * moved[q]
+                y += coupling[n, m + 1, q] * moved[q]
+                z += coupling[n, m + 2, q] * moved[q]
+            modes[bricks[n], m] -= x
+            modes[bricks[n], m + 1] -= y
+            modes[bricks[n], m + 2] -= z
 
 
 def _block(region: NonlinearRegion, secant: Secant) -> Block:

@@ -141,14 +141,16 @@ class GaussRegion(NonlinearRegion):
 
     def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
         cracks, which, modulus = self.cracks, np.flatnonzero(self._inelastic), self.factors.step_modulus
-        self._tried, self._whole = (movement, modes := modes * cracks.active), False
+        if not cracks.active.all():
+            modes = (modes.reshape(-1, 9) * cracks.active[:, None]).ravel()
+        self._tried, self._whole = (movement, modes), False
         (on_nodes, on_modes), departure = self._forces_at_rest(), self._try(which)
         on_nodes = on_nodes + modulus * self._stiffness(movement) + self.bricks.summed(departure, which)
-        on_modes = on_modes + self.bricks.mode_resistance(
-            modulus * modes + cracks.steadying * (self._amplitudes + modes)
+        on_modes, moduli = on_modes.copy(), (modulus, cracks.steadying, cracks.active)
+        inelastic.resist(
+            (self.bricks.mode_stiffness, self.bricks.kinds), moduli, self._amplitudes, modes, which, departure, on_modes
         )
-        on_modes.reshape(-1, 9)[which] += departure[:, 24:]
-        return on_nodes, on_modes * cracks.active
+        return on_nodes, on_modes
 
     @property
     def trial_stress(self) -> Floats:
@@ -164,19 +166,21 @@ class GaussRegion(NonlinearRegion):
     def secant(self) -> Secant | None:
         """Only bridged cracks count. Single ones soften, and a soft factor could lead them to another equilibrium."""
         cracks, modulus = self.cracks, self.factors.step_modulus
-        if not len(bricks := np.flatnonzero(cracks.trial.count.reshape(-1, 8).any(axis=1) * cracks.active[::9])):
+        if not len(bricks := np.flatnonzero(cracks.trial.count.reshape(-1, 8).any(axis=1) * cracks.active)):
             return None
         points = (8 * bricks[:, None] + np.arange(8)).ravel()
         count, axes, floor, excess, rate, bridged, widest = (array[points] for array in cracks.points)
         opening = np.maximum(self._opening[points], widest) * (self._opening[points] > 0) * bridged
-        held = (floor + excess * np.exp(-rate * opening)) / modulus + inelastic.RESIDUAL_MODULUS * opening
+        held = (
+            floor + excess * np.exp(-rate * np.maximum(opening - widest, 0))
+        ) / modulus + inelastic.RESIDUAL_MODULUS * opening
         compliance = np.divide(opening, held, out=np.zeros_like(held), where=held > 0)
 
         def stiffness(some: slice) -> Floats:
             own = slice(8 * some.start, 8 * some.stop)
             return point_stiffness(self.bricks.hooke, axes[own], count[own], compliance[own], self._law.retention)
 
-        return secant_of(self.bricks, bricks, stiffness, cracks.steadying[9 * bricks] / modulus)
+        return secant_of(self.bricks, bricks, stiffness, cracks.steadying[bricks] / modulus)
 
     def stress_after(self, movement: Floats) -> Floats:
         return self.trial_stress
