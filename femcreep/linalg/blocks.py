@@ -107,4 +107,4 @@ def restricted(matrix: Sparse, kept: Flags) -> Sparse:
     entries = kept[rows] & kept[matrix.indices]
     indptr = np.r_[0, np.bincount(rows[entries], minlength=len(kept))[kept].cumsum()].astype(np.int32)
     indices = (kept.cumsum(dtype=np.int32) - 1)[matrix.indices[entries]]
-    return sparse.bsr_array((matrix.data[entries], indices, indptr), shape=(3 * len(indptr) - 3,) * 2)
+    return sparse.bsr_array((matrix.data.compress(entries, axis=0), indices, indptr), shape=(3 * len(indptr) - 3,) * 2)

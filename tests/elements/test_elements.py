@@ -41,6 +41,18 @@ def test_distorted_bricks_pass_the_patch_test():
     assert np.abs(bricks.strain(solution) - exact).max() < 1e-10
 
 
+def test_corner_forces_of_an_even_stress_are_the_tractions_on_the_faces():
+    """Their moment Σ f ⊗ x is the stress times the volume, by the divergence theorem."""
+    points, cells, _ = cube(2)
+    points += np.random.default_rng(2).uniform(-0.09, 0.09, points.shape)
+    bricks, strain = BrickSet(points, cells, 0.25), np.array([[3.0, 1, -2], [1, -1, 4], [-2, 4, 2]])
+    forces = bricks.elastic_forces((points @ strain + 7).ravel(), 0.5, which := np.array([6, 1]))
+    elastic = strain - 0.5 * np.eye(3)
+    stress = 0.4 * np.trace(elastic) * np.eye(3) + 0.8 * elastic  # λ = μ = 0.4
+    volumes = corner_volumes(points[cells[which]]).sum(axis=1)
+    assert forces.transpose(0, 2, 1) @ points[cells[which]] == pytest.approx(volumes[:, None, None] * stress)
+
+
 def test_a_distorted_brick_has_six_free_motions_and_no_more():
     stiffness = brick_operators(CORNERS[None] + RANDOM.uniform(-0.3, 0.3, (1, 8, 3)), 0.2).stiffness[0]
     assert (np.linalg.eigvalsh(stiffness) < 1e-9).sum() == 6

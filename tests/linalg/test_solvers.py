@@ -18,6 +18,7 @@ from femcreep.linalg import factorise, pardiso
 from femcreep.linalg.banded import BandedCholesky
 from femcreep.linalg.blocks import assemble, constrain
 from femcreep.linalg.slices import thinnest_slices
+from femcreep.mesh.hexahedron import CORNERS
 from femcreep.runs.single import prepare
 
 NO_PARDISO = pytest.mark.skipif(bool(pardiso.why_unusable()), reason="MKL exists only for x86")
@@ -49,6 +50,41 @@ def test_the_band_in_any_number_of_pieces_solves_like_superlu(length, pieces):
     factor = BandedCholesky(matrix, thinnest_slices(matrix, mesh.points), pieces)
     assert len(factor.pieces) - 1 == pieces
     assert np.abs(factor(load) - exact).max() < 1e-5 * np.abs(exact).max()
+
+
+def _ring(corners):
+    """A long bar bent into a closed ring."""
+    angle, radius = 2 * np.pi * corners[..., 0] / 60, 30 + corners[..., 2]
+    return np.stack([radius * np.cos(angle), corners[..., 1], -radius * np.sin(angle)], axis=-1)
+
+
+#: The cells of a grid that each shape has, how it is bent, and the nodes in the sections that a usual slice must cut.
+SHAPES = {
+    "two bodies": (lambda i, j, k: (j < 3) & (k < 2) & (i != 25), None, 12),
+    "portal": (lambda i, j, k: (k < 2) & ((i < 3) | (i > 56) | (j > 16)), None, 12),
+    "ring": (lambda i, j, k: (j < 3) & (k < 2), _ring, 24),
+    "comb": (lambda i, j, k: (k < 1) & ((j < 2) | ((i % 10 < 2) & (j < 8))), None, 12),
+}
+
+
+@pytest.mark.parametrize("pieces", [1, 2, 4])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_slices_follow_any_shape_and_solve_like_superlu(shape, pieces):
+    inside, bend, usual = SHAPES[shape]
+    cells = np.indices((60, 20, 2)).reshape(3, -1).T
+    corners = cells[inside(*cells.T), None] + (CORNERS > 0)
+    places = (bend or np.asarray)(1.0 * corners).round(9) + 0.0
+    points, bricks = np.unique(places.reshape(-1, 3), axis=0, return_inverse=True)
+    bricks = BrickSet(points, bricks.reshape(-1, 8), 0.2)
+    matrix = assemble(bricks.bricks, bricks.starts, bricks.slots, bricks.operators.stiffness, bricks.kinds)
+    constrain(matrix, np.repeat(points[:, 1] > 0, 3))
+    slices, load = thinnest_slices(matrix, points), np.random.default_rng(0).normal(size=matrix.shape[0])
+    assert np.median(slices.counts) <= usual
+    factor, exact = BandedCholesky(matrix, slices, pieces), spsolve(matrix.tocsc(), load)
+    assert len(factor.pieces) - 1 == pieces
+    for size in (1e-60, 1, 1e60):
+        assert np.abs(factor(size * load) / size - exact).max() < 1e-4 * np.abs(exact).max()
+    assert np.abs(BandedCholesky(matrix, slices, pieces, np.float64)(load) - exact).max() < 1e-9 * np.abs(exact).max()
 
 
 def test_two_threads_give_the_answer_of_beam_theory(save, tmp_path):
