@@ -237,6 +237,10 @@ def cracked_scaling() -> None:
         run(f"cracked beam in bricks of {size}", cracked_beam(size))
 
 
+def cracked_large() -> None:
+    run("cracked beam at ten times the size", cracked_beam([13.5, 21]))
+
+
 def stages() -> None:
     """These decks are written out part by part, so that every release can run them."""
     for name in ("stepped_bridge", "tower_by_storey"):
@@ -284,6 +288,7 @@ GROUPS = {
         bulky,
         cracked,
         cracked_scaling,
+        cracked_large,
         stages,
         samples,
         scatter,

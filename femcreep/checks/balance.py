@@ -23,6 +23,12 @@ SECTIONS = (0.17, 0.49, 0.79)
 RESIDUALS = 30
 
 
+def rounding_warnings(share: float) -> list[RunWarning]:
+    """If the rounding of the stiffness may have changed the results by this `share`."""
+    text = f"the stiffnesses differ by so many orders that rounding may change the results by about {2 * share:.1%}"
+    return [RunWarning("balance", text)] * (2 * share > ALLOWED_MISS)
+
+
 class BalanceCheck(Check):
     """Moments count as forces at a lever of the model's size."""
 

@@ -27,10 +27,15 @@ WIDE = 1500
 SMALL = 400_000
 
 
-def _separators(counts: Ints, pieces: int | None) -> list[int]:
+def useful_pieces(slices: Slices) -> int:
+    """One for each thread, if the band is large."""
+    return int(numba.get_num_threads()) if entries_of(slices.counts).sum() > SMALL else 1
+
+
+def _separators(counts: Ints, pieces: int) -> list[int]:
     """The numbers of those slices. There are fewer `pieces` if one would have less than two slices."""
     work = (counts.astype(float) ** 2.5).cumsum()  # The factor grows with the cube, and substitution with the square.
-    for count in range(pieces or (numba.get_num_threads() if entries_of(counts).sum() > SMALL else 1), 1, -1):
+    for count in range(pieces, 1, -1):
         shares = np.r_[1, np.full(count - 2, INNER), 1].cumsum()
         chosen = np.searchsorted(work, work[-1] * shares[:-1] / shares[-1])
         if np.diff(np.r_[-1, chosen, len(counts)]).min() > 2:
@@ -38,9 +43,9 @@ def _separators(counts: Ints, pieces: int | None) -> list[int]:
     return []
 
 
-def band_bytes(matrix: Sparse, slices: Slices, precision: type) -> float:
+def band_bytes(matrix: Sparse, slices: Slices, pieces: int, precision: type) -> float:
     """The most that a factor takes while it is made."""
-    pieces, widest = len(_separators(slices.counts, None)) + 1, 3.0 * slices.counts.max()
+    pieces, widest = len(_separators(slices.counts, pieces)) + 1, 3.0 * slices.counts.max()
     kept = np.dtype(precision).itemsize * (entries_of(slices.counts).sum() + 8.0 * len(matrix.indices))
     return float(kept + 8 * widest**2 * (3 * pieces + 5 * max(pieces - 2, 0)))
 
@@ -79,8 +84,7 @@ class _Separators:
 class BandedCholesky:
     """The factor of a symmetric positive definite block matrix. Call it for a close solution."""
 
-    def __init__(self, matrix: Sparse, slices: Slices, pieces: int | None = None, precision: type = np.float32) -> None:
-        """By default a large band has a piece for each thread."""
+    def __init__(self, matrix: Sparse, slices: Slices, pieces: int, precision: type = np.float32) -> None:
         each, none = np.split(slices.nodes, slices.counts.cumsum()[:-1]), slices.nodes[:0]
         cuts = _separators(slices.counts, pieces)
         if cuts:

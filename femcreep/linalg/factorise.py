@@ -9,7 +9,7 @@ from femcreep.base.arrays import Flags, Floats, Sparse, dofs_of
 from femcreep.base.errors import InputError
 from femcreep.base.memory import too_large
 from femcreep.linalg import pardiso
-from femcreep.linalg.banded import BandedCholesky, band_bytes
+from femcreep.linalg.banded import BandedCholesky, band_bytes, useful_pieces
 from femcreep.linalg.blocks import restricted
 from femcreep.linalg.slices import thinnest_slices
 from femcreep.linalg.subspace import Inverse
@@ -38,7 +38,9 @@ class Factoriser:
         if method == "pardiso" and (cause := pardiso.why_unusable()):
             raise InputError(cause, "solver", "method")
         slices = thinnest_slices(matrix, self.points[kept])
-        width, band = slices.width, band_bytes(matrix, slices, precision)
+        width, pieces = slices.width, useful_pieces(slices)
+        while (band := band_bytes(matrix, slices, pieces, precision)) > self.memory and pieces > 1:
+            pieces -= 1
         fits, why = band <= self.memory, f"band {width} wide, {band / 1e9:.2g} GB"
         middling = not (fits and width <= PARDISO_WIDTH) and width <= BULKY_WIDTH
         if method == "pardiso" or (auto and middling and not pardiso.why_unusable()):
@@ -52,7 +54,7 @@ class Factoriser:
         if method == "banded" or (auto and fits and (width <= MULTIGRID_WIDTH or multigrid > self.memory)):
             if not fits:
                 raise too_large(band, self.memory, 5, "the band")
-            return BandedCholesky(matrix, slices, precision=precision), f"banded Cholesky ({why})"
+            return BandedCholesky(matrix, slices, pieces, precision), f"banded Cholesky ({why})"
         if multigrid > self.memory:
             raise too_large(multigrid, self.memory, 3, "multigrid")
         from femcreep.linalg.multigrid import Multigrid
@@ -61,6 +63,8 @@ class Factoriser:
 
     def __call__(self, system: System) -> Inverse:
         matrix, kept = system.assembled(), np.asarray(system.free.reshape(-1, 3).any(axis=1))
+        if not kept.any():
+            return np.zeros_like
         # Parts that have not yet joined are left out. A few held nodes are not worth a copy of the matrix.
         if kept.mean() > 0.9 and (kept | (np.diff(matrix.indptr) > 1)).all():
             kept[:] = True

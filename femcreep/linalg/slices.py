@@ -43,7 +43,7 @@ def _number(indptr: Ints, indices: Ints, keys: Ints, order: Ints, numbers: Ints,
 
 def thinnest_slices(matrix: Sparse, points: Floats) -> Slices:
     """Of nodes at `points` (n, 3): the best of those that grow from a face of the mesh, or back from their end."""
-    rounded = np.rint(points.T / (1e-7 * np.ptp(points, axis=0).max())).astype(np.int64, order="C")
+    rounded = np.rint(points.T / (1e-7 * np.ptp(points, axis=0).max() or 1)).astype(np.int64, order="C")
     tried = []
     for keys in rounded:
         for _ in range(2):

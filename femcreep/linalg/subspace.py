@@ -41,6 +41,8 @@ class SubspaceSolver:
     ) -> None:
         self._factorise, self._seeds, self._capacity = factorise, list(seeds), capacity
         self.effort, self._rounded = Effort(), True
+        #: The largest share by which the rounding of the stiffness may have changed a solution that it held up.
+        self.rounding = 0.0
         self.forget()
 
     def forget(self) -> None:
@@ -50,7 +52,7 @@ class SubspaceSolver:
 
     def take_over(self, earlier: "SubspaceSolver") -> None:
         """The factor and the span of a solver of like systems, which must not be used again."""
-        own = {"_factorise": self._factorise, "effort": self.effort}
+        own = {"_factorise": self._factorise, "effort": self.effort, "rounding": 0.0}
         vars(self).update(vars(earlier) | own)
         self._size *= self._size <= INHERITED
 
@@ -123,8 +125,11 @@ class SubspaceSolver:
                 break
             if size <= tolerance or system.is_rounding(residual, vector, tolerance):
                 # A settlement may move the structure with no work at all.
-                if not (self._rounded or start.any()) and system.rounded_work(vector) > SOFTEST * (vector @ load):
-                    break
+                if (size > tolerance or not self._rounded) and not start.any():
+                    error = system.rounded_work(vector) / max(float(vector @ load), 1e-300)
+                    if error > SOFTEST and not self._rounded:
+                        break
+                    self.rounding = max(self.rounding, error)
                 return response
             if attempt == HELD_UP and self._rounded:
                 self._rounded, self._size, self._inverse = False, 0, None

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 NO_OPENGL = (
     "the 3D pictures were left out, because no OpenGL could be started (on Debian or Ubuntu, install libosmesa6)"
 )
-SECONDS = 600
+SECONDS, KILLED = 600, -9
 #: The folder in which that process leaves the plots, once they are all drawn.
 PLOTS = "plots"
 
@@ -62,6 +62,8 @@ class Pictures:
             errors = self._process.communicate(timeout=SECONDS)[1].decode(errors="replace")
         except subprocess.TimeoutExpired:
             return f"the 3D pictures were left out, because they took more than {SECONDS} seconds"
+        if self._process.returncode == KILLED:
+            return "the 3D pictures were left out, because their process was killed, perhaps for lack of memory"
         if self._process.returncode:
             return (
                 f"the 3D pictures were left out: {errors.strip().splitlines()[-1]}"

@@ -14,7 +14,7 @@ from femcreep.base.step import Step
 from femcreep.base.stopwatch import Stopwatch
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
-from femcreep.checks.balance import BalanceCheck
+from femcreep.checks.balance import BalanceCheck, rounding_warnings
 from femcreep.checks.buckling import BucklingCheck
 from femcreep.checks.climate import TemperatureCheck, climate_warnings
 from femcreep.checks.concrete_stress import ConcreteStressCheck
@@ -234,6 +234,7 @@ class Simulation(Checkpointed):
     def warnings(self) -> list[RunWarning]:
         """Each once, for each of its places."""
         found = [*(warning for check in self._checks.values() for warning in check.warnings()), *self.early_warnings]
+        found += rounding_warnings(self.integrator.solver.subspace.rounding)
         return list({warning.text: warning for warning in found}.values())
 
     def stored(self) -> list[int]:

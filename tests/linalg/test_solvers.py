@@ -126,6 +126,13 @@ def test_a_very_slender_member_is_still_solved(length):
     )
 
 
+def test_rounding_that_may_change_the_third_digit_is_warned_of():
+    assert ["rounding may change" in " ".join(solve(rod(length)).warnings) for length in (70000, 140000)] == [
+        False,
+        True,
+    ]
+
+
 def test_a_member_too_slender_for_double_precision_is_refused():
     """At 3000 times its depth, the rounding of its stiffness would change its deflection by a seventh."""
     with pytest.raises(femcreep.AnalysisError, match="could not be solved"):
@@ -148,6 +155,21 @@ def test_the_choice_follows_the_width_of_the_band(widest, extra, chosen, monkeyp
     monkeypatch.setattr(factorise, "MULTIGRID_WIDTH", widest)
     monkeypatch.setattr(pardiso, "why_unusable", lambda: None if extra else "not installed")
     assert solve(block(100))._file.summary["solver"].startswith(chosen)
+
+
+@pytest.mark.parametrize("free", [[], [{"where": {"x": 1000, "y": 1000, "z": 500}, "fix": ["x"]}]])
+def test_a_brick_with_no_free_node_or_one_gives_its_weight_to_the_supports(free):
+    held = [{"x": 0}, {"y": 0}, {"z": -500}] + [{"x": 1000}] * (not free)
+    supports = [{"name": f"{n}", "where": where, "fix": ["x", "y", "z"]} for n, where in enumerate(held)]
+    probes = [{"name": each["name"], "support": each["name"], "quantity": "Ry"} for each in supports]
+    results = solve(block(1000) | {"supports": supports + free, "probes": probes})
+    assert sum(results.probe(each["name"]) for each in supports) == pytest.approx(25e-6 * 1000**3)
+
+
+def test_the_band_takes_fewer_pieces_than_threads_if_only_they_fit(monkeypatch):
+    monkeypatch.setattr(factorise, "useful_pieces", lambda slices: 6)
+    sizes = [solve(block(50, memory=memory, method="banded"))._file.summary["solver"] for memory in (2, 0.6)]
+    assert [float(re.search(r"(\S+) GB", size)[1]) > 0.3 for size in sizes] == [True, False]
 
 
 def test_a_band_that_does_not_fit_gives_way_to_multigrid_unless_it_was_asked_for(monkeypatch):
