@@ -11,7 +11,7 @@ from femcreep.base.display import Display, figure
 from femcreep.base.errors import AnalysisError
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
-from femcreep.checks.hot_spots import HotSpots
+from femcreep.checks.hot_spots import Concentrations, HotSpots
 from femcreep.elements.tensors import principal_values
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.hardening import at_ages
@@ -83,11 +83,11 @@ class ConcreteStressCheck(Check):
     STORED: ClassVar[dict[str, str]] = {"records": "records"}
     FIRST, DAY, RATIO, STRESS, NODE, VOLUME = range(6)
 
-    def __init__(self, structure: Structure, region: Region) -> None:
+    def __init__(self, structure: Structure, region: Region, sources: Concentrations) -> None:
         assert region.part.concrete
         self._structure, self._region, self._units = structure, region, structure.units
         self._concrete, self._limits = region.part.concrete, _limits(region.part.concrete, region.part.material.by_age)
-        self._spots = HotSpots(structure, region.part)
+        self._spots = HotSpots(sources, region.part)
         #: (limits, away from hot spots or in them, the six columns above); DAY is that of the highest RATIO.
         self.records = np.zeros((len(self._limits), 2, 6))
         #: Whether uneven drying has brought some node past the tensile strength, which it would not pass without.

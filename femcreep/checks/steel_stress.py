@@ -26,7 +26,10 @@ class SteelStressCheck(Check):
     def __init__(self, structure: Structure, cracked: CrackedSteel) -> None:
         self._cracked = cracked
         self._model, self._units = structure.model, structure.units
-        self._bars, self._steel = structure.bars, structure.steel
+        self._bars, self._steel, self._tendons = structure.bars, structure.steel, structure.tendons
+        #: Each tendon's first chord, and its proof stress.
+        self._firsts = [self._steel.of_tendon[tendon].start for tendon in self._tendons]
+        self._proofs = np.array([tendon.steel.proof_stress or STRONGEST_STRAND for tendon in self._tendons])
         self._entries: list[Bar | Tendon] = [*self._model.bars, *self._model.tendons]
         #: For each entry: the first day past yield, then the day, stress, strength and point of the worst excess.
         self._records = np.zeros((len(self._entries), 7))
@@ -47,8 +50,12 @@ class SteelStressCheck(Check):
             for entry in np.unique(bars.entry[np.abs(stress) > strength]):
                 own = bars.entry == entry
                 self._note(entry, step.end, stress[own], strength[own], bars.middles[own])
-        for tendon, chords in self._steel.of_tendon.items():
-            stress, proof = stresses[chords], tendon.steel.proof_stress or STRONGEST_STRAND
+        if not self._tendons:
+            return
+        least, most = (extreme.reduceat(stresses, self._firsts) for extreme in (np.minimum, np.maximum))
+        for number in np.flatnonzero((least < 0) | (most > self._proofs)).tolist():
+            tendon, proof = self._tendons[number], self._proofs[number]
+            stress = stresses[self._steel.of_tendon[tendon]]
             if stress.min() < 0 and tendon.spec.bonded_from >= step.end and not tendon.spec.pretensioned:
                 raise AnalysisError(
                     f"by day {step.end:g} the unbonded tendon '{tendon.name}' goes slack; give it `cut_at`"

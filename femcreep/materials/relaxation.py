@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.quantities import Percent, PositiveRatio
 from femcreep.base.spec import Spec, variant
 
@@ -31,7 +31,7 @@ class Relaxation(Spec):
         """The proof stress over fpk of the kind of steel that relaxes so."""
         return PROOF_RATIO
 
-    def further_loss(self, initial: Floats, lost: Floats, since: float, hours: float, fpk: float, fpy: float) -> Floats:
+    def further_loss(self, initial: Floats, lost: Floats, since: Real, hours: float, fpk: float, fpy: float) -> Floats:
         """The loss in MPa over `hours`, starting `since` hours after tensioning. `initial` is stress plus `lost`."""
         raise NotImplementedError
 
@@ -43,7 +43,7 @@ class Ec2Relaxation(Relaxation):
     grade: Literal[1, 2, 3] = Field(alias="class", description="1: ordinary wire or strand; 2: low relaxation; 3: bars")
     rho1000: Percent | None = Field(None, description="Loss after 1000 hours, per cent; by default 8, 2.5 or 4")
 
-    def further_loss(self, initial: Floats, lost: Floats, since: float, hours: float, fpk: float, fpy: float) -> Floats:
+    def further_loss(self, initial: Floats, lost: Floats, since: Real, hours: float, fpk: float, fpy: float) -> Floats:
         factor, exponent, rho = CLASSES[self.grade]
         mu = np.clip(initial / fpk, 0, 0.95)
         at_1000 = (
@@ -67,10 +67,10 @@ class LogarithmicRelaxation(Relaxation):
     def proof_ratio(self) -> float:
         return STRESS_RELIEVED_RATIO if self.K < LOW_RELAXATION_K else PROOF_RATIO
 
-    def further_loss(self, initial: Floats, lost: Floats, since: float, hours: float, fpk: float, fpy: float) -> Floats:
+    def further_loss(self, initial: Floats, lost: Floats, since: Real, hours: float, fpk: float, fpy: float) -> Floats:
         per_decade = np.maximum(initial, 0) * np.maximum(initial / fpy - 0.55, 0) / self.K
         equivalent = 10 ** np.minimum(lost / np.maximum(per_decade, 1e-30), 100)
-        return per_decade * np.log10(1 + max(since + hours - max(since, 1), 0) / equivalent)
+        return per_decade * np.log10(1 + np.maximum(since + hours - np.maximum(since, 1), 0) / equivalent)
 
 
 AnyRelaxation = Annotated[Relaxation, variant("law", {"ec2-2004": Ec2Relaxation, "logarithmic": LogarithmicRelaxation})]

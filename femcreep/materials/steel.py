@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import InputError
 from femcreep.base.quantities import Modulus, PositiveRatio
 from femcreep.materials.relaxation import PROOF_RATIO, AnyRelaxation
@@ -47,7 +47,7 @@ class Steel(Solid):
         """Of a bar, MPa."""
         return self.proof_stress or ASSUMED_FYK
 
-    def relaxes(self, stress: Floats, lost: Floats, since: float, days: float) -> Floats:
+    def relaxes(self, stress: Floats, lost: Floats, since: Real, days: float) -> Floats:
         """The further loss in MPa over `days`, starting `since` days after tensioning, after `lost` so far."""
         if not (self.relaxation and self.fpk and self.proof_stress and days):
             return np.zeros_like(stress)

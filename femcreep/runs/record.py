@@ -1,6 +1,6 @@
 """What a result file holds, taken from a simulation and put into the deck's units."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -32,8 +32,8 @@ class Bands(NamedTuple):
     summary: dict[str, Any]
 
 
-def _tendon_springs(simulation: Simulation) -> list[TendonSprings]:
-    return [springs for springs in simulation.response.springs.values() if isinstance(springs, TendonSprings)]
+def _tendon_springs(simulation: Simulation) -> TendonSprings:
+    return cast(TendonSprings, simulation.response.springs["tendons"])
 
 
 def geometry_of(simulation: Simulation) -> Arrays:
@@ -73,9 +73,9 @@ def frame_of(simulation: Simulation) -> Arrays:
     for name, values in simulation.field_mesh.fields(state).items():
         group = "CellData" if name in CELL_FIELDS else "PointData"
         frame[f"VTKHDF/{group}/{name}"] = (values / units.size(DIMENSIONS[name])).astype(np.float32)
-    if tendons := _tendon_springs(simulation):
-        table = np.concatenate([np.r_[tendon.tension[None], tendon.losses].T for tendon in tendons])
-        frame["femcreep/tendons/forces"] = table[None] / units.newtons
+    if simulation.structure.tendons:
+        tendons = _tendon_springs(simulation)
+        frame["femcreep/tendons/forces"] = np.c_[tendons.tension, tendons.losses.T][None] / units.newtons
     if step.reported:
         sizes = units.newtons * np.repeat([1, units.millimetres], 3)
         state.expect_bricks(simulation.cut_bricks)
@@ -179,9 +179,9 @@ def _tendons(simulation: Simulation, given: dict[str, str]) -> list[dict[str, An
             "chords": len(tendon.bond),
             "anchors": (tendon.premodel.anchors / units.newtons).tolist(),
             "elongation": (tendon.elongation / units.millimetres).tolist(),
-            "shortening": springs.shortening / units.millimetres,
+            "shortening": float(_tendon_springs(simulation).shortening[number]) / units.millimetres,
         }
-        for tendon, springs in zip(structure.tendons, _tendon_springs(simulation), strict=True)
+        for number, tendon in enumerate(structure.tendons)
     ]
 
 

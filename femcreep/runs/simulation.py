@@ -19,6 +19,7 @@ from femcreep.checks.buckling import BucklingCheck
 from femcreep.checks.climate import TemperatureCheck, climate_warnings
 from femcreep.checks.concrete_stress import ConcreteStressCheck
 from femcreep.checks.cracks import CrackCheck
+from femcreep.checks.hot_spots import Concentrations
 from femcreep.checks.inputs import input_warnings
 from femcreep.checks.movement import MovementCheck
 from femcreep.checks.plausibility import plausibility_warnings
@@ -108,9 +109,10 @@ class Simulation(Checkpointed):
         )
         self._checks: dict[str, Check] = {"balance": self.balance, "steel": SteelStressCheck(structure, cracked)}
         self._checks["cracks"] = self.cracks = CrackCheck(structure, cracked)
+        sources = Concentrations(structure)
         for region in self.response.regions:
             if region.part.concrete:
-                self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region)
+                self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region, sources)
         self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
         self._checks["buckling"] = BucklingCheck(structure, self.response, self.steps, self.integrator.matrix)
         if model.heats:

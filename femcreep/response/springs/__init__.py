@@ -50,7 +50,7 @@ class Springs(Checkpointed):
         """Change its `stiffness` in place to what it will soon be, so that one factor serves for longer."""
 
     def own_load(self, day: float) -> float:
-        """The size of a force that it brings by itself, such as prestress, N."""
+        """The size of the least force that it brings by itself, such as prestress, N."""
         return 0.0
 
     def fill_steel(self, forces: Floats, own: Floats) -> None:
