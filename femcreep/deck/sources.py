@@ -4,14 +4,16 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from femcreep.base import limits
 from femcreep.base.quantities import TableFile, TableKind
 from femcreep.base.units import Dimension, Units
 from femcreep.deck import units
-from femcreep.deck.tables.reading import Reading, read_table
 from femcreep.deck.text import read_bytes
+
+if TYPE_CHECKING:
+    from femcreep.deck.tables.reading import Reading
 
 
 @dataclass
@@ -23,7 +25,7 @@ class Sources:
     replacements: dict[str, Path] = field(default_factory=dict)
     #: Every file that was asked for, by its name in the deck.
     files: dict[str, Path] = field(default_factory=dict)
-    tables: list[Reading] = field(default_factory=list)
+    tables: list["Reading"] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
@@ -43,6 +45,8 @@ class Sources:
         return str(self.files[name])
 
     def table(self, given: TableFile, kind: TableKind) -> list[list[float]]:
+        from femcreep.deck.tables.reading import read_table
+
         path = self.path(given.file)
         reading = read_table(read_bytes(Path(path), limits.TABLE_BYTES), path, given, kind, self.units)
         if reading not in self.tables:

@@ -169,9 +169,9 @@ class BrickSet:
         """Strain from further amplitudes (9 × bricks,) of the incompatible modes."""
         return self._times(self.operators.mode_strain, amplitudes).reshape(-1, 8, 6)
 
-    def mode_response(self, forces: Floats) -> Floats:
-        """The amplitudes (9 × bricks,) that these forces on the modes give, for a modulus of one."""
-        return self._times(self.operators.mode_flexibility, forces).ravel()
+    def mode_response(self, forces: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """The amplitudes (9 × n,) that these forces on the modes of some bricks give, for a modulus of one."""
+        return self._times(self.operators.mode_flexibility, forces, which).ravel()
 
     @cached_property
     def mode_stiffness(self) -> Floats:

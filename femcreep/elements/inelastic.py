@@ -252,21 +252,19 @@ def respond(
 def resist(
     bricks: tuple, moduli: tuple, before: Floats, modes: Floats, which: Ints, forces: Floats, out: Floats
 ) -> None:
-    """Add to `out` (9 × bricks,) the linear forces on the `modes`, and the `forces` of `respond` in bricks `which`.
+    """Add to `out` (which, 9) the linear forces on the `modes` (bricks, 9), and the `forces` of `respond`.
 
     `bricks` has the modes' stiffness by shape, and each one's shape. `moduli` has E″; for each brick a further modulus
     on its modes, with those of the steps `before`; and whether it has modes at all.
     """
     (stiffness, kinds), (modulus, steadying, active), pushed = bricks, moduli, np.empty(9)
-    for row, brick in enumerate(which):
+    for row in range(len(which)):
+        brick = np.uint64(which[row])
+        kind = np.uint64(kinds[brick])
         for m in range(9):
-            out[9 * brick + m] += forces[row, 24 + m]
-    for brick in range(len(kinds)):
-        first, kind = np.uint64(9 * brick), np.uint64(kinds[brick])
-        for m in range(np.uint64(9)):
-            pushed[m] = modulus * modes[first + m] + steadying[brick] * (before[first + m] + modes[first + m])
-        for m in range(np.uint64(9)):
-            total = out[first + m]
+            pushed[m] = modulus * modes[brick, m] + steadying[brick] * (before[brick, m] + modes[brick, m])
+        for m in range(9):
+            total = out[row, m] + forces[row, 24 + m]
             for q in range(9):
                 total += stiffness[kind, m, q] * pushed[q]
-            out[first + m] = total * active[brick]
+            out[row, m] = total * active[brick]

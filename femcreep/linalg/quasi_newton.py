@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Ints
 from femcreep.linalg.dense import combine, project
 
 MEMORY = 20
+#: The least and the most by which the rough flexibility is scaled.
+SCALES = 0.5, 10.0
 
 
 class QuasiNewton:
@@ -26,6 +28,8 @@ class QuasiNewton:
         self._works, self._kept = np.zeros((MEMORY, MEMORY)), 0
         #: The work of the present force along each of those steps.
         self._along = np.zeros(0)
+        #: On the rough flexibility. It grows while the steps fall short, as they do where a material softens.
+        self._scale = 1.0
         self.iterations = 0
         self.refresh()
 
@@ -33,6 +37,12 @@ class QuasiNewton:
         """Call this when the forces have changed. What was learnt about the stiffness is kept."""
         self.force = self._residual(self.x)
         self._along = project(self._steps[: self._kept], self.force)
+
+    def widen(self, x: Floats, places: Ints) -> None:
+        """Go on from an `x` with more unknowns, among which the present ones have these `places`. Then `refresh`."""
+        known, kept = (self._steps, self._changes), min(self._kept, MEMORY)
+        self.x, (self._steps, self._changes) = x, np.zeros((2, MEMORY, len(x)), dtype=np.float32)
+        self._steps[:kept, places], self._changes[:kept, places] = (each[:kept] for each in known)
 
     def forget(self) -> None:
         """Call this when `inverse` has changed."""
@@ -59,7 +69,7 @@ class QuasiNewton:
         works, back = self._works[np.ix_(order, order)], np.argsort(order)
         weights = dtrsv(works, self._along[order])
         combine(changes, -weights[back], force)
-        direction = self._inverse(force)
+        direction = self._scale * self._inverse(force)
         combine(steps, dtrsv(works, weights - project(changes, direction)[order], trans=1)[back], direction)
         return direction
 
@@ -81,6 +91,9 @@ class QuasiNewton:
                 length = low[0] + (high[0] - low[0]) * float(np.clip(low[1] / (low[1] - high[1]), 0.1, 0.9))
             else:
                 length *= min(slope / (slope - left), 6) if left < slope else 2
+        if self._kept:
+            best = tried * slope / (slope - left) if left < slope else 4 * tried
+            self._scale = min(max(self._scale * min(max(best, 0.25), 4) ** 0.5, SCALES[0]), SCALES[1])
         self._keep(tried, direction, start - self.force)
         self.x = x
 

@@ -69,7 +69,7 @@ class Cracks(Checkpointed):
         self._material, self._bricks, self._steel, self._bridging = part.material, part.bricks, steel, Bridging(steel)
         bricks = part.bricks
         own = mesh.part == part.number
-        self._on_surface = np.isin(mesh.bricks[own], mesh.faces[mesh.surface(own)]).ravel()
+        self._on_surface = np.isin(mesh.bricks[own], mesh.faces[mesh.surface(own)])
         self._outer_faces = mesh.neighbours.reshape(-1, 6)[own] < 0
         #: The chords that lie in this region, and their bricks.
         self._chords = np.flatnonzero(own[steel.hosts])
@@ -192,9 +192,11 @@ class Cracks(Checkpointed):
         strength = np.broadcast_to(at_ages(self._concrete.tensile_strength, self._ages), len(inside))
         weakest = float(strength.min())
         # A Gauss point lies below the surface, where bending stress is lower by an amount that depends on the mesh.
-        outer = np.repeat(~trial.count.reshape(-1, 8).any(axis=1), 8) & self._on_surface
+        outer = np.flatnonzero(~trial.count.reshape(-1, 8).any(axis=1) & self._on_surface.any(axis=1))
         largest = largest_above(inside, IN_BENDING * weakest)
-        peak = np.maximum(largest, outer * largest_above((EXTRAPOLATION @ stress).reshape(-1, 6), weakest))
+        peak, at_corners = largest.copy(), largest_above((EXTRAPOLATION @ stress[outer]).reshape(-1, 6), weakest)
+        by_brick = peak.reshape(-1, 8)
+        by_brick[outer] = np.maximum(by_brick[outer], self._on_surface[outer] * at_corners.reshape(-1, 8))
         if self.spec.tension_stiffening is None and trial.count.any():
             # Below the onset in bending, a crack would leave the stress as it is.
             near = np.flatnonzero((trial.count == 0) & (largest > IN_BENDING * strength))
@@ -209,12 +211,14 @@ class Cracks(Checkpointed):
         widths = np.ptp(np.einsum("nai,ni->na", corners, normals), axis=1)
         chords = self._bridging.nearest(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
         new = (across > strength[points]) | ((chords >= 0) & (slot == 0))
+        if not new.any():
+            return 0
         points, slot, widths, bridged = points[new], slot[new], widths[new], chords[new] >= 0
         if bridged.any() and self.spec.tension_stiffening is None:
             these = points[bridged], slot[bridged]
             trial.onset[these], trial.slope[these] = self._tension_stiffening(chords[new][bridged], stress, opening)
 
-        ages = np.asarray(self._ages)[points] if np.ndim(self._ages) and len(points) else float(np.mean(self._ages))
+        ages = np.asarray(self._ages)[points] if np.ndim(self._ages) else float(np.mean(self._ages))
         strength = strength[points]
         steepest = STEEPEST * at_ages(lambda age: float(self._material.chain.modulus(age)), ages) / strength
         brittleness = strength * widths / self.spec.energy(self._concrete.fcm or 0)
@@ -223,7 +227,7 @@ class Cracks(Checkpointed):
         trial.axes[points], trial.count[points] = axes[new], slot + 1
         trial.formed[points, slot], trial.strength[points, slot] = self._day, strength
         trial.brittleness[points, slot] = brittleness * ~bridged
-        if self.origin is None and len(points):
+        if self.origin is None:
             self.origin = int(points[across[new].argmax()])
         self._publish()
         return len(points)

@@ -34,7 +34,7 @@ class NoEquilibrium(Exception):
 
 
 class Equilibrium:
-    """The unknowns are the system's and then each nonlinear region's modes.
+    """The unknowns are the system's and then each nonlinear region's modes. It iterates on the followed bricks' alone.
 
     Within a step cracks are only ever added, all at once wherever the strength is passed. Between two such
     spreads the problem is convex but for softening, and the crack pattern does not hang on the order of iteration.
@@ -55,11 +55,34 @@ class Equilibrium:
         self.regions = [region.nonlinear for region in regions if region.nonlinear]
         self._linear = replace(system, scales=system.scales.copy())
         self._linear.scales[[region.part.number for region in self.regions]] = 0
-        ends = self._size + np.cumsum([0, *(region.modes for region in self.regions)])
-        self._modes = [slice(start, end) for start, end in pairwise(ends)]
-        self._withheld: Floats | None = None
+        self._choose_modes()
+        #: The force that is out of balance at the start, and the share of it that is not yet released.
+        self._first_force, self._withheld = np.zeros(0), 0.0
         #: At the last movement tried, reactions included.
         self.residual = unbalanced
+
+    def _choose_modes(self) -> None:
+        firsts = self._size + np.cumsum([0, *(region.modes for region in self.regions)])
+        modes = [
+            first + (9 * region.followed[:, None] + np.arange(9)).ravel()
+            for first, region in zip(firsts, self.regions, strict=False)
+        ]
+        #: The unknowns that are iterated on, and each region's share of those.
+        self._iterated = np.concatenate([np.arange(self._size), *modes])
+        self._modes = [slice(*ends) for ends in pairwise(self._size + np.cumsum([0, *map(len, modes)]))]
+
+    def _all_unknowns(self, search: QuasiNewton) -> Floats:
+        return np.concatenate([search.x[: self._size], *(region.tried_modes.ravel() for region in self.regions)])
+
+    def _widen(self, search: QuasiNewton) -> None:
+        """Take in the modes of any bricks that have left the linear range."""
+        if self._size + 9 * sum(len(region.followed) for region in self.regions) == len(before := self._iterated):
+            return
+        self._choose_modes()
+        places = np.searchsorted(self._iterated, before)
+        search.widen(self._all_unknowns(search)[self._iterated], places)
+        self._first_force, first = np.zeros(len(self._iterated)), self._first_force
+        self._first_force[places] = first
 
     def _unheld(self, vector: Floats) -> Floats:
         return np.r_[self.system.unheld(vector[: self._size]), vector[self._size :]]
@@ -75,7 +98,7 @@ class Equilibrium:
             force[: self._size] -= self._second.respond(x[: self._size])
         self.residual = force[: self._size].copy()
         force[: self._size] = self.system.unheld(self.residual)
-        return force if self._withheld is None else force - self._withheld
+        return force - self._withheld * self._first_force if self._withheld else force
 
     def _inverse(self, force: Floats) -> Floats:
         return self._softened(self.system, self.regions, force[: self._size], [force[own] for own in self._modes])
@@ -104,6 +127,7 @@ class Equilibrium:
                     self._renewals += 1
                     search.forget()
             if sum(region.spread_damage() for region in self.regions):
+                self._widen(search)
                 search.refresh()
             elif size <= final:
                 return
@@ -116,13 +140,13 @@ class Equilibrium:
         # An event is resolved however small it is. Between events, the load is the largest so far.
         level = tolerance.allowed / tolerance.share if event else tolerance.peak
         tolerance.allowed /= self._sharper
-        search = QuasiNewton(self._force, self._inverse, start)
+        search = QuasiNewton(self._force, self._inverse, start[self._iterated])
         if trend is not None:
-            search.search(self._unheld(trend))
-        whole = search.force
+            search.search(self._unheld(trend[self._iterated]))
+        self._first_force = search.force
         for cut in range(1, cuts + 1):
             if cuts > 1:
-                self._withheld = whole * (1 - cut / cuts)
+                self._withheld = 1 - cut / cuts
                 search.refresh()
             self._converge(search, tolerance, level)
-        return search.x
+        return self._all_unknowns(search)

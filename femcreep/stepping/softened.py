@@ -24,10 +24,15 @@ WORTH = 30
 
 @serial
 def _condense(secant: Secant, dofs: Ints, modulus: float, forces: Floats, nodal: Floats, modes: Floats) -> None:
-    """Pass the `forces` on the modes (bricks, 9) to the nodes, and write the modes' response with the nodes held."""
+    """Pass the `forces` on the modes (n, 9) to the nodes, and write the modes' response with the nodes held.
+
+    Here the secant's bricks are rows of those, or −1 for one that is not among them.
+    """
     bricks, _, flexibility, coupling = secant
     passed = np.empty(24)
     for n in range(len(bricks)):
+        if bricks[n] < 0:
+            continue
         brick = np.uint64(bricks[n])
         passed[:] = 0.0
         for m in range(0, 9, 3):
@@ -49,6 +54,8 @@ def _recover(secant: Secant, dofs: Ints, movement: Floats, modes: Floats) -> Non
     bricks, _, _, coupling = secant
     moved = np.empty(24)
     for n in range(len(bricks)):
+        if bricks[n] < 0:
+            continue
         for q in range(24):
             moved[q] = movement[np.uint64(dofs[n, q])]
         for m in range(0, 9, 3):
@@ -107,17 +114,19 @@ class SoftenedInverse:
         return True
 
     def __call__(self, system: System, regions: list[NonlinearRegion], nodal: Floats, modes: list[Floats]) -> Floats:
-        """The response to forces on the nodes and on each region's modes."""
+        """The response to forces on the nodes and on the modes of each region's followed bricks."""
         relaxed = [region.relax_modes(forces) for region, forces in zip(regions, modes, strict=True)]
         if self._factor is None:
             return np.concatenate([self._solver.precondition(system, nodal), *relaxed])
-        nodal, cracked = nodal.copy(), [n for n, region in enumerate(regions) if region.part.number in self._secants]
-        for n in cracked:
-            secant, modulus, dofs = self._secants[regions[n].part.number]
-            _condense(secant, dofs, modulus, modes[n].reshape(-1, 9), nodal, relaxed[n].reshape(-1, 9))
+        nodal, cracked = nodal.copy(), []
+        for region, forces, own in zip(regions, modes, relaxed, strict=True):
+            if region.part.number in self._secants:
+                (secant, modulus, dofs), rows = self._secants[region.part.number], np.full(len(region.part.members), -1)
+                rows[region.followed] = np.arange(len(region.followed))
+                cracked.append((secant := secant._replace(bricks=rows[secant.bricks]), dofs, own.reshape(-1, 9)))
+                _condense(secant, dofs, modulus, forces.reshape(-1, 9), nodal, own.reshape(-1, 9))
         self._solver.effort.substitutions += 1
         movement = system.unheld(self._factor(system.unheld(nodal)))
-        for n in cracked:
-            secant, _, dofs = self._secants[regions[n].part.number]
-            _recover(secant, dofs, movement, relaxed[n].reshape(-1, 9))
+        for secant, dofs, own in cracked:
+            _recover(secant, dofs, movement, own)
         return np.concatenate([movement, *relaxed])

@@ -16,8 +16,37 @@ def test_the_direction_is_that_of_the_last_updates(steps):
         x, direction = search.x, rng.normal(size=60)
         search.search(direction * np.sign(direction @ search.force))
         pairs.append((search.x - x, stiffness * (search.x - x)))
-    inverse = np.eye(60) / 10
+    inverse = search._scale * np.eye(60) / 10
     for step, change in pairs[-MEMORY:]:
         left = np.eye(60) - np.outer(step, change) / (step @ change)
         inverse = left @ inverse @ left.T + np.outer(step, step) / (step @ change)
     assert search._direction() == pytest.approx(inverse @ search.force, abs=1e-5)
+
+
+def test_more_unknowns_keep_what_was_learnt():
+    """The direction for the old unknowns stays, and new ones that carry no force stay where they are."""
+    stiffness, load = np.geomspace(1, 50, 12), np.ones(12)
+    old, state = np.arange(0, 24, 2), {"places": np.arange(12)}
+
+    def residual(x):
+        force = np.zeros(len(x))
+        force[state["places"]] = load - stiffness * x[state["places"]]
+        return force
+
+    search = QuasiNewton(residual, lambda force: force / 10, np.zeros(12))
+    for _ in range(4):
+        search.iterate()
+    expected, wider, state["places"] = np.zeros(24), np.zeros(24), old
+    expected[old], wider[old] = search._direction(), search.x
+    search.widen(wider, old)
+    search.refresh()
+    assert search._direction() == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_flexibility_that_is_too_small_is_scaled_up():
+    stiffness = np.geomspace(1, 3, 200)
+    search = QuasiNewton(lambda x: 1 - stiffness * x, lambda force: force / 20, np.zeros(200))
+    for _ in range(20):
+        search.iterate()
+    assert search._scale > 3
+    assert search.x == pytest.approx(1 / stiffness, rel=1e-4)

@@ -112,17 +112,21 @@ class NonlinearRegion(Region):
     """
 
     modes: int
+    #: The bricks whose nine modes are iterated on, ascending. It may grow in a step. The others' modes are linear.
+    followed: Ints
+    #: The amplitudes of all modes in the last movement tried, (bricks, 9).
+    tried_modes: Floats
 
     @property
     def nonlinear(self) -> "NonlinearRegion":
         return self
 
     def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
-        """The internal forces on the nodes and on the modes, if these moved so in the step."""
+        """The internal forces on the nodes and on the `followed` bricks' modes, if these moved so in the step."""
         raise NotImplementedError
 
     def relax_modes(self, forces: Floats) -> Floats:
-        """The modes' linear response to forces on them."""
+        """The linear response of the `followed` bricks' modes to forces on them."""
         return np.zeros_like(forces)
 
     def secant(self) -> Secant | None:

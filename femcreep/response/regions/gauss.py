@@ -98,12 +98,17 @@ class GaussRegion(NonlinearRegion):
             elastic, creep, hooke[0, 1], hooke[3, 3], retention, self._table, spacing, linear, modulus
         )
         self.cracks.begin(step.end, self.hardening_ages(step))
-        self._at_rest: tuple[Floats, Floats] | None = None
+        drive = self._offset.reshape(-1, 6) @ hooke - self._creep
+        stress = self.stress + modulus * drive.reshape(self.stress.shape)
+        #: The forces on the nodes and on the modes if nothing moved and the material stayed linear.
+        self._at_rest = self.bricks.forces(stress), self.bricks.mode_forces(stress).reshape(-1, 9)
+        self.tried_modes = self.linear_modes().reshape(-1, 9)
         #: After the last movement tried: the stress, the openings and the factor on creep.
         self._trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
         self._applied = np.empty(len(self.opening))
         #: The bricks that are followed point by point. The others are linear, which `spread_damage` checks.
         self._inelastic = self._likely_inelastic()
+        self.followed = np.flatnonzero(self._inelastic)
 
     def _likely_inelastic(self) -> Flags:
         law, points = self._law, self.cracks.trial.count > 0
@@ -114,43 +119,33 @@ class GaussRegion(NonlinearRegion):
             points |= largest_above(-self.stress.reshape(-1, 6), limit) > limit
         return np.asarray(points.reshape(-1, 8).any(axis=1))
 
-    def _forces_at_rest(self) -> tuple[Floats, Floats]:
-        """On the nodes and on the modes, if the material stayed linear."""
-        if self._at_rest is None:
-            drive = self._offset.reshape(-1, 6) @ self.bricks.hooke - self._creep
-            stress = self.stress + self.factors.step_modulus * drive.reshape(self.stress.shape)
-            self._at_rest = self.bricks.forces(stress), self.bricks.mode_forces(stress)
-        return self._at_rest
-
     def force_at_rest(self) -> Floats:
-        return self._forces_at_rest()[0]
+        return self._at_rest[0]
 
     def linear_modes(self) -> Floats:
-        return self.relax_modes(-self._forces_at_rest()[1])
+        return self.bricks.mode_response(self._at_rest[1]) / -self.factors.step_modulus
 
     def relax_modes(self, forces: Floats) -> Floats:
-        return self.bricks.mode_response(forces) / self.factors.step_modulus
+        return self.bricks.mode_response(forces, self.followed) / self.factors.step_modulus
 
     def _try(self, which: Ints) -> Floats:
         """Find the state of some bricks after the last movement tried. Returns their departure from linear forces."""
         start = inelastic.PointStart(self.stress.reshape(-1, 6), self._offset.reshape(-1, 48), self._creep)
         found = inelastic.PointTrial(self._trial_stress.reshape(-1, 6), self._opening, self._applied)
-        (movement, modes), cracks, forces = self._tried, self.cracks.points, np.empty((len(which), 33))
-        inelastic.respond(self._strains, which, movement, modes.reshape(-1, 9), start, self._law, cracks, found, forces)
+        cracks, forces = self.cracks.points, np.empty((len(which), 33))
+        inelastic.respond(self._strains, which, self._tried, self.tried_modes, start, self._law, cracks, found, forces)
         return forces
 
     def respond(self, movement: Floats, modes: Floats) -> tuple[Floats, Floats]:
-        cracks, which, modulus = self.cracks, np.flatnonzero(self._inelastic), self.factors.step_modulus
-        if not cracks.active.all():
-            modes = (modes.reshape(-1, 9) * cracks.active[:, None]).ravel()
-        self._tried, self._whole = (movement, modes), False
-        (on_nodes, on_modes), departure = self._forces_at_rest(), self._try(which)
-        on_nodes = on_nodes + modulus * self._stiffness(movement) + self.bricks.summed(departure, which)
-        on_modes, moduli = on_modes.copy(), (modulus, cracks.steadying, cracks.active)
-        inelastic.resist(
-            (self.bricks.mode_stiffness, self.bricks.kinds), moduli, self._amplitudes, modes, which, departure, on_modes
-        )
-        return on_nodes, on_modes
+        bricks, cracks, which, modulus = self.bricks, self.cracks, self.followed, self.factors.step_modulus
+        self.tried_modes[which] = modes.reshape(-1, 9)
+        self.tried_modes[cracks.active == 0] = 0
+        self._tried, self._whole = movement, False
+        departure, on_modes = self._try(which), self._at_rest[1].take(which, axis=0)
+        on_nodes = self._at_rest[0] + modulus * self._stiffness(movement) + bricks.summed(departure, which)
+        shapes, moduli = (bricks.mode_stiffness, bricks.kinds), (modulus, cracks.steadying, cracks.active)
+        inelastic.resist(shapes, moduli, self._amplitudes.reshape(-1, 9), self.tried_modes, which, departure, on_modes)
+        return on_nodes, on_modes.ravel()
 
     @property
     def trial_stress(self) -> Floats:
@@ -161,7 +156,7 @@ class GaussRegion(NonlinearRegion):
         return self._trial_stress
 
     def _strain_tried(self) -> Floats:
-        return self.bricks.strain(self._tried[0]) + self.bricks.mode_strain(self._tried[1])
+        return self.bricks.strain(self._tried) + self.bricks.mode_strain(self.tried_modes)
 
     def secant(self) -> Secant | None:
         """Only bridged cracks count. Single ones soften, and a soft factor could lead them to another equilibrium."""
@@ -171,9 +166,8 @@ class GaussRegion(NonlinearRegion):
         points = (8 * bricks[:, None] + np.arange(8)).ravel()
         count, axes, floor, excess, rate, bridged, widest = (array[points] for array in cracks.points)
         opening = np.maximum(self._opening[points], widest) * (self._opening[points] > 0) * bridged
-        held = (
-            floor + excess * np.exp(-rate * np.maximum(opening - widest, 0))
-        ) / modulus + inelastic.RESIDUAL_MODULUS * opening
+        across = floor + excess * np.exp(-rate * np.maximum(opening - widest, 0))
+        held = across / modulus + inelastic.RESIDUAL_MODULUS * opening
         compliance = np.divide(opening, held, out=np.zeros_like(held), where=held > 0)
 
         def stiffness(some: slice) -> Floats:
@@ -190,6 +184,7 @@ class GaussRegion(NonlinearRegion):
         points = (self.cracks.trial.count > 0) | (self._applied != 1)
         new = points.reshape(-1, 8).any(axis=1) & ~self._inelastic
         self._inelastic |= new
+        self.followed = np.flatnonzero(self._inelastic)
         return cracked + int(new.sum())
 
     @property
@@ -221,11 +216,8 @@ class GaussRegion(NonlinearRegion):
         self.crack_strain = (strain + self._offset - creep - elastic) * cracked
         self.creep_strain += creep
         self.strain += strain
-        self.stress, self.opening, self._amplitudes = (
-            self.trial_stress,
-            self._opening,
-            self._amplitudes + self._tried[1],
-        )
+        self.stress, self.opening = self.trial_stress, self._opening
+        self._amplitudes = self._amplitudes + self.tried_modes.ravel()
         self.capped |= (self._applied >= self._table[-1] - 1e-9) & (self._factor is not None)
         self.history.advance(self.factors, rise.ravel())
         self.cracks.commit(self._opening)
