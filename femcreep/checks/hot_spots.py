@@ -19,7 +19,8 @@ def _within(points: Floats, spots: Floats, radius: float) -> Flags:
         boxed = np.flatnonzero(
             ~near & ((points >= some.min(axis=0) - radius) & (points <= some.max(axis=0) + radius)).all(axis=1)
         )
-        near[boxed] = (((points[boxed, None] - some) ** 2).sum(axis=2) <= radius**2).any(axis=1)
+        squares = sum(np.subtract.outer(some[:, axis], points[boxed, axis]) ** 2 for axis in range(3))
+        near[boxed] = np.any(squares <= radius**2, axis=0)
     return near
 
 

@@ -115,13 +115,14 @@ class BandedCholesky:
         )
         self._factor = np.empty(entries[-1], dtype=precision)
         self._slices = np.concatenate([p.slices + np.array([starts[n], 0, entries[n]]) for n, p in enumerate(pieces)])
-        counts, *others = map(
+        counts, *rest = map(
             np.concatenate, zip(*(p.couplings(starts[n], precision) for n, p in enumerate(pieces)), strict=True)
         )
-        self._couplings = np.r_[0, counts.cumsum()], *others
-        with ThreadPoolExecutor(min(len(pieces), numba.get_num_threads())) as pool:
-            shares = np.split(self._factor, entries[1:-1])
-            return list((pool.map if len(pieces) > 1 else map)(BandPiece.factorise, pieces, shares))
+        self._couplings = np.r_[0, counts.cumsum()], *rest
+        shares, others = np.split(self._factor, entries[1:-1]), min(len(pieces), numba.get_num_threads()) - 1
+        with ThreadPoolExecutor(max(others, 1)) as pool:
+            later = (pool.map if others else map)(BandPiece.factorise, pieces[1:], shares[1:])
+            return [pieces[0].factorise(shares[0]), *later]
 
     def __call__(self, load: Floats) -> Floats:
         scale = max(load.max(), -load.min(), 1e-300)  # So that it lies well within the range of single precision.

@@ -18,7 +18,7 @@ from femcreep.structure.steel import SteelChords
 #: The smallest window, mm.
 WINDOW = 500.0
 #: Chords looked at together, which bounds the memory for their candidates.
-BATCH = 200
+BATCH = 32
 #: The integrals of `SectionSums`.
 ROWS = 9
 

@@ -61,7 +61,9 @@ class CrackState(Checkpointed):
 
 
 class Cracks(Checkpointed):
-    """`trial` gathers the cracks of a step, and becomes `settled` only when the step converges."""
+    """`trial` gathers the cracks of a step, and becomes `settled` only when the step converges. It is the same object
+    until a new crack forms.
+    """
 
     STORED: ClassVar[dict[str, str]] = {"points": "settled", "too_coarse": "too_coarse"}
 
@@ -101,7 +103,7 @@ class Cracks(Checkpointed):
         self._ages = ages
         #: The point at which the first new crack of the step formed.
         self.origin: int | None = None
-        self._day, self.trial = day, self.settled.copy() if self.spec else self.settled
+        self._day, self.trial = day, self.settled
         self._publish()
 
     def _publish(self) -> None:
@@ -213,6 +215,8 @@ class Cracks(Checkpointed):
         new = (across > strength[points]) | ((chords >= 0) & (slot == 0))
         if not new.any():
             return 0
+        if trial is self.settled:
+            self.trial = trial = trial.copy()
         points, slot, widths, bridged = points[new], slot[new], widths[new], chords[new] >= 0
         if bridged.any() and self.spec.tension_stiffening is None:
             these = points[bridged], slot[bridged]

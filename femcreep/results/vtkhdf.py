@@ -76,7 +76,7 @@ def write_results(
     summary: dict[str, Any],
 ) -> None:
     """Frames are read one at a time, so memory does not grow with their number."""
-    with _PatientFile(path, "w+") as stream, h5py.File(stream, "w") as file:
+    with _PatientFile(path, "w+") as stream, h5py.File(stream, "w", rdcc_nbytes=0) as file:
         root = file.create_group("VTKHDF")
         root.attrs["Version"] = (2, 0)
         root.attrs["Type"] = np.bytes_("UnstructuredGrid")

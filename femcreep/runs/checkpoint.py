@@ -20,7 +20,7 @@ from femcreep.runs.simulation import Simulation
 CHECKPOINT_FORMAT = 2
 CHECKPOINT = "checkpoint.npz"
 #: The most that frames take in memory.
-WAITING_BYTES = 10e6
+WAITING_BYTES = 4e6
 
 
 def _mesh_digest(simulation: Simulation) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
+from weakref import proxy
 
 import numpy as np
 
@@ -102,8 +103,9 @@ class Simulation(Checkpointed):
         )
         self._since = {number: read for number, read in enumerate(self._readings) if isinstance(read, Since)}
         self.casting = CastingLevels(structure, model.casting) if model.casting else None
+        weak = proxy(self)  # So that it is freed as soon as it is dropped.
         #: Only a run that writes results shows it its states.
-        self.peaks = Peaks(structure, lambda: list(self.fibres.values()))
+        self.peaks = Peaks(structure, lambda: list(weak.fibres.values()))
         self._kept: dict[str, Checkpointed] = {"peaks": self.peaks} | (
             {"casting": self.casting} if self.casting else {}
         )

@@ -1,6 +1,8 @@
 """When the matrix of a run is factorised, and with which stiffness of its springs."""
 
 from dataclasses import replace
+from functools import partial
+from weakref import proxy
 
 import numpy as np
 
@@ -25,8 +27,10 @@ class StageSolver:
         # With the translations in the subspace, loads and reactions balance to rounding at any tolerance.
         translations = np.zeros((3, len(response.displacement)))
         translations[:, : 3 * nodes] = np.tile(np.eye(3), nodes)
-        self.subspace = SubspaceSolver(self._factorise, translations)
-        self.softened = SoftenedInverse(self.subspace, self._factorise)
+        # With a cycle of references, each finished sample of a sweep would wait in memory for the garbage collector.
+        factorise = partial(StageSolver._factorise, proxy(self))
+        self.subspace = SubspaceSolver(factorise, translations)
+        self.softened = SoftenedInverse(self.subspace, factorise)
         self._stage: tuple[bytes, ...] = ()
         self._factored, self._day = np.zeros(0), -np.inf
 

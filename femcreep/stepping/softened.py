@@ -1,6 +1,6 @@
 """The inverse with which nonlinear steps iterate. It starts as the elastic factor, and follows the cracks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 
@@ -94,24 +94,26 @@ class SoftenedInverse:
         self._wasted += iterations > USUAL
         return self._wasted >= WORTH * 2**renewals
 
-    def renew(self, system: System, regions: list[NonlinearRegion]) -> bool:
-        """Returns whether there was anything to renew it for."""
-        self._wasted, secants = 0, {region.part.number: (region, region.secant()) for region in regions}
-        if not any(secant for _, secant in secants.values()):
-            return False
-        self._factor, self._secants, blocks = None, {}, []
-        for number, elastic in enumerate(system.stack.blocks):
-            region, secant = secants.pop(number, (None, None))
-            if region is None or secant is None:
-                # A stack takes over the matrices of its blocks, so it gets one of its own.
-                blocks.append(Block(copy(elastic.matrix), elastic.nodes))
-                continue
-            blocks.append(_block(region, secant))
+    def _softened_blocks(self, elastic: Sequence[Block], regions: list[NonlinearRegion]) -> list[Block]:
+        """The stiffness of each part for a modulus of one, or nothing if none is softer than `elastic`."""
+        secants = [(region, secant) for region in regions if (secant := region.secant())]
+        if not secants:
+            return []
+        # A stack takes over the matrices of its blocks, so it gets its own.
+        self._factor, self._secants, blocks = None, {}, [Block(copy(each.matrix), each.nodes) for each in elastic]
+        for region, secant in secants:
+            blocks[number := region.part.number] = _block(region, secant)
             dofs = dofs_of(region.bricks.nodes)[region.bricks.dofs[secant.bricks]]
             self._secants[number] = secant._replace(stiffness=secant.stiffness[:0].copy()), region.modulus, dofs
-        self._factor = self._factorise(replace(system, stack=Stack(blocks)))
-        self._solver.effort.factorisations += 1
-        return True
+        return blocks
+
+    def renew(self, system: System, regions: list[NonlinearRegion]) -> bool:
+        """Returns whether there was anything to renew it for."""
+        self._wasted, blocks = 0, self._softened_blocks(system.stack.blocks, regions)
+        if blocks:
+            self._factor = self._factorise(replace(system, stack=Stack(blocks)))
+            self._solver.effort.factorisations += 1
+        return bool(blocks)
 
     def __call__(self, system: System, regions: list[NonlinearRegion], nodal: Floats, modes: list[Floats]) -> Floats:
         """The response to forces on the nodes and on the modes of each region's followed bricks."""
