@@ -1,9 +1,11 @@
 """Many decks and sweeps. An elastic prism has u = −p L/E, which gives the expected values."""
 
 import csv
+import gc
 import os
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ import femcreep
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError
 from femcreep.runs import cases, pool, sampling
+from femcreep.runs.simulation import Simulation
 
 MODULUS = "materials.concrete.creep.E0"
 PRESSED = prism({"creep": ELASTIC}, 2, loads=[{"name": "p", "where": {"x": 300}, "pressure": 10, "from": 1}])
@@ -160,3 +163,16 @@ def test_cases_that_differ_in_their_laws_share_a_factor_and_others_do_not():
         assert (shortening, widening) == pytest.approx((-3000 / modulus, 1000 * poisson / modulus))
         (simulation,) = cases._LAST.values()
         assert simulation.integrator.solver.subspace.effort.factorisations == factorisations
+
+
+def test_a_finished_sample_is_freed_without_the_garbage_collector():
+    simulation = Simulation(femcreep.build(PRESSED)._checked.model)
+    while not simulation.finished:
+        simulation.advance()
+    watched = [weakref.ref(each) for each in (simulation, simulation.response, simulation.integrator.solver.subspace)]
+    gc.disable()
+    try:
+        del simulation
+        assert [each() for each in watched] == [None] * 3
+    finally:
+        gc.enable()
