@@ -1,16 +1,20 @@
 """The frames of a run in progress, and the state from which it can be taken up again."""
 
 import hashlib
+import os
+import pickle
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
 from femcreep.base import VERSION
-from femcreep.base.errors import InputError, Problem
+from femcreep.base.errors import InputError, Problem, naming
 from femcreep.base.warnings import RunWarning
 from femcreep.results.folder import whole_file
 from femcreep.runs import checkpoint_1
@@ -19,8 +23,6 @@ from femcreep.runs.simulation import Simulation
 #: Raise it, and migrate in `resume`, whenever a name in docs/checkpoints.md goes or changes its meaning.
 CHECKPOINT_FORMAT = 2
 CHECKPOINT = "checkpoint.npz"
-#: The most that frames take in memory.
-WAITING_BYTES = 4e6
 
 
 def _mesh_digest(simulation: Simulation) -> str:
@@ -36,7 +38,10 @@ class Checkpoints:
         self._folder.mkdir(parents=True, exist_ok=True)
         #: Of the femcreep that began the run.
         self._version = VERSION
-        self._waiting: dict[int, dict[str, Any]] = {}
+        #: Frames wait for the next checkpoint in a file without a name, which is far quicker than a file for each.
+        with naming(self._folder):
+            self._spool = TemporaryFile(dir=self._folder)  # noqa: SIM115
+        self._waiting: dict[int, int] = {}
 
     def _frame_path(self, done: int) -> Path:
         return self._folder / f"frame-{done:06d}.npz"
@@ -47,19 +52,25 @@ class Checkpoints:
         )
 
     def keep_frame(self, done: int, frame: dict[str, Any]) -> None:
-        """Store the frame after `done` steps. The first ones wait in memory until there is a checkpoint."""
-        self._waiting[done] = frame
-        if sum(values.nbytes for each in self._waiting.values() for values in each.values()) > WAITING_BYTES:
-            self._write_frame(done, self._waiting.pop(done))
+        """Store the frame after `done` steps."""
+        with naming(self._folder):
+            place = self._spool.seek(0, os.SEEK_END)
+            pickle.dump(frame, self._spool, pickle.HIGHEST_PROTOCOL)
+            self._spool.flush()
+        self._waiting[done] = place
 
-    def _write_frame(self, done: int, frame: dict[str, Any]) -> None:
-        with whole_file(self._frame_path(done), durable=False) as path:
-            np.savez(path, **frame)
+    def _write_frames(self) -> None:
+        for done, frame in zip(self._waiting, self.frames(list(self._waiting)), strict=True):
+            with whole_file(self._frame_path(done), durable=False) as path:
+                np.savez(path, **frame)
+        self._waiting.clear()
+        self._spool.truncate(0)
 
     def frames(self, done: list[int]) -> Iterator[dict[str, Any]]:
         for count in done:
             if count in self._waiting:
-                yield self._waiting[count]
+                self._spool.seek(self._waiting[count])
+                yield pickle.load(self._spool)
                 continue
             with np.load(self._frame_path(count)) as frame:
                 yield dict(frame)
@@ -74,8 +85,7 @@ class Checkpoints:
 
     def save(self, simulation: Simulation) -> None:
         if simulation.done > self.saved_steps():
-            while self._waiting:
-                self._write_frame(*self._waiting.popitem())
+            self._write_frames()
             with whole_file(self._folder / CHECKPOINT) as path:
                 np.savez(
                     path,
@@ -135,6 +145,8 @@ class Checkpoints:
 
     def close(self, finished: bool) -> None:
         """Drop all checkpoints after a finished run, and otherwise frames that no checkpoint can use."""
+        with suppress(OSError):
+            self._spool.close()
         for folder in self._work.glob("run-*"):
             if finished or not (folder / CHECKPOINT).exists():
                 shutil.rmtree(folder, ignore_errors=True)

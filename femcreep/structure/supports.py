@@ -1,6 +1,7 @@
 """Rigid and elastic supports, and their reactions."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,9 +66,13 @@ class PlacedSupport:
     def settles(self, step: Step) -> bool:
         return not self.spec.is_zero and bool((self.settlement(step) * self.holding(step.start)).any())
 
+    @cached_property
+    def _unit_wrenches(self) -> Floats:
+        return wrenches(self.points - self.centre, self.directions)
+
     def resultant(self, forces: Floats) -> Floats:
         """Force and moment (6,) of a force in each row."""
-        return np.asarray(wrenches(self.points - self.centre, forces[:, None] * self.directions).sum(axis=0))
+        return np.asarray(forces @ self._unit_wrenches)
 
     def spread(self, forces: Floats, day: float) -> list[Floats]:
         """A force in each row as forces (n, k, 3) on `patches`. Only a node on no standing patch keeps its own."""

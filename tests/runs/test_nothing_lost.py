@@ -42,15 +42,14 @@ def test_a_real_run_is_killed_and_resumed(blow, command, save, tmp_path):
     command("run", save(SMALL, "small.toml"), "--no-report")
     earlier = visible(out)
     every = "0" if blow == "SIGKILL" else "1000"
-    # The frames on disk show how far it has come.
-    start = (
-        "from femcreep import cli, runs; import femcreep.runs.checkpoint; runs.checkpoint.WAITING_BYTES = 0; cli.main()"
-    )
+    # A mark for each frame shows how far it has come.
+    start = "from femcreep import cli; from femcreep.runs.checkpoint import Checkpoints as C; keep = C.keep_frame; "
+    start += "C.keep_frame = lambda c, n, frame: (keep(c, n, frame), open(f'mark-{n}', 'w').close()); cli.main()"
     arguments = [sys.executable, "-c", start, "run", deck, "-o", out, "--no-report", "--checkpoint-every", every]
     with subprocess.Popen(
         arguments, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as process:
-        wait_until(lambda: len(list(out.glob(".femcreep-work/*/frame*"))) >= 3)
+        wait_until(lambda: len(list(tmp_path.glob("mark-*"))) >= 3)
         process.send_signal(getattr(signal, blow))
         assert b"Traceback" not in process.communicate()[1]
     assert process.returncode == (-9 if blow == "SIGKILL" else 130)
