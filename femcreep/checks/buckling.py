@@ -124,7 +124,7 @@ class BucklingCheck(Check):
         moduli[[*stresses.bricks]] = [
             _effective_modulus(state.regions[n], s, step.end) for n, s in stresses.bricks.items()
         ]
-        system, times = replace(system, scales=moduli), partial(geometric.classical_times, stresses)
+        system, times = replace(system, scales=moduli), partial(geometric.times, stresses)
         offsets, included = geometric.offsets(state.displacement), structure.model.second_order
         loads = [geometric.forces(stresses, state.displacement)] if included else []
         # A beam that is far from tipping may hide a column that is less near to buckling, and yet matters.

@@ -55,12 +55,11 @@ def _some(first: int, bricks: tuple, stress: Floats, vectors: tuple, out: Floats
     (gradients, strain, volume, kinds, dofs), (displacement, w) = bricks, vectors
     for n in range(first, min(first + CHUNK, len(kinds))):
         for q in range(24):
-            work[0, q], work[1, q] = displacement[dofs[n, q]] if len(displacement) else 0.0, w[dofs[n, q]]
+            work[0, q], work[1, q] = displacement[dofs[n, q]], w[dofs[n, q]]
         for g in range(8):
             size = volume[kinds[n], g]
             _turning(gradients[kinds[n], g], size, stress[n, g], work[1], out[n])
-            if len(displacement):
-                _stretching(strain[kinds[n], 6 * g :], size, stress[n, g], work[0], work[2], out[n])
+            _stretching(strain[kinds[n], 6 * g :], size, stress[n, g], work[0], work[2], out[n])
 
 
 @threaded
@@ -80,10 +79,7 @@ class TurnedBricks:
         self._gradients = np.ascontiguousarray(natural @ np.linalg.inv(jacobians))
 
     def forces(self, stress: Floats, displacement: Floats, offsets: Floats) -> Floats:
-        """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it.
-
-        With an empty `displacement`, nothing is taken off for strain.
-        """
+        """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it."""
         bricks, out = self._bricks, np.zeros(self._bricks.dofs.shape)
         shapes = self._gradients, bricks.operators.strain, bricks.operators.volume, bricks.kinds, bricks.dofs
         stress, displacement, offsets = map(np.ascontiguousarray, (stress, displacement, offsets))

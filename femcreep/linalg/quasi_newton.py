@@ -30,7 +30,6 @@ class QuasiNewton:
         self._along = np.zeros(0)
         #: On the rough flexibility. It grows while the steps fall short, as they do where a material softens.
         self._scale = 1.0
-        self.iterations = 0
         self.refresh()
 
     def refresh(self) -> None:
@@ -98,5 +97,4 @@ class QuasiNewton:
         self.x = x
 
     def iterate(self) -> None:
-        self.iterations += 1
         self.search(self._direction())

@@ -44,28 +44,19 @@ class GeometricStiffness:
         """Kg(σ) u, in N, (unknowns,)."""
         return self._forces(stresses, displacement, displacement)
 
-    def classical_times(self, stresses: Stresses, displacement: Floats) -> Floats:
-        """The same with what mere strain adds left in, which is much less work. That share changes a load over its
-        buckling load by about the stress over the modulus.
-        """
-        return self._forces(stresses, None, displacement)
-
     def forces(self, stresses: Stresses, displacement: Floats) -> Floats:
         """Kg(σ) (u + u0): the internal forces that the stresses gain from the displaced, imperfect shape."""
         return self._forces(stresses, displacement, self.offsets(displacement))
 
-    def _forces(self, stresses: Stresses, displacement: Floats | None, offsets: Floats) -> Floats:
+    def _forces(self, stresses: Stresses, displacement: Floats, offsets: Floats) -> Floats:
         structure, steel, forces = self._structure, self._structure.steel, np.zeros_like(offsets)
         for number, stress in stresses.bricks.items():
             dofs = structure.parts[number].block.dofs
-            moved = np.zeros(0) if displacement is None else displacement[dofs]
-            forces[dofs] += self._bricks[number].forces(stress, moved, offsets[dofs])
+            forces[dofs] += self._bricks[number].forces(stress, displacement[dofs], offsets[dofs])
         if stresses.chords.any():
             size = structure.mesh.points.size
-            spans = self._spans @ offsets[:size].reshape(-1, 3)
-            if displacement is not None:
-                moved = self._spans @ displacement[:size].reshape(-1, 3)
-                spans -= steel.directions * (steel.directions * moved).sum(axis=1, keepdims=True)
+            moved, spans = (self._spans @ vector[:size].reshape(-1, 3) for vector in (displacement, offsets))
+            spans -= steel.directions * (steel.directions * moved).sum(axis=1, keepdims=True)
             forces[:size] += (self._spans.T @ (spans * (stresses.chords / steel.lengths)[:, None])).ravel()
         return forces
 

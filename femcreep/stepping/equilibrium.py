@@ -19,8 +19,9 @@ ITERATIONS = 400
 CRACKED_TOLERANCE = 1e-3
 #: The share of the largest force so far below which iteration cannot be sure to get, without cracks and with them.
 ROUNDING, CRACKED_ROUNDING = 1e-10, 1e-7
-#: Cracks spread from a state whose residual has fallen to this share of what the last spread left.
-SPREAD_AT = 0.03
+#: Cracks spread from a state whose residual has fallen to the first share of what the last spread left, or after
+#: `PATIENCE` iterations to the second. The looser it is, the more the pattern of cracks hangs on the iteration.
+SPREAD_AT, PATIENCE = (0.003, 0.03), 20
 #: A crack strain past this means collapse.
 COLLAPSE = 0.05
 
@@ -37,7 +38,7 @@ class Equilibrium:
     """The unknowns are the system's and then each nonlinear region's modes. It iterates on the followed bricks' alone.
 
     Within a step cracks are only ever added, all at once wherever the strength is passed. Between two such
-    spreads the problem is convex but for softening, and the crack pattern does not hang on the order of iteration.
+    spreads the problem is convex but for softening, so the crack pattern hardly hangs on the order of iteration.
     """
 
     def __init__(
@@ -112,18 +113,18 @@ class Equilibrium:
                 CRACKED_TOLERANCE * min(cracking, default=0) / self._sharper,
                 self.system.rounding(search.x[: self._size]),
             )
-            limit, loose = search.iterations + ITERATIONS, SPREAD_AT * float(np.linalg.norm(search.force))
-            while not (size := np.linalg.norm(search.force)) <= max(final, loose):
+            first, done = float(np.linalg.norm(search.force)), 0
+            while not (size := np.linalg.norm(search.force)) <= max(final, first * SPREAD_AT[done >= PATIENCE]):
                 if (
-                    search.iterations == limit
+                    done == ITERATIONS
                     or not np.isfinite(size)
                     or max(r.widest_opening for r in self.regions) > COLLAPSE
                     or (self._second and self._second.has_run_away(search.x[: self._size]))
                 ):
                     raise NoEquilibrium(self.regions)
                 search.iterate()
-                stale = self._softened.is_stale(ITERATIONS - (limit - search.iterations), self._renewals)
-                if stale and self._softened.renew(self.system, self.regions):
+                done += 1
+                if self._softened.is_stale(done, self._renewals) and self._softened.renew(self.system, self.regions):
                     self._renewals += 1
                     search.forget()
             if sum(region.spread_damage() for region in self.regions):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cracked_members import BEAM, FCTM, LOADED, MODULUS, SLAB
-from decks import EC2, ELASTIC, SHRINKING, curve, deck, gap, held, point, prism, rectangle, solve, weight
+from decks import EC2, ELASTIC, SHRINKING, curve, deck, gap, held, history, point, prism, rectangle, solve, weight
 from reference.laws import ec2_compliance
 
 import femcreep
@@ -192,6 +192,21 @@ def test_creep_that_turns_nonlinear_within_a_step_is_not_missed(monkeypatch):
     monkeypatch.setattr(gauss.GaussRegion, "_likely_inelastic", lambda self: np.ones(len(self.stress), dtype=bool))
     assert gap(found.history["u"], solve(tables, **values).history["u"]) < 1e-5
     assert found.probe("u") < 1.01 * linear.probe("u")
+
+
+def test_cracks_spread_as_they_would_from_full_equilibrium(monkeypatch):
+    """A clamped beam whose prop settles. Spreading at 3 % of the residual cracks points that should stay whole."""
+    parts = [rectangle("beam", 200, 400, [0, 4000], [200, 100])]
+    bars = [{"name": "b", "material": "steel", "diameter": 20, "points": [[0, 50, -50], [4000, 50, -50]]}]
+    bars[0]["repeat"] = {"count": 2, "step": [0, 0, 100]}
+    supports = [{"where": where, "fix": ["x", "y", "z"]} for where in ({"x": 0}, {"x": 4000, "y": 0})]
+    supports.append({"where": {"x": 2000, "y": 0}, "fix": ["y"], "move": [0, -3, 0], "from": 50})
+    loads = [weight(14), {"where": {"y": 400, "x": [1600, 4000]}, "pressure": 0.06, "from": 20}]
+    probes = [{"name": str(x), "bar": "b", "number": 1, "x": x, "quantity": "stress"} for x in range(300, 4000, 200)]
+    tables = deck(parts, 1000, SHRINKING | {"cracking": True}, bars=bars, supports=supports, loads=loads, probes=probes)
+    found = history(solve(tables, **COARSE, **{"time.start": 0}))
+    monkeypatch.setattr(equilibrium, "SPREAD_AT", (0, 0))
+    assert gap(found, history(solve(tables, **COARSE, **{"time.start": 0}))) < 0.01
 
 
 def test_bars_in_the_compression_zone_bridge_nothing():
