@@ -255,7 +255,7 @@ def samples() -> None:
         f"{concrete}.creep.creep_scale=lognormal(1, 0.2)",
     )
     timing = timed([*FEMCREEP, "sweep", deck, *(f"--vary={text}" for text in vary), "--samples", "200"])
-    print(f"200 samples of R-C with a code law: {timing.seconds:.0f} s")
+    print(f"200 samples of R-C with a code law: {timing.seconds:.0f} s, {timing.gigabytes:.2f} GB")
 
 
 def drying() -> None:

@@ -23,6 +23,9 @@ MULTIGRID_BYTES = 2500
 PARDISO_WIDTH, MULTIGRID_WIDTH = 2000, 2500
 #: Past this, multigrid beats PARDISO in both time and memory.
 BULKY_WIDTH = 5000
+#: It does so from its own width on in a solid mesh: one whose nodes have so many neighbours in the mean, which takes
+#: about eight bricks through the thickness.
+SOLID = 25
 
 
 @dataclass
@@ -42,7 +45,8 @@ class Factoriser:
         while (band := band_bytes(matrix, slices, pieces, precision)) > self.memory and pieces > 1:
             pieces -= 1
         fits, why = band <= self.memory, f"band {width} wide, {band / 1e9:.2g} GB"
-        middling = not (fits and width <= PARDISO_WIDTH) and width <= BULKY_WIDTH
+        solid = len(matrix.indices) > SOLID * len(slices.nodes)
+        middling = not (fits and width <= PARDISO_WIDTH) and width <= (MULTIGRID_WIDTH if solid else BULKY_WIDTH)
         if method == "pardiso" or (auto and middling and not pardiso.why_unusable()):
             ordered = pardiso.Pardiso(matrix)
             if ordered.memory <= self.memory:

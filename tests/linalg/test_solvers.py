@@ -157,6 +157,14 @@ def test_the_choice_follows_the_width_of_the_band(widest, extra, chosen, monkeyp
     assert solve(block(100))._file.summary["solver"].startswith(chosen)
 
 
+def test_a_wide_solid_mesh_goes_to_multigrid_even_with_pardiso(monkeypatch):
+    """In a cube of ten bricks a side, a node has (31/11)³ = 22.4 neighbours in the mean."""
+    for name, value in (("PARDISO_WIDTH", 100), ("MULTIGRID_WIDTH", 100), ("SOLID", 22)):
+        monkeypatch.setattr(factorise, name, value)
+    monkeypatch.setattr(pardiso, "why_unusable", lambda: None)
+    assert solve(block(100))._file.summary["solver"].startswith("multigrid")
+
+
 @pytest.mark.parametrize("free", [[], [{"where": {"x": 1000, "y": 1000, "z": 500}, "fix": ["x"]}]])
 def test_a_brick_with_no_free_node_or_one_gives_its_weight_to_the_supports(free):
     held = [{"x": 0}, {"y": 0}, {"z": -500}] + [{"x": 1000}] * (not free)
