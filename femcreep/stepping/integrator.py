@@ -220,7 +220,8 @@ class Integrator(Checkpointed):
         for region in regions:
             unbalanced[region.part.block.dofs] -= region.force_at_rest()
         if parts == 1 and not any(region.was_damaged for region in regions):
-            start = np.concatenate([self._solve(equations, unbalanced).vector, *(r.linear_modes() for r in regions)])
+            linear = self._solve(equations, unbalanced).vector
+            start = np.concatenate([linear, *(region.tried_modes.ravel() for region in regions)])
         else:
             moved = np.zeros_like(unbalanced)
             if self._settles(step):

@@ -114,7 +114,7 @@ class NonlinearRegion(Region):
     modes: int
     #: The bricks whose nine modes are iterated on, ascending. It may grow in a step. The others' modes are linear.
     followed: Ints
-    #: The amplitudes of all modes in the last movement tried, (bricks, 9).
+    #: The amplitudes of all modes in the last movement tried, and before the first the linear ones, (bricks, 9).
     tried_modes: Floats
 
     @property
@@ -132,10 +132,6 @@ class NonlinearRegion(Region):
     def secant(self) -> Secant | None:
         """The stiffness of the bricks that the last movement tried has left softer, if there are any."""
         return None
-
-    def linear_modes(self) -> Floats:
-        """The amplitudes of the modes if the material stayed linear."""
-        return np.zeros(self.modes)
 
     def spread_damage(self) -> int:
         """Let the last movement tried do its damage, such as new cracks. Returns in how many places it did."""

@@ -102,7 +102,7 @@ class GaussRegion(NonlinearRegion):
         stress = self.stress + modulus * drive.reshape(self.stress.shape)
         #: The forces on the nodes and on the modes if nothing moved and the material stayed linear.
         self._at_rest = self.bricks.forces(stress), self.bricks.mode_forces(stress).reshape(-1, 9)
-        self.tried_modes = self.linear_modes().reshape(-1, 9)
+        self.tried_modes = self.bricks.mode_response(self._at_rest[1]).reshape(-1, 9) / -modulus
         #: After the last movement tried: the stress, the openings and the factor on creep.
         self._trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
         self._applied = np.empty(len(self.opening))
@@ -121,9 +121,6 @@ class GaussRegion(NonlinearRegion):
 
     def force_at_rest(self) -> Floats:
         return self._at_rest[0]
-
-    def linear_modes(self) -> Floats:
-        return self.bricks.mode_response(self._at_rest[1]) / -self.factors.step_modulus
 
     def relax_modes(self, forces: Floats) -> Floats:
         return self.bricks.mode_response(forces, self.followed) / self.factors.step_modulus
