@@ -23,6 +23,7 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 prange: Callable[..., range] = numba.prange
 #: A kernel whose arrays are all smaller than this ends sooner than a second thread wakes.
 SMALL = 90_000
+OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "nogil": True}
 _threads_lost = False
 
 
@@ -35,12 +36,8 @@ class _QuickCache(FunctionCache):
             return self._load_overload(signature, context)
 
 
-def _options(reordered: bool) -> dict[str, Any]:
-    return {"fastmath": {"contract", "reassoc"} if reordered else {"contract"}, "error_model": "numpy", "nogil": True}
-
-
-def _compile(function: Kernel, parallel: bool, reordered: bool = True) -> Kernel:
-    kernel = numba.njit(parallel=parallel, **_options(reordered))(function)
+def _compile(function: Kernel, parallel: bool) -> Kernel:
+    kernel = numba.njit(parallel=parallel, **OPTIONS)(function)
     with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
         kernel.enable_caching()
         if hasattr(FunctionCache, "_load_overload") and hasattr(FunctionCache, "_guard_against_spurious_io_errors"):
@@ -55,7 +52,7 @@ def serial(function: Kernel) -> Kernel:
 
 def inlined(function: Kernel) -> Kernel:
     """For a piece of another kernel that takes arrays. It counts no references to them, and so can make none."""
-    return cast(Kernel, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, **_options(True))(function))
+    return cast(Kernel, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function))
 
 
 def _has_more(arguments: tuple, entries: int) -> bool:
@@ -65,7 +62,7 @@ def _has_more(arguments: tuple, entries: int) -> bool:
     return False
 
 
-def threaded(function: Kernel, reordered: bool = True, lighter: int = 1) -> Kernel:
+def threaded(function: Kernel, lighter: int = 1) -> Kernel:
     """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
 
     @cache
@@ -73,7 +70,7 @@ def threaded(function: Kernel, reordered: bool = True, lighter: int = 1) -> Kern
         # numba's cache tells functions apart by their names, not by their options.
         twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
         twin.__qualname__ = function.__qualname__ + "_alone" * (not parallel)
-        return _compile(twin, parallel, reordered)
+        return _compile(twin, parallel)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -85,11 +82,6 @@ def threaded(function: Kernel, reordered: bool = True, lighter: int = 1) -> Kern
 def threaded_stream(function: Kernel) -> Kernel:
     """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
     return threaded(function, lighter=10)
-
-
-def threaded_in_order(function: Kernel) -> Kernel:
-    """For sums over scattered values. If it may reorder them, the compiler gathers slow vectors."""
-    return threaded(function, reordered=False)
 
 
 def _after_fork() -> None:

@@ -1,16 +1,15 @@
 """Conjugate gradients with algebraic multigrid, for what is too large or too bulky to factorise.
 
-pyamg builds the levels by smoothed aggregation of the rigid motions. The cycle is ours, with Chebyshev smoothing,
-so that all its work is threaded products.
+The levels come from smoothed aggregation of the rigid motions (Vaněk, Mandel and Brezina 1996), with pyamg's
+aggregates. Smoothing is by Chebyshev's iteration, so that all the work of a cycle is threaded products.
 """
-
-import warnings
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from femcreep.base.arrays import Floats, Sparse
+from femcreep.base.jit import prange, threaded
 from femcreep.linalg.blocks import block_rows
 from femcreep.linalg.products import Multiplier
 
@@ -19,36 +18,90 @@ REDUCTION = 0.03
 MOST_ITERATIONS = 300
 #: Smoothing damps the eigenvalues from the largest down to this share of it.
 SMOOTHED = 0.06
+#: On the estimate of that largest one, which is too low.
+MARGIN = 1.1
 DEGREE = 2
+#: A level with no more nodes or aggregates than this is factorised.
+COARSEST = 1000
+
+
+@threaded
+def _relax(jacobi: Floats, residual: Floats, kept: float, gain: float, step: Floats, x: Floats) -> None:
+    """The next step is a share of the last, and of each node's own response to the residual. It is added to x."""
+    for node in prange(len(jacobi)):
+        a, b, c = residual[3 * node], residual[3 * node + 1], residual[3 * node + 2]
+        for i in range(3):
+            own = jacobi[node, i, 0] * a + jacobi[node, i, 1] * b + jacobi[node, i, 2] * c
+            step[3 * node + i] = kept * step[3 * node + i] + gain * own
+            x[3 * node + i] += step[3 * node + i]
+
+
+def _inverse_diagonal(matrix: Sparse) -> Floats:
+    """Of each block on the diagonal. An empty row stays empty."""
+    on_diagonal, size = (rows := block_rows(matrix)) == matrix.indices, matrix.blocksize[0]
+    diagonal = np.zeros((len(matrix.indptr) - 1, size, size))
+    diagonal[rows[on_diagonal]] = matrix.data[on_diagonal]
+    entries = np.einsum("nii->ni", diagonal)
+    empty = entries <= 0
+    entries += 1e-9 * entries + empty
+    return np.asarray(np.linalg.inv(diagonal) * ~empty[:, :, None])
+
+
+def _block_diagonal(blocks: Floats) -> Sparse:
+    steps = np.arange(len(blocks) + 1, dtype=np.int32)
+    return sparse.bsr_array((blocks, steps[:-1], steps))
+
+
+def _largest(matrix: Multiplier, jacobi: Floats) -> float:
+    """Nearly the largest eigenvalue of the matrix scaled by these inverse blocks, by Lanczos's method."""
+    scaling = Multiplier.of(_block_diagonal(jacobi))
+    force = np.random.default_rng(0).normal(size=jacobi.shape[0] * jacobi.shape[1])
+    before = np.zeros_like(force)
+    diagonal, beside = list[float](), list[float]()
+    for _ in range(15):
+        vector = scaling(force)
+        if not (size := np.sqrt(max(vector @ force, 0))) > 0:
+            break
+        vector, force = vector / size, force / size
+        pushed = matrix(vector)
+        diagonal.append(pushed @ vector)
+        beside.append(size)
+        force, before = pushed - diagonal[-1] * force - size * before, force
+    return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))[-1])
 
 
 class _Level:
-    def __init__(self, matrix: Sparse, prolongation: Sparse, finest: bool) -> None:
-        # The finest level is bound by the speed of memory. On coarser ones rounding would spoil the softest modes.
-        self.matrix = Multiplier.of(matrix := matrix.tobsr((3, 3)), np.float32 if finest else np.float64)
-        self.up, self.down = Multiplier.of(prolongation), Multiplier.of(prolongation.T)
-        rows, count = block_rows(matrix), matrix.shape[0] // 3
-        diagonal = np.zeros((count, 3, 3))
-        np.add.at(diagonal, rows[rows == matrix.indices], matrix.data[rows == matrix.indices])
-        diagonal += np.eye(3) * (1e-9 * np.abs(diagonal).max(axis=(1, 2), keepdims=True) + 1e-30)
-        steps = np.arange(count + 1, dtype=np.int32)
-        self.jacobi = Multiplier(steps, steps[:-1], np.linalg.inv(diagonal).reshape(-1, 9))
-        vector = np.random.default_rng(0).normal(size=matrix.shape[0])
-        for _ in range(20):
-            vector = self.jacobi(self.matrix(vector / np.linalg.norm(vector)))
-        self.largest = 1.15 * float(np.linalg.norm(vector))
+    def __init__(self, matrix: Sparse) -> None:
+        # In single precision, the softest modes would be lost.
+        self.matrix, self._jacobi = Multiplier.of(matrix := matrix.tobsr((3, 3))), _inverse_diagonal(matrix)
+        self._largest = _largest(self.matrix, self._jacobi)
+
+    def coarsen(self, matrix: Sparse, motions: Floats) -> tuple[Sparse, Floats]:
+        """The next level's matrix and motions, with six unknowns to an aggregate."""
+        from pyamg.aggregation import fit_candidates, standard_aggregation
+
+        coupled = matrix.data.any(axis=(1, 2))
+        graph = sparse.csr_array((1.0 * coupled, matrix.indices.copy(), matrix.indptr.copy()))
+        graph.eliminate_zeros()
+        rigid, motions = fit_candidates(standard_aggregation(graph)[0], motions)
+        if matrix.blocksize[0] == 3:
+            jacobi, largest = self._jacobi, self._largest
+        else:
+            largest = _largest(self.matrix, jacobi := _inverse_diagonal(matrix))
+        up = rigid - _block_diagonal(4 / 3 / largest * jacobi) @ (matrix @ rigid)
+        down = up.T
+        self.up, self.down = Multiplier.of(up, np.float32), Multiplier.of(down, np.float32)
+        return down @ (matrix @ up), motions
 
     def smooth(self, load: Floats, x: Floats | None = None) -> Floats:
-        """Chebyshev's iteration (Saad 2003, algorithm 12.1)."""
-        centre, radius = self.largest * (1 + SMOOTHED) / 2, self.largest * (1 - SMOOTHED) / 2
-        residual = load if x is None else load - self.matrix(x)
-        rho, step = radius / centre, self.jacobi(residual) / centre
-        x = step if x is None else x + step
+        """Chebyshev's iteration (Saad 2003, algorithm 12.1), in place on x."""
+        centre, radius = (MARGIN * self._largest * (1 + sign * SMOOTHED) / 2 for sign in (1, -1))
+        residual = load if x is None else self.matrix.residual(load, x)
+        rho, step, x = radius / centre, np.zeros_like(load), np.zeros_like(load) if x is None else x
+        _relax(self._jacobi, residual, 0.0, 1 / centre, step, x)
         for _ in range(DEGREE - 1):
-            residual = residual - self.matrix(step)
-            following = 1 / (2 * centre / radius - rho)
-            rho, step = following, following * rho * step + 2 * following / radius * self.jacobi(residual)
-            x = x + step
+            rho, before = 1 / (2 * centre / radius - rho), rho
+            _relax(self._jacobi, self.matrix.residual(load, x), rho * before, 2 * rho / radius, step, x)
         return x
 
 
@@ -56,18 +109,12 @@ class Multigrid:
     """An approximate inverse of a block matrix whose rigid `motions` are (unknowns, 6)."""
 
     def __init__(self, matrix: Sparse, motions: Floats) -> None:
-        import pyamg
-
-        matrix.has_sorted_indices = False
-        matrix.sort_indices()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            smooth = ("jacobi", {"omega": 4 / 3, "weighting": "block"})
-            options = {"improve_candidates": None, "presmoother": None, "postsmoother": None, "smooth": smooth}
-            levels = pyamg.smoothed_aggregation_solver(matrix, B=motions, max_coarse=1000, **options).levels
-        self._matrix = Multiplier.of(matrix)
-        self._levels = [_Level(level.A, level.P, level is levels[0]) for level in levels[:-1]]
-        coarsest = sparse.csc_array(levels[-1].A)
+        self._levels, coarse, rigid = list[_Level](), matrix, motions
+        while len(coarse.indptr) - 1 > COARSEST:
+            self._levels.append(level := _Level(coarse))
+            coarse, rigid = level.coarsen(coarse, rigid)
+        self._matrix = self._levels[0].matrix if self._levels else Multiplier.of(matrix)
+        coarsest = sparse.csc_array(coarse)
         # An aggregate that is held, or lies on a line, lacks some rigid motions and leaves empty rows.
         diagonal = coarsest.diagonal()
         padded = coarsest + sparse.diags_array(np.where(diagonal > 0, 1e-13 * diagonal, 1.0))
@@ -97,7 +144,7 @@ class Multigrid:
             return np.asarray(self._coarsest.solve(load))
         level = self._levels[depth]
         x = level.smooth(load)
-        x += level.up(self._cycle(level.down(load - level.matrix(x)), depth + 1))
+        x += level.up(self._cycle(level.down(level.matrix.residual(load, x)), depth + 1))
         return level.smooth(load, x)
 
     def __call__(self, load: Floats) -> Floats:
