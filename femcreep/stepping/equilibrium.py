@@ -13,8 +13,9 @@ from femcreep.stepping.second_order import SHARPER, SecondOrder
 from femcreep.stepping.softened import SoftenedInverse
 from femcreep.stepping.tolerance import Tolerance
 
-#: Iterations allowed between two spreads of the cracks.
-ITERATIONS = 400
+#: Iterations allowed between two spreads of the cracks, and one more for so many inelastic bricks: a finer mesh has
+#: more cracks to settle. Halfway there, the factor is renewed in any case.
+ITERATIONS, BRICKS = 400, 25
 #: With cracks, the residual need be no smaller than this share of the load, and of the force that cracks one brick.
 CRACKED_TOLERANCE = 1e-3
 #: The share of the largest force so far below which iteration cannot be sure to get, without cracks and with them.
@@ -114,9 +115,10 @@ class Equilibrium:
                 self.system.rounding(search.x[: self._size]),
             )
             first, done = float(np.linalg.norm(search.force)), 0
+            most = ITERATIONS + sum(len(region.followed) for region in self.regions) // BRICKS
             while not (size := np.linalg.norm(search.force)) <= max(final, first * SPREAD_AT[done >= PATIENCE]):
                 if (
-                    done == ITERATIONS
+                    done == most
                     or not np.isfinite(size)
                     or max(r.widest_opening for r in self.regions) > COLLAPSE
                     or (self._second and self._second.has_run_away(search.x[: self._size]))
@@ -124,7 +126,8 @@ class Equilibrium:
                     raise NoEquilibrium(self.regions)
                 search.iterate()
                 done += 1
-                if self._softened.is_stale(done, self._renewals) and self._softened.renew(self.system, self.regions):
+                stale = self._softened.is_stale(self.regions, done, self._renewals) or done == most // 2
+                if stale and self._softened.renew(self.system, self.regions):
                     self._renewals += 1
                     search.forget()
             if sum(region.spread_damage() for region in self.regions):

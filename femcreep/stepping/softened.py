@@ -18,8 +18,11 @@ from femcreep.response.regions import NonlinearRegion
 #: Iterations that a renewed factor would be expected to take from one spread of the cracks to the next.
 USUAL = 4
 #: It is renewed once this many more have been spent, which is about what that costs. Within a step it then waits
-#: ever longer: cracks that are still forming would soon outdate it again.
+#: ever longer.
 WORTH = 30
+#: While cracks still vie with each other, a renewed factor is soon worse than the old one. So it also waits until no
+#: more than this share of them has opened or shut within so many iterations.
+SETTLED, WATCHED = 0.002, 10
 
 
 @serial
@@ -87,12 +90,18 @@ class SoftenedInverse:
         self._factor: Inverse | None = None
         #: By the number of a part: its cracked bricks, the modulus with which they were factorised, and their unknowns.
         self._secants: dict[int, tuple[Secant, float, Ints]] = {}
-        self._wasted = 0
+        #: The iterations beyond the usual since it was renewed, and which cracks were open at the last look.
+        self._wasted, self._open = 0, np.zeros(0, dtype=bool)
 
-    def is_stale(self, iterations: int, renewals: int) -> bool:
+    def is_stale(self, regions: list[NonlinearRegion], iterations: int, renewals: int) -> bool:
         """Call it after each iteration, with their number since the forces last changed, and the step's `renewals`."""
         self._wasted += iterations > USUAL
-        return self._wasted >= WORTH * 2**renewals
+        if iterations <= USUAL or self._wasted % WATCHED:
+            return False
+        before, self._open = self._open, np.concatenate([region.open_cracks for region in regions])
+        if self._wasted < WORTH * 2**renewals:
+            return False
+        return bool(np.count_nonzero(before != self._open) <= SETTLED * np.count_nonzero(self._open))
 
     def _softened_blocks(self, elastic: Sequence[Block], regions: list[NonlinearRegion]) -> list[Block]:
         """The stiffness of each part for a modulus of one, or nothing if none is softer than `elastic`."""
@@ -123,9 +132,8 @@ class SoftenedInverse:
         nodal, cracked = nodal.copy(), []
         for region, forces, own in zip(regions, modes, relaxed, strict=True):
             if region.part.number in self._secants:
-                (secant, modulus, dofs), rows = self._secants[region.part.number], np.full(len(region.part.members), -1)
-                rows[region.followed] = np.arange(len(region.followed))
-                cracked.append((secant := secant._replace(bricks=rows[secant.bricks]), dofs, own.reshape(-1, 9)))
+                secant, modulus, dofs = self._secants[region.part.number]
+                cracked.append((secant := secant._replace(bricks=region.rows[secant.bricks]), dofs, own.reshape(-1, 9)))
                 _condense(secant, dofs, modulus, forces.reshape(-1, 9), nodal, own.reshape(-1, 9))
         self._solver.effort.substitutions += 1
         movement = system.unheld(self._factor(system.unheld(nodal)))

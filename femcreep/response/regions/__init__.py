@@ -114,6 +114,8 @@ class NonlinearRegion(Region):
     modes: int
     #: The bricks whose nine modes are iterated on, ascending. It may grow in a step. The others' modes are linear.
     followed: Ints
+    #: The place of each brick among those, or −1, (bricks,).
+    rows: Ints
     #: The amplitudes of all modes in the last movement tried, and before the first the linear ones, (bricks, 9).
     tried_modes: Floats
 
@@ -146,6 +148,11 @@ class NonlinearRegion(Region):
     def damaging_force(self) -> float | None:
         """Once it is damaged: about the force that damages one more brick, N."""
         return None
+
+    @property
+    def open_cracks(self) -> Flags:
+        """For each crack that it could have, whether the last movement tried has left it open."""
+        return np.zeros(0, dtype=bool)
 
     @property
     def widest_opening(self) -> float:

@@ -106,9 +106,11 @@ class GaussRegion(NonlinearRegion):
         #: After the last movement tried: the stress, the openings and the factor on creep.
         self._trial_stress, self._opening = np.empty_like(self.stress), np.zeros_like(self.opening)
         self._applied = np.empty(len(self.opening))
-        #: The bricks that are followed point by point. The others are linear, which `spread_damage` checks.
-        self._inelastic = self._likely_inelastic()
-        self.followed = np.flatnonzero(self._inelastic)
+        self._follow(self._likely_inelastic())
+
+    def _follow(self, bricks: Flags) -> None:
+        """These are followed point by point. The others are linear, which `spread_damage` checks."""
+        self.followed, self.rows = np.flatnonzero(bricks), np.where(bricks, bricks.cumsum() - 1, -1)
 
     def _likely_inelastic(self) -> Flags:
         law, points = self._law, self.cracks.trial.count > 0
@@ -148,7 +150,7 @@ class GaussRegion(NonlinearRegion):
     def trial_stress(self) -> Floats:
         """After the last movement tried, in the linear bricks too, (bricks, 8, 6)."""
         if not self._whole:
-            self._try(np.flatnonzero(~self._inelastic))
+            self._try(np.flatnonzero(self.rows < 0))
             self._whole = True
         return self._trial_stress
 
@@ -179,10 +181,9 @@ class GaussRegion(NonlinearRegion):
     def spread_damage(self) -> int:
         cracked = self.cracks.spread(self.trial_stress, self._opening)
         points = (self.cracks.trial.count > 0) | (self._applied != 1)
-        new = points.reshape(-1, 8).any(axis=1) & ~self._inelastic
-        self._inelastic |= new
-        self.followed = np.flatnonzero(self._inelastic)
-        return cracked + int(new.sum())
+        before = len(self.followed)
+        self._follow(points.reshape(-1, 8).any(axis=1) | (self.rows >= 0))
+        return cracked + len(self.followed) - before
 
     @property
     def was_damaged(self) -> bool:
@@ -191,6 +192,10 @@ class GaussRegion(NonlinearRegion):
     @property
     def damaging_force(self) -> float | None:
         return self.cracks.force if self.cracks.trial.count.any() else None
+
+    @property
+    def open_cracks(self) -> Flags:
+        return self._opening.ravel() > 0
 
     @property
     def widest_opening(self) -> float:
