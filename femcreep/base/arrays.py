@@ -46,3 +46,9 @@ def wrenches(points: Floats, forces: Floats) -> Floats:
     found = np.empty((*forces.shape[:-1], 6))
     found[..., :3], found[..., 3], found[..., 4], found[..., 5] = forces, y * w - z * v, z * u - x * w, x * v - y * u
     return found
+
+
+def resultant(points: Floats, forces: Floats) -> Floats:
+    """The sum (6,) of the `wrenches` of forces (n, 3) at points (n, 3)."""
+    levered = points.T @ forces
+    return np.r_[np.ones(len(forces)) @ forces, (levered - levered.T)[[1, 2, 0], [2, 0, 1]]]

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, wrenches
+from femcreep.base.arrays import Floats, resultant
 from femcreep.base.display import Display
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
@@ -53,14 +53,13 @@ class BalanceCheck(Check):
         step = state.step
         if not (step.watched or step.stored):
             return
-        external = max(np.abs(forces).sum(axis=0).max() for forces in (state.nodal_loads, state.nodal_reactions))
-        resultants = max([np.abs(state.nodal_loads).sum(axis=0).max(), *(np.abs(r[:3]).max() for r in state.reactions)])
+        loads, reactions = ((np.ones(len(f)) @ np.abs(f)).max() for f in (state.nodal_loads, state.nodal_reactions))
+        external, resultants = max(loads, reactions), max([loads, *(np.abs(r[:3]).max() for r in state.reactions)])
         # Prestress or shrinkage alone may leave loads and reactions at zero, with only the residual to compare.
         floor = RESIDUALS * state.allowed_residual / ALLOWED_MISS
         if not (scale := max(min(external, 10 * resultants), floor)):
             return
-        whole = wrenches(self._arms, state.nodal_forces)
-        self._note(0, whole.sum(axis=0), scale, step.end, 0.0)
+        self._note(0, resultant(self._arms, state.nodal_forces), scale, step.end, 0.0)
         for station, cut in self._cuts.items() if step.reported else ():
             self._note(1, cut.misfit(state), scale, step.end, station)
         for support, forces, record in zip(self._supports, state.support_forces, self._pulls, strict=True):

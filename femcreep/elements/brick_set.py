@@ -111,6 +111,20 @@ def _strain_at_corners(matrices: Floats, kinds: Ints, bricks: Ints, dofs: Ints, 
 
 
 @serial
+def _average(sums: Floats, starts: Ints) -> Floats:
+    """Of the `sums` (copies, nodes, 6), over the bricks at each node."""
+    out = np.empty((sums.shape[1], 6))
+    for node in range(len(out)):
+        share = 1 / (starts[node + 1] - starts[node])
+        for c in range(6):
+            out[node, c] = share * sums[0, node, c]
+        for copy in range(1, len(sums)):
+            for c in range(6):
+                out[node, c] += share * sums[copy, node, c]
+    return out
+
+
+@serial
 def _add_to_nodes(dofs: Ints, forces: Floats, out: Floats) -> None:
     for n in range(len(dofs)):
         for q in range(24):
@@ -142,7 +156,6 @@ class BrickSet:
         #: Node n is corner `slots % 8` of brick `slots // 8`, for the slots from starts[n] to starts[n + 1].
         self.slots = np.argsort(self.bricks.ravel(), kind="stable")
         self.starts = np.r_[0, np.bincount(self.bricks.ravel()).cumsum()]
-        self._brick_counts = np.diff(self.starts)[:, None].astype(float)
 
     @cached_property
     def gauss_points(self) -> Floats:
@@ -221,15 +234,15 @@ class BrickSet:
 
     def at_nodes(self, values: Floats) -> Floats:
         """Gauss-point values (bricks, 8, 6) extrapolated to the corners and averaged, (nodes, 6)."""
-        out = np.zeros((len(self.nodes), 6))
-        _add_to_corners(self.bricks, np.ascontiguousarray(values).reshape(-1, 48), out)
-        return np.asarray(out / self._brick_counts)
+        out = np.zeros((1, len(self.nodes), 6))
+        _add_to_corners(self.bricks, np.ascontiguousarray(values).reshape(-1, 48), out[0])
+        return _average(out, self.starts)
 
     def strain_at_nodes(self, displacement: Floats) -> Floats:
         """`at_nodes` of `strain`, without the values at the Gauss points."""
         out = np.zeros((min(1 + len(self.bricks) // PER_COPY, COPIES), len(self.nodes), 6))
         _strain_at_corners(self.operators.strain, self.kinds, self.bricks, self.dofs, displacement, out)
-        return np.asarray(out.sum(axis=0) / self._brick_counts)
+        return _average(out, self.starts)
 
     def patch(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:
         """Bricks (n,) and Gauss-point weights (n, 8) that interpolate `at_nodes` with corner weights (8,)."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from femcreep.base.arrays import Floats
-from femcreep.base.jit import serial
+from femcreep.base.jit import prange, threaded
 
 #: A strain of one in every direction.
 SWELLING = np.array([1.0, 1, 1, 0, 0, 0])
@@ -17,18 +17,23 @@ def von_mises(stress: Floats) -> Floats:
     return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * (xy * xy + yz * yz + xz * xz))
 
 
-@serial
+@threaded
 def _eigenvalues(tensor: Floats, least: float, out: Floats) -> None:
-    for n in range(len(tensor)):
+    """`out` has room for all three, or for the largest alone."""
+    for n in prange(len(tensor)):
         mean, xy, yz, xz = (tensor[n, 0] + tensor[n, 1] + tensor[n, 2]) / 3, tensor[n, 3], tensor[n, 4], tensor[n, 5]
         a, b, c = tensor[n, 0] - mean, tensor[n, 1] - mean, tensor[n, 2] - mean
-        radius = np.sqrt((a * a + b * b + c * c) / 6 + (xy * xy + yz * yz + xz * xz) / 3)
-        if mean + 2 * radius <= least:
+        square = (a * a + b * b + c * c) / 6 + (xy * xy + yz * yz + xz * xz) / 3
+        if mean <= least and 4 * square <= (least - mean) ** 2:
+            out[n, 0] = 0.0
             continue
+        radius = np.sqrt(square)
         determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
         cosine = np.cos(np.arccos(min(max(determinant / max(2 * radius**3, 1e-300), -1.0), 1.0)) / 3)
         largest, smallest = 2 * radius * cosine, -radius * (cosine + np.sqrt(3 * (1 - cosine * cosine)))
-        out[n, 0], out[n, 1], out[n, 2] = mean + largest, mean - largest - smallest, mean + smallest
+        out[n, 0] = mean + largest
+        if out.shape[1] > 1:
+            out[n, 1], out[n, 2] = mean - largest - smallest, mean + smallest
 
 
 def principal_values(tensor: Floats) -> Floats:
@@ -40,7 +45,7 @@ def principal_values(tensor: Floats) -> Floats:
 
 def largest_above(tensor: Floats, least: float) -> Floats:
     """The largest eigenvalue (n,). One that is not above `least`, which is positive, may be given as zero."""
-    out = np.zeros((len(tensor), 3))
+    out = np.empty((len(tensor), 1))
     _eigenvalues(np.ascontiguousarray(tensor, dtype=float), least, out)
     return out[:, 0]
 

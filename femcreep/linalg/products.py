@@ -12,11 +12,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from femcreep.base.arrays import Floats, Ints, Sparse
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
 from femcreep.base.jit import prange, serial, threaded
 
 #: With more different blocks than this, nothing is gained by keeping each once.
 DIFFERENT = 2**15
+#: The rows are divided into so many shares of equal work, which the threads divide among them.
+SHARES = 96
 
 
 @serial
@@ -81,9 +83,11 @@ def _row(_: Any, start: Any, end: Any, indices: Any, kinds: Any, blocks: Any, x:
 
 
 @threaded
-def _product(starts: Ints, ends: Ints, indices: Ints, kinds: Ints, blocks: Floats, x: Floats, out: Floats) -> None:
-    for row in prange(len(out)):
-        out[row, 0], out[row, 1], out[row, 2] = _row(starts[row], ends[row], indices, kinds, blocks, x)
+def _product(shares: Ints, rows: tuple, indices: Ints, kinds: Ints, blocks: Floats, x: Floats, out: Floats) -> None:
+    starts, ends = rows
+    for share in prange(len(shares) - 1):
+        for row in range(np.uint64(shares[share]), np.uint64(shares[share + 1])):
+            out[row, 0], out[row, 1], out[row, 2] = _row(starts[row], ends[row], indices, kinds, blocks, x)
 
 
 @threaded
@@ -103,28 +107,27 @@ class Multiplier:
             self._blocks, self._kinds = data[examples[:count]], self._kinds.astype(np.uint16)
         else:
             self._blocks, self._kinds = data.astype(precision, copy=False), np.arange(len(data), dtype=np.int32)
+        self.keep_rows(np.ones(len(indptr) - 1, dtype=bool))
 
     @classmethod
     def of(cls, matrix: Sparse, precision: type = np.float64) -> "Multiplier":
         blocks = matrix.tobsr((3, 3))
         return cls(blocks.indptr, blocks.indices, np.ascontiguousarray(blocks.data).reshape(-1, 9), precision)
 
-    def __call__(self, vector: Floats, ends: Ints | None = None) -> Floats:
-        """With `ends`, each row of blocks stops at that place."""
-        out, ends = np.empty((len(self._indptr) - 1, 3)), self._indptr[1:] if ends is None else ends
-        _product(
-            self._indptr,
-            ends,
-            self._indices,
-            self._kinds,
-            self._blocks,
-            np.ascontiguousarray(vector).reshape(-1, 3),
-            out,
-        )
+    def keep_rows(self, kept: Flags) -> None:
+        """Until the next call, products are zero in the other rows of blocks."""
+        starts = self._indptr[:-1]
+        self._rows = starts, np.where(kept, self._indptr[1:], starts)
+        work = np.r_[0, (self._rows[1] - starts + 1).cumsum()]
+        self._shares = np.searchsorted(work, np.linspace(0, work[-1], SHARES + 1))
+
+    def __call__(self, vector: Floats) -> Floats:
+        out = np.empty((len(self._indptr) - 1, 3))
+        _product(self._shares, self._rows, self._indices, self._kinds, self._blocks, np.ascontiguousarray(vector), out)
         return out.ravel()
 
     def residual(self, load: Floats, vector: Floats) -> Floats:
-        """The load less the product."""
+        """The load less the product with all rows."""
         out = np.empty((len(self._indptr) - 1, 3))
         _residual(self._indptr, self._indices, self._kinds, self._blocks, load, vector, out)
         return out.ravel()

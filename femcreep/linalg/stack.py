@@ -68,8 +68,8 @@ class Stack:
         self._data, ends = data.reshape(-1, 9), self._indptr[self.starts // 3]
         for matrix, start, end in zip(matrices, ends, ends[1:], strict=False):
             matrix.data = data[start:end]
-        #: The blocks that were last used, and where each row then ends.
-        self._used = b"", self._indptr[1:]
+        #: The blocks that were last used.
+        self._used = b""
         firsts = np.flatnonzero((np.diff(self._nodes, prepend=-2) != 1) | (np.diff(self._owners, prepend=-1) != 0))
         #: Stretches of unknowns that follow each other: their block, first stacked value, first unknown and length.
         self.runs = np.c_[
@@ -86,9 +86,10 @@ class Stack:
 
     def products(self, vector: Floats, scales: Floats) -> Floats:
         """Each block times a vector of the whole system, stacked. They are zero for a block whose scale is."""
-        if (used := (scales != 0).tobytes()) != self._used[0]:
-            self._used = used, np.where(scales[self._owners] != 0, self._indptr[1:], self._indptr[:-1])
-        return self._multiplier(vector, self._used[1])
+        if (used := (scales != 0).tobytes()) != self._used:
+            self._used = used
+            self._multiplier.keep_rows(scales[self._owners] != 0)
+        return self._multiplier(vector)
 
     def add(self, values: Floats, scales: Floats, total: Floats) -> None:
         """Add stacked values, each block's times its scale, to a vector of the whole system."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions, wrenches
+from femcreep.base.arrays import Flags, Floats, Ints, resultant, rigid_motions, wrenches
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
 from femcreep.elements.brick_set import EXTRAPOLATION
@@ -290,7 +290,7 @@ class CutSection:
             return np.zeros(6)
         beyond = body.section.beyond(self.plane.planes.levels)
         external = state.nodal_forces[beyond]
-        statics = wrenches(self.plane.mesh.points[beyond] - self.plane.point, external).sum(axis=0)
+        statics = resultant(self.plane.mesh.points[beyond] - self.plane.point, external)
         return np.asarray(body.forces(state).sum(axis=0) - statics - body.spread_forces(state).sum(axis=0))
 
 

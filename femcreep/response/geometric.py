@@ -73,7 +73,9 @@ class GeometricStiffness:
         points = self._structure.mesh.points
         moves = shape[: points.size].reshape(-1, 3)
         sizes = np.linalg.norm(moves, axis=1)
-        standing = (part for part in self._structure.parts if part.joined <= day)
-        part = max(standing, key=lambda part: sizes[part.bricks.nodes].max())
-        node = part.bricks.nodes[sizes[part.bricks.nodes].argmax()]
+        standing = [part for part in self._structure.parts if part.joined <= day]
+        # Of points that move alike, rounding must not choose.
+        far = sizes >= (1 - 1e-4) * max(sizes[part.bricks.nodes].max() for part in standing)
+        part = next((part for part in standing if far[part.bricks.nodes].any()), standing[0])
+        node = part.bricks.nodes[far[part.bricks.nodes].argmax()]
         return part.name, points[node], moves[node]
