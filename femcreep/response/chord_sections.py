@@ -49,7 +49,9 @@ class _Slices:
         reach = radius + np.hypot(2 * self.windows[chords].max(), steel.lengths[chords].max() / 2)
         pairs = type(tree)(steel.middles[chords]).sparse_distance_matrix(tree, reach, output_type="ndarray")
         chord, body = chords[pairs["i"]], pairs["j"]
-        ahead = ((self._centres[body] - steel.middles[chord]) * steel.directions[chord]).sum(axis=1)
+        ahead = np.einsum(
+            "ni,ni->n", self._centres.take(body, 0) - steel.middles.take(chord, 0), steel.directions.take(chord, 0)
+        )
         near = np.abs(ahead) < radius + steel.lengths[chord] / 2
         chord, body = chord[near], body[near]
         along = np.einsum("nki,ni->nk", self._corners[body] - steel.middles[chord, None], steel.directions[chord])

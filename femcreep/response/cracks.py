@@ -209,9 +209,12 @@ class Cracks(Checkpointed):
         across, axes = self._next_axes(points, inside[points])
         slot = trial.count[points]
         normals = axes[np.arange(len(points)), slot]
-        corners = self._bricks.points[self._bricks.bricks[points // 8]]
-        widths = np.ptp(np.einsum("nai,ni->na", corners, normals), axis=1)
-        chords = self._bridging.nearest(corners.mean(axis=1), widths, normals, self.spec.reach, self._pulled(stress))
+        bricks, own = np.unique(points // 8, return_inverse=True)
+        corners = self._bricks.points[self._bricks.bricks[bricks]]
+        widths = np.ptp(np.einsum("nai,ni->na", corners[own], normals), axis=1)
+        chords = self._bridging.nearest(
+            corners.mean(axis=1), own, widths, normals, self.spec.reach, self._pulled(stress)
+        )
         new = (across > strength[points]) | ((chords >= 0) & (slot == 0))
         if not new.any():
             return 0

@@ -229,7 +229,9 @@ class GaussRegion(NonlinearRegion):
         if name != "crack_strain":
             return np.asarray(getattr(self, name)[which])
         normals, opening = self.cracks.settled.axes.reshape(-1, 8, 3, 3)[which], self.opening.reshape(-1, 8, 3)[which]
-        return np.asarray(np.einsum("ngc,ngci->ngi", opening, dyads(normals)) / TO_TENSOR)
+        strain, own = np.zeros((*opening.shape[:2], 6)), opening.any(axis=2)
+        strain[own] = np.einsum("nc,nci->ni", opening[own], dyads(normals[own])) / TO_TENSOR
+        return strain
 
     def brick_fields(self) -> dict[str, Floats]:
         """The normal of each brick's widest crack, as long as that crack's opening strain."""
