@@ -8,7 +8,7 @@ from femcreep.base.arrays import rigid_motions
 from femcreep.elements import beam
 from femcreep.elements.brick import brick_operators, elasticity
 from femcreep.elements.brick_set import BrickSet
-from femcreep.elements.tensors import principal_values
+from femcreep.elements.tensors import largest_above, principal_values
 from femcreep.elements.truss import chain_ends, truss_rows
 from femcreep.linalg.blocks import assemble
 from femcreep.mesh.hexahedron import CORNERS, corner_volumes
@@ -116,3 +116,7 @@ def test_principal_values_are_eigenvalues():
     rows = np.r_[RANDOM.normal(size=(50, 6)), [[0, 0, 0, 0, 0, 0], [2, 2, 2, 0, 0, 0], [-5, 0, 0, 0, 0, 0]]]
     expected = np.linalg.eigvalsh(rows[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])[:, ::-1]
     assert principal_values(rows) == pytest.approx(expected, abs=1e-7)
+    largest, above = largest_above(rows, 1.5), expected[:, 0] > 1.5
+    assert 10 < above.sum() < 40
+    assert largest[above] == pytest.approx(expected[above, 0], abs=1e-7)
+    assert (largest[~above] <= 1.5).all()

@@ -34,3 +34,12 @@ def test_blocks_in_single_precision_are_still_summed_in_double():
 def test_a_node_that_a_row_does_not_touch_has_no_part_in_it():
     matrix = sparse.bsr_array(np.eye(6), blocksize=(3, 3))
     assert list(Multiplier.of(matrix)(np.array([1, 2, 3, np.nan, 0, 0]))[:3]) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("kept", [slice(0), slice(40), slice(None, None, 3), slice(-1, None)])
+def test_rows_that_are_not_kept_give_zero(kept):
+    matrix, vector = matrix_of(300)
+    multiplier, flags = Multiplier.of(matrix), np.zeros(900, dtype=bool)
+    flags[kept] = True
+    multiplier.keep_rows(flags)
+    assert multiplier(vector) == pytest.approx(matrix @ vector * flags.repeat(3), abs=1e-12)
