@@ -22,9 +22,11 @@ def digest(path: Path) -> str:
     with path.open("rb") as file:
         if path.suffix != ".vtkhdf":
             return hashlib.file_digest(file, "sha256").hexdigest()
-        head, size = file.read(2**20), file.seek(0, 2)
+        ends, size = hashlib.sha256(file.read(2**20)), file.seek(0, 2)
         file.seek(max(size - 2**20, 0))
-        return hashlib.sha256(head + file.read() + str(size).encode()).hexdigest()
+        ends.update(file.read())
+        ends.update(str(size).encode())
+        return ends.hexdigest()
 
 
 class Ownership:
