@@ -3,7 +3,7 @@
     scripts/benchmark speed [--against COMMIT] [GROUP ...]
 
 With a commit, each run is timed in turn with that commit's, on the same decks and libraries.
-Without a group, all are run, which takes about half an hour. `calculix` needs `ccx` (Debian's calculix-ccx).
+Without a group, all are run, which takes about an hour. `calculix` needs `ccx` (Debian's calculix-ccx).
 Run nothing else meanwhile.
 """
 
