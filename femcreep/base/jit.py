@@ -62,9 +62,7 @@ def _has_more(arguments: tuple, entries: int) -> bool:
     return False
 
 
-def threaded(function: Kernel, lighter: int = 1) -> Kernel:
-    """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
-
+def _threaded_if(function: Kernel, is_large: Callable[[tuple], bool]) -> Kernel:
     @cache
     def kernel(parallel: bool) -> Any:
         # numba's cache tells functions apart by their names, not by their options.
@@ -74,14 +72,24 @@ def threaded(function: Kernel, lighter: int = 1) -> Kernel:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        return kernel(not _threads_lost and _has_more(arguments, lighter * SMALL))(*arguments)
+        return kernel(not _threads_lost and is_large(arguments))(*arguments)
 
     return cast(Kernel, call)
 
 
+def threaded(function: Kernel) -> Kernel:
+    """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
+    return _threaded_if(function, lambda arguments: _has_more(arguments, SMALL))
+
+
 def threaded_stream(function: Kernel) -> Kernel:
     """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
-    return threaded(function, lighter=10)
+    return _threaded_if(function, lambda arguments: _has_more(arguments, 10 * SMALL))
+
+
+def threaded_bricks(function: Kernel) -> Kernel:
+    """For a kernel that reads a large table for a few bricks or for many. Its result, which comes last, tells which."""
+    return _threaded_if(function, lambda arguments: arguments[-1].size > SMALL / 3)
 
 
 def _after_fork() -> None:

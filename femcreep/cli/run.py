@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from femcreep.base.errors import InputError
-from femcreep.cli.startup import postpone_numpy_extras
+from femcreep.cli.startup import keep_freed_memory, postpone_numpy_extras
 from femcreep.cli.terminal import AllowPython, Jobs, Out, Samples, Scheduler, complain, progress_bar, say, table, warn
 from femcreep.report.pictures import Pictures
 
@@ -119,6 +119,7 @@ def run(
             # It loads OpenGL and matplotlib on another core while this process loads its own libraries.
             pictures = None if no_report or len(decks) > 1 else stack.enter_context(Pictures())
             postpone_numpy_extras()
+            keep_freed_memory()
             from femcreep.deck.checked import CheckedDeck
             from femcreep.runs.cases import Workers
             from femcreep.runs.pool import cores

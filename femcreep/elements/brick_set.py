@@ -5,9 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
-from femcreep.base.jit import inlined, prange, serial, threaded
-from femcreep.elements.brick import brick_operators, elasticity
-from femcreep.elements.tensors import SWELLING
+from femcreep.base.jit import inlined, prange, serial, threaded_bricks
+from femcreep.elements.brick_shapes import ShapeCatalogue
 from femcreep.mesh.hexahedron import CORNERS, GAUSS, shape_functions
 
 #: From the Gauss points to the corners, (8, 8).
@@ -18,7 +17,7 @@ CHUNK = 64
 PER_COPY, COPIES = 3000, 2
 
 
-@threaded
+@threaded_bricks
 def _multiply(matrices: Floats, kinds: Ints, vectors: Floats, out: Floats) -> None:
     """out[n] = matrices[kinds[n]] @ vectors[n], for the nine modes."""
     for n in prange(len(kinds)):
@@ -45,7 +44,7 @@ def _brick_strain(matrices: Floats, kinds: Ints, dofs: Ints, n: int, vector: Flo
         out[r], out[r + 1], out[r + 2] = a, b, c
 
 
-@threaded
+@threaded_bricks
 def _strain(matrices: Floats, kinds: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
     for chunk in prange((len(kinds) + CHUNK - 1) // CHUNK):
         x = np.empty(dofs.shape[1])
@@ -67,7 +66,7 @@ def _elastic(
                 out[n, q] += rows[0, q] * x + rows[1, q] * y + rows[2, q] * z
 
 
-@threaded
+@threaded_bricks
 def _integrate(matrices: Floats, volume: Floats, kinds: Ints, stress: Floats, out: Floats) -> None:
     """out[n] += matrices[kinds[n]].T @ (volume × stress[n])."""
     for n in prange(len(kinds)):
@@ -100,7 +99,7 @@ def _add_to_corners(bricks: Ints, values: Floats, out: Floats) -> None:
         _to_corners(bricks[n], values[n], out)
 
 
-@threaded
+@threaded_bricks
 def _strain_at_corners(matrices: Floats, kinds: Ints, bricks: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
     """Each thread sums its share of the bricks into a copy of its own, `out` (copies, nodes, 6)."""
     for copy in prange(len(out)):
@@ -131,27 +130,18 @@ def _add_to_nodes(dofs: Ints, forces: Floats, out: Floats) -> None:
             out[np.uint64(dofs[n, q])] += forces[n, q]
 
 
-def _kinds(corners: Floats) -> tuple[Ints, Ints]:
-    """One brick of each shape, and each brick's shape. An extruded mesh has few."""
-    relative = (corners[:, 1:] - corners[:, :1]).reshape(len(corners), -1)
-    rounded = np.rint(relative / (1e-10 * np.abs(relative).mean())).astype(np.int64)
-    mixed = rounded @ np.random.default_rng(0).integers(1, 2**62, rounded.shape[1])
-    _, examples, kinds = np.unique(mixed, return_index=True, return_inverse=True)
-    return examples, kinds
-
-
 class BrickSet:
     """Bricks of one Poisson's ratio, with their own numbering of nodes. Gauss-point fields are (bricks, 8, 6)."""
 
-    def __init__(self, points: Floats, bricks: Ints, poisson: float) -> None:
-        used = np.bincount(bricks.ravel(), minlength=len(points)) > 0
+    def __init__(self, catalogue: ShapeCatalogue, poisson: float, members: Ints | slice = slice(None)) -> None:
+        bricks = catalogue.bricks[members]
+        used = np.bincount(bricks.ravel(), minlength=len(catalogue.points)) > 0
         self.nodes = np.flatnonzero(used)
-        self.points = points[self.nodes]
+        self.points = catalogue.points[self.nodes]
         self.bricks = (used.cumsum() - 1)[bricks]
-        self.hooke = elasticity(poisson)
-        corners = points[bricks]
-        examples, self.kinds = _kinds(corners)
-        self.operators = brick_operators(corners[examples] - corners[examples, :1], poisson)
+        #: Other parts may share the shapes. `kinds` has the number of each brick's among them.
+        self.shapes, self.kinds = catalogue.shapes_of(members, poisson)
+        self.hooke, self.operators = self.shapes.hooke, self.shapes.operators
         self.dofs = (3 * self.bricks[:, :, None] + np.arange(3)).reshape(-1, 24)
         #: Node n is corner `slots % 8` of brick `slots // 8`, for the slots from starts[n] to starts[n + 1].
         self.slots = np.argsort(self.bricks.ravel(), kind="stable")
@@ -186,10 +176,6 @@ class BrickSet:
         """The amplitudes (9 × n,) that these forces on the modes of some bricks give, for a modulus of one."""
         return self._times(self.operators.mode_flexibility, forces, which).ravel()
 
-    @cached_property
-    def mode_stiffness(self) -> Floats:
-        return np.linalg.inv(self.operators.mode_flexibility)
-
     def _work(self, matrices: Floats, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         out = np.zeros((len(stress), matrices.shape[2]))
         stress = np.ascontiguousarray(stress).reshape(-1, 48)
@@ -200,16 +186,11 @@ class BrickSet:
         """∫ Bᵀ σ dV at the corners of the bricks `which`, (n, 8, 3)."""
         return self._work(self.operators.strain, stress, which).reshape(-1, 8, 3)
 
-    @cached_property
-    def _held_swelling(self) -> Floats:
-        """The corner forces (shapes, 24) of the stress that a strain of one in all directions gives."""
-        weighted = self.operators.volume[:, :, None] * (self.hooke @ SWELLING)
-        return np.asarray((weighted.reshape(-1, 1, 48) @ self.operators.strain)[:, 0])
-
     def elastic_forces(self, displacement: Floats, swelling: float, which: Ints | slice) -> Floats:
         """`corner_forces` for a modulus of one, from the `strain` of a displacement less an even free strain."""
         out = np.empty((len(kinds := self.kinds[which]), 24))
-        _elastic(self.operators.stiffness, self._held_swelling, kinds, self.dofs[which], displacement, swelling, out)
+        held = self.shapes.held_swelling
+        _elastic(self.operators.stiffness, held, kinds, self.dofs[which], displacement, swelling, out)
         return out.reshape(-1, 8, 3)
 
     def forces(self, stress: Floats) -> Floats:

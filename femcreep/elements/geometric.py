@@ -9,9 +9,8 @@ keeps the stress P/A however much it has shrunk and crept.
 import numpy as np
 
 from femcreep.base.arrays import Floats
-from femcreep.base.jit import inlined, prange, threaded
+from femcreep.base.jit import inlined, prange, threaded_bricks
 from femcreep.elements.brick_set import BrickSet
-from femcreep.mesh.hexahedron import GAUSS, shape_gradients
 
 #: The bricks that a thread takes at a time.
 CHUNK = 64
@@ -34,14 +33,13 @@ def _turning(slopes: Floats, size: float, s: Floats, offsets: Floats, out: Float
 
 
 @inlined
-def _stretching(rows: Floats, size: float, s: Floats, moved: Floats, e: Floats, out: Floats) -> None:
+def _stretching(rows: Floats, size: float, s: Floats, moved: Floats, out: Floats) -> None:
     """Take off that of sym(σ ε), where `rows` (6, 24) give the strain of the corners that have `moved` (24,)."""
-    for c in range(6):
-        total = 0.0
-        for q in range(len(moved)):
-            total += rows[c, q] * moved[q]
-        e[c] = size * total
-    xx, yy, zz, xy, yz, xz = e[0], e[1], e[2], e[3] / 2, e[4] / 2, e[5] / 2
+    xx = yy = zz = xy = yz = xz = 0.0
+    for q in range(len(moved)):
+        xx, yy, zz = xx + rows[0, q] * moved[q], yy + rows[1, q] * moved[q], zz + rows[2, q] * moved[q]
+        xy, yz, xz = xy + rows[3, q] * moved[q], yz + rows[4, q] * moved[q], xz + rows[5, q] * moved[q]
+    xx, yy, zz, xy, yz, xz = size * xx, size * yy, size * zz, size * xy / 2, size * yz / 2, size * xz / 2
     a, b, c = s[0] * xx + s[3] * xy + s[5] * xz, s[3] * xy + s[1] * yy + s[4] * yz, s[5] * xz + s[4] * yz + s[2] * zz
     d = ((s[0] + s[1]) * xy + s[3] * (xx + yy) + s[5] * yz + s[4] * xz) / 2
     f = ((s[1] + s[2]) * yz + s[4] * (yy + zz) + s[3] * xz + s[5] * xy) / 2
@@ -59,35 +57,28 @@ def _some(first: int, bricks: tuple, stress: Floats, vectors: tuple, out: Floats
         for g in range(8):
             size = volume[kinds[n], g]
             _turning(gradients[kinds[n], g], size, stress[n, g], work[1], out[n])
-            _stretching(strain[kinds[n], 6 * g :], size, stress[n, g], work[0], work[2], out[n])
+            _stretching(strain[kinds[n], 6 * g :], size, stress[n, g], work[0], out[n])
 
 
-@threaded
+@threaded_bricks
 def _forces(bricks: tuple, stress: Floats, displacement: Floats, offsets: Floats, out: Floats) -> None:
     for chunk in prange((len(out) + CHUNK - 1) // CHUNK):
-        _some(CHUNK * int(chunk), bricks, stress, (displacement, offsets), out, np.empty((3, 24)))
+        _some(CHUNK * int(chunk), bricks, stress, (displacement, offsets), out, np.empty((2, 24)))
 
 
-class TurnedBricks:
-    """Offsets and forces are (3 × nodes,), in the numbering of the `BrickSet`."""
+def turned_forces(bricks: BrickSet, stress: Floats, displacement: Floats, offsets: Floats) -> Floats:
+    """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it.
 
-    def __init__(self, bricks: BrickSet) -> None:
-        self._bricks, natural = bricks, shape_gradients(GAUSS)
-        corners = bricks.points[bricks.bricks[np.unique(bricks.kinds, return_index=True)[1]]]
-        jacobians = (corners - corners[:, :1]).transpose(0, 2, 1)[:, None] @ natural
-        #: ∂N/∂x for each shape of brick, Gauss point and corner, 1/mm, (shapes, 8, 8, 3).
-        self._gradients = np.ascontiguousarray(natural @ np.linalg.inv(jacobians))
+    Those and the forces are (3 × nodes,), in the numbering of the `bricks`.
+    """
+    shapes = bricks.shapes.gradients, bricks.operators.strain, bricks.operators.volume, bricks.kinds, bricks.dofs
+    stress, displacement, offsets = map(np.ascontiguousarray, (stress, displacement, offsets))
+    _forces(shapes, stress, displacement, offsets, out := np.zeros(bricks.dofs.shape))
+    return bricks.summed(out)
 
-    def forces(self, stress: Floats, displacement: Floats, offsets: Floats) -> Floats:
-        """N, from the stress (bricks, 8, 6) in MPa and, in mm, the displacement and the offsets that include it."""
-        bricks, out = self._bricks, np.zeros(self._bricks.dofs.shape)
-        shapes = self._gradients, bricks.operators.strain, bricks.operators.volume, bricks.kinds, bricks.dofs
-        stress, displacement, offsets = map(np.ascontiguousarray, (stress, displacement, offsets))
-        _forces(shapes, stress, displacement, offsets, out)
-        return bricks.summed(out)
 
-    def largest_turn(self, displacement: Floats) -> float:
-        """The largest mean rotation of a brick, radians."""
-        corners = displacement[self._bricks.dofs].reshape(-1, 8, 3)
-        curl = np.cross(self._gradients.mean(axis=1)[self._bricks.kinds], corners).sum(axis=1)
-        return float(np.linalg.norm(curl, axis=1).max() / 2)
+def largest_turn(bricks: BrickSet, displacement: Floats) -> float:
+    """The largest mean rotation of a brick, radians."""
+    corners = displacement[bricks.dofs].reshape(-1, 8, 3)
+    curl = np.cross(bricks.shapes.gradients.mean(axis=1)[bricks.kinds], corners).sum(axis=1)
+    return float(np.linalg.norm(curl, axis=1).max() / 2)

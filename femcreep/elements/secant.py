@@ -48,7 +48,9 @@ def secant_of(bricks: BrickSet, which: Ints, points: Callable[[slice], Floats], 
         strain = np.concatenate([operators.strain[kinds], operators.mode_strain[kinds]], axis=2)
         weighted = points(some).reshape(-1, 8, 6, 6) * operators.volume[kinds, :, None, None]
         whole = strain.transpose(0, 2, 1) @ (weighted @ strain.reshape(-1, 8, 6, 33)).reshape(-1, 48, 33)
-        flexibility = np.linalg.inv(whole[:, 24:, 24:] + steadying[some, None, None] * bricks.mode_stiffness[kinds])
+        flexibility = np.linalg.inv(
+            whole[:, 24:, 24:] + steadying[some, None, None] * bricks.shapes.mode_stiffness[kinds]
+        )
         coupling = flexibility @ whole[:, 24:, :24]
         found.stiffness[some] = whole[:, :24, :24] - whole[:, :24, 24:] @ coupling
         found.mode_flexibility[some], found.mode_coupling[some] = flexibility, coupling

@@ -63,15 +63,30 @@ def block_rows(matrix: Sparse) -> Ints:
     return np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
 
 
+@serial
+def _constrain(indptr: Ints, indices: Ints, data: Floats, free: Flags, whole: Flags) -> None:
+    """A node is `whole` if all its three directions are `free`."""
+    total, count = 0.0, 0
+    for node in range(len(free)):
+        place = indptr[node]
+        while indices[place] != node:
+            place += 1
+        for i in range(3):
+            total, count = total + free[node, i] * data[place, i, i], count + free[node, i]
+    typical = total / count if count else 1.0
+    for node in range(len(free)):
+        for place in range(indptr[node], indptr[node + 1]):
+            other = indices[place]
+            for i in range(0 if whole[node] and whole[other] else 3):
+                for j in range(3):
+                    if not (free[node, i] and free[other, j]):
+                        data[place, i, j] = typical if node == other and i == j else 0.0
+
+
 def constrain(matrix: Sparse, free: Flags) -> None:
     """In place, uncouple the unknowns that are not free. Every row must have its diagonal block."""
-    rows, held = block_rows(matrix), ~free.reshape(-1, 3)
-    any_held = np.asarray(held.any(axis=1))
-    touched = np.flatnonzero(any_held[rows] | any_held[matrix.indices])
-    row, column = rows[touched], matrix.indices[touched]
-    typical = matrix.diagonal()[free].mean() if free.any() else 1.0
-    blocks = matrix.data[touched] * ~(held[row, :, None] | held[column, None, :])
-    matrix.data[touched] = blocks + typical * np.eye(3) * (held[row] & (row == column)[:, None])[:, :, None]
+    whole = free[::3] & free[1::3] & free[2::3]
+    _constrain(matrix.indptr, matrix.indices, matrix.data, free.reshape(-1, 3), whole)
 
 
 def project(matrix: Sparse, nodes: Ints, projections: Floats) -> None:
@@ -101,10 +116,23 @@ class Block:
         return dofs_of(self.nodes)
 
 
+@serial
+def _close_up(indptr: Ints, indices: Ints, data: Floats, numbers: Ints, ends: Ints) -> None:
+    """Keep the blocks between nodes whose new `numbers` are not −1, and note where each row then `ends`."""
+    end = 0
+    for node in range(len(numbers)):
+        if numbers[node] >= 0:
+            for place in range(indptr[node], indptr[node + 1]):
+                if numbers[indices[place]] >= 0:
+                    for i in range(9 if end < place else 0):
+                        data[end, i] = data[place, i]
+                    indices[end], end = numbers[indices[place]], end + 1
+            ends[numbers[node]] = end
+
+
 def restricted(matrix: Sparse, kept: Flags) -> Sparse:
-    """The rows and columns of the nodes that are `kept`."""
-    rows = block_rows(matrix)
-    entries = kept[rows] & kept[matrix.indices]
-    indptr = np.r_[0, np.bincount(rows[entries], minlength=len(kept))[kept].cumsum()].astype(np.int32)
-    indices = (kept.cumsum(dtype=np.int32) - 1)[matrix.indices[entries]]
-    return sparse.bsr_array((matrix.data.compress(entries, axis=0), indices, indptr), shape=(3 * len(indptr) - 3,) * 2)
+    """The rows and columns of the nodes that are `kept`. It uses up the `matrix`."""
+    indptr, indices, data = np.zeros(kept.sum() + 1, matrix.indptr.dtype), matrix.indices, matrix.data.reshape(-1, 9)
+    _close_up(matrix.indptr, indices, data, np.where(kept, kept.cumsum() - 1, -1), indptr[1:])
+    size, end = 3 * len(indptr) - 3, indptr[-1]
+    return sparse.bsr_array((data[:end].reshape(-1, 3, 3), indices[:end], indptr), shape=(size, size))

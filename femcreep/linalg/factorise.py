@@ -66,10 +66,10 @@ class Factoriser:
         return Multigrid(matrix, self.motions()[kept].reshape(-1, 6) * free[:, None]), f"multigrid ({why})"
 
     def __call__(self, system: System) -> Inverse:
-        matrix, kept = system.assembled(), np.asarray(system.free.reshape(-1, 3).any(axis=1))
+        matrix, kept = system.assembled(), system.free[::3] | system.free[1::3] | system.free[2::3]
         if not kept.any():
             return np.zeros_like
-        # Parts that have not yet joined are left out. A few held nodes are not worth a copy of the matrix.
+        # Parts that have not yet joined are left out. A few held nodes are not worth a copy of each load.
         if kept.mean() > 0.9 and (kept | (np.diff(matrix.indptr) > 1)).all():
             kept[:] = True
         else:

@@ -51,7 +51,7 @@ class Chain:
         modulus, amplitudes = float(self.modulus(middle)), self.amplitudes(middle)
         advance = self.clocks(end) - self.clocks(start)
         released = -np.expm1(-advance)
-        mean = np.divide(released, advance, out=np.ones_like(advance), where=advance > 0)
+        mean = (released + 1e-300) / (advance + 1e-300)  # It is one for a clock that stands still.
         flow = float(self.flow(end) - self.flow(start))
         step_modulus = 1 / (1 / modulus + amplitudes @ (1 - mean) + flow / 2)
         return StepFactors(modulus, float(step_modulus), flow, released, amplitudes * mean)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from femcreep.base.arrays import Floats, Sparse
-from femcreep.elements.geometric import TurnedBricks
+from femcreep.elements.geometric import largest_turn, turned_forces
 from femcreep.structure.structure import Structure
 
 
@@ -24,10 +24,6 @@ class GeometricStiffness:
 
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
-
-    @cached_property
-    def _bricks(self) -> list[TurnedBricks]:
-        return [TurnedBricks(part.bricks) for part in self._structure.parts]
 
     @cached_property
     def _spans(self) -> Sparse:
@@ -51,8 +47,8 @@ class GeometricStiffness:
     def _forces(self, stresses: Stresses, displacement: Floats, offsets: Floats) -> Floats:
         structure, steel, forces = self._structure, self._structure.steel, np.zeros_like(offsets)
         for number, stress in stresses.bricks.items():
-            dofs = structure.parts[number].block.dofs
-            forces[dofs] += self._bricks[number].forces(stress, displacement[dofs], offsets[dofs])
+            bricks, dofs = structure.parts[number].bricks, structure.parts[number].block.dofs
+            forces[dofs] += turned_forces(bricks, stress, displacement[dofs], offsets[dofs])
         if stresses.chords.any():
             size = structure.mesh.points.size
             moved, spans = (self._spans @ vector[:size].reshape(-1, 3) for vector in (displacement, offsets))
@@ -63,8 +59,8 @@ class GeometricStiffness:
     def largest_turn(self, displacement: Floats, day: float) -> tuple[float, str]:
         """The largest rotation of a brick that stands on a day, in radians, and the name of its part."""
         return max(
-            (bricks.largest_turn(displacement[part.block.dofs]), part.name)
-            for part, bricks in zip(self._structure.parts, self._bricks, strict=True)
+            (largest_turn(part.bricks, displacement[part.block.dofs]), part.name)
+            for part in self._structure.parts
             if part.joined <= day
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.elements.brick_set import BrickSet
+from femcreep.elements.brick_shapes import ShapeCatalogue
 from femcreep.linalg.blocks import Block, assemble
 from femcreep.mesh.mesh import Mesh
 from femcreep.structure.ageing import AgeingMaterial
@@ -24,14 +25,20 @@ class PlacedPart:
     """
 
     def __init__(
-        self, mesh: Mesh, number: int, material: AgeingMaterial, temperatures: Temperatures, heated: bool
+        self,
+        mesh: Mesh,
+        catalogue: ShapeCatalogue,
+        number: int,
+        material: AgeingMaterial,
+        temperatures: Temperatures,
+        heated: bool,
     ) -> None:
         self.number, self.material, self.name = number, material, material.part.name
         self.concrete, self.joined = material.concrete, material.joined
         #: The numbers of its bricks in the mesh.
         self.members = np.flatnonzero(mesh.part == number)
-        self.bricks = bricks = BrickSet(mesh.points, mesh.bricks[self.members], material.spec.poisson)
-        self._mesh, self.block = mesh, _stiffness(bricks)
+        self.bricks = bricks = BrickSet(catalogue, material.spec.poisson, self.members)
+        self._catalogue, self.block = catalogue, _stiffness(bricks)
         #: Each (bricks, 8).
         self.shapes = [np.broadcast_to(1.0, (len(self.members), 8))]
         self._expansion = np.zeros((2 + len(temperatures.entries), len(temperatures.entries)))
@@ -52,7 +59,7 @@ class PlacedPart:
     @cached_property
     def formwork(self) -> Block:
         """Its stiffness without Poisson's effect, so that a closure which spans a wider gap is no thinner for that."""
-        return _stiffness(BrickSet(self._mesh.points, self._mesh.bricks[self.members], 0.0))
+        return _stiffness(BrickSet(self._catalogue, 0.0, self.members))
 
     def swelling(self, start: float, end: float, warming: Floats) -> Floats:
         """How much each shape of free strain grows between two days, in which the temperatures rise by `warming`."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from femcreep.base.errors import InputError, Problems
 from femcreep.base.stopwatch import Stopwatch
+from femcreep.elements.brick_shapes import ShapeCatalogue
 from femcreep.linalg.stack import Stack
 from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
@@ -133,8 +134,10 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     with stopwatch("assemble"):
         bars = PlacedBars(model, bar_lines, staged, temperatures) if bar_lines else None
         steel = SteelChords(bars, tendons, model.materials, len(mesh.points))
+        catalogue = ShapeCatalogue(mesh.points, mesh.bricks)
         parts = [
-            PlacedPart(mesh, number, material, temperatures, model.heats) for number, material in enumerate(materials)
+            PlacedPart(mesh, catalogue, number, material, temperatures, model.heats)
+            for number, material in enumerate(materials)
         ]
         joints, stack = _joints(staged, supports, materials), Stack([part.block for part in parts])
     spare = allowed - memory_estimate.needed(model, [len(part.members) for part in parts])

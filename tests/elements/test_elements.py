@@ -8,6 +8,7 @@ from femcreep.base.arrays import rigid_motions
 from femcreep.elements import beam
 from femcreep.elements.brick import brick_operators, elasticity
 from femcreep.elements.brick_set import BrickSet
+from femcreep.elements.brick_shapes import ShapeCatalogue
 from femcreep.elements.tensors import largest_above, principal_values
 from femcreep.elements.truss import chain_ends, truss_rows
 from femcreep.linalg.blocks import assemble
@@ -34,7 +35,7 @@ def test_distorted_bricks_pass_the_patch_test():
     points, cells, inside = cube(3)
     points += RANDOM.uniform(-0.09, 0.09, points.shape)
     gradient = RANDOM.normal(size=(3, 3))
-    bricks = BrickSet(points, cells, 0.3)
+    bricks = BrickSet(ShapeCatalogue(points, cells), 0.3)
     solution = solve_inside(bricks, inside, points @ gradient.T)
     assert solution == pytest.approx((points @ gradient.T).ravel(), abs=1e-11)
     exact = np.r_[np.diag(gradient), (gradient + gradient.T)[[0, 1, 0], [1, 2, 2]]]
@@ -45,7 +46,7 @@ def test_corner_forces_of_an_even_stress_are_the_tractions_on_the_faces():
     """Their moment Σ f ⊗ x is the stress times the volume, by the divergence theorem."""
     points, cells, _ = cube(2)
     points += np.random.default_rng(2).uniform(-0.09, 0.09, points.shape)
-    bricks, strain = BrickSet(points, cells, 0.25), np.array([[3.0, 1, -2], [1, -1, 4], [-2, 4, 2]])
+    bricks, strain = BrickSet(ShapeCatalogue(points, cells), 0.25), np.array([[3.0, 1, -2], [1, -1, 4], [-2, 4, 2]])
     forces = bricks.elastic_forces((points @ strain + 7).ravel(), 0.5, which := np.array([6, 1]))
     elastic = strain - 0.5 * np.eye(3)
     stress = 0.4 * np.trace(elastic) * np.eye(3) + 0.8 * elastic  # λ = μ = 0.4
@@ -63,7 +64,7 @@ def test_one_brick_bends_exactly():
     corners, poisson = CORNERS * [5, 1, 2], 0.2
     x, y, z = corners.T
     bent = np.c_[-x * y, (x**2 + poisson * (y**2 - z**2)) / 2, poisson * y * z]
-    bricks = BrickSet(corners, np.arange(8)[None], poisson)
+    bricks = BrickSet(ShapeCatalogue(corners, np.arange(8)[None]), poisson)
     stress = bricks.at_nodes(bricks.strain(bent.ravel()) @ elasticity(poisson))
     assert stress == pytest.approx(np.c_[-y, np.zeros((8, 5))], abs=1e-12)
 
@@ -78,7 +79,9 @@ def test_displacement_converges_at_second_order_on_a_curved_mesh():
         points = points + 0.06 * np.sin(3 * np.roll(points, 1, axis=1)) * np.cos(2 * points)
         volumes, phase = np.bincount(cells.ravel(), corner_volumes(points[cells]).ravel()), np.sin(points @ wave)
         exact = np.outer(phase, amplitude)
-        solution = solve_inside(BrickSet(points, cells, 0.2), inside, exact, np.outer(volumes * phase, body).ravel())
+        solution = solve_inside(
+            BrickSet(ShapeCatalogue(points, cells), 0.2), inside, exact, np.outer(volumes * phase, body).ravel()
+        )
         errors.append(np.sqrt(volumes @ ((solution.reshape(-1, 3) - exact) ** 2).sum(axis=1)))
     assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.15)
 

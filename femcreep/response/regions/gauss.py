@@ -60,9 +60,10 @@ class GaussRegion(NonlinearRegion):
         self._factor = CREEP_FACTORS.get(self._concrete.nonlinear_creep or "")
         self._table = self._factor.table() if self._factor else np.ones(2)
         self._flexibility = np.linalg.inv(self.bricks.hooke)
-        operators = self.bricks.operators
-        columns = np.concatenate([operators.strain, operators.mode_strain], axis=2).transpose(0, 2, 1).copy()
-        self._strains = inelastic.BrickStrains(self.bricks.kinds, self.bricks.dofs, columns, operators.volume)
+        bricks = self.bricks
+        self._strains = inelastic.BrickStrains(
+            bricks.kinds, bricks.dofs, bricks.shapes.columns, bricks.operators.volume
+        )
         self._stiffness = Multiplier.of(part.block.matrix)
         self.modes = 9 * shape[0]
         self._amplitudes = np.zeros(self.modes)
@@ -142,7 +143,7 @@ class GaussRegion(NonlinearRegion):
         self._tried, self._whole = movement, False
         departure, on_modes = self._try(which), self._at_rest[1].take(which, axis=0)
         on_nodes = self._at_rest[0] + modulus * self._stiffness(movement) + bricks.summed(departure, which)
-        shapes, moduli = (bricks.mode_stiffness, bricks.kinds), (modulus, cracks.steadying, cracks.active)
+        shapes, moduli = (bricks.shapes.mode_stiffness, bricks.kinds), (modulus, cracks.steadying, cracks.active)
         inelastic.resist(shapes, moduli, self._amplitudes.reshape(-1, 9), self.tried_modes, which, departure, on_modes)
         return on_nodes, on_modes.ravel()
 

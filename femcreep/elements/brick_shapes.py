@@ -1,0 +1,64 @@
+"""Bricks of one shape share their operators. An extruded mesh has few shapes, so these stay in the cache."""
+
+from functools import cached_property
+
+import numpy as np
+
+from femcreep.base.arrays import Floats, Ints
+from femcreep.elements.brick import brick_operators, elasticity
+from femcreep.elements.tensors import SWELLING
+from femcreep.mesh.hexahedron import GAUSS, shape_gradients
+
+#: In a mesh with more shapes than this, each part keeps only its own.
+FEW = 300
+
+
+class BrickShapes:
+    """Of one brick of each shape, given by its corners (shapes, 8, 3), for a Poisson's ratio and a modulus of one."""
+
+    def __init__(self, corners: Floats, poisson: float) -> None:
+        self._corners, self.hooke = corners - corners[:, :1], elasticity(poisson)
+        self.operators = brick_operators(self._corners, poisson)
+
+    @cached_property
+    def mode_stiffness(self) -> Floats:
+        """(shapes, 9, 9)."""
+        return np.linalg.inv(self.operators.mode_flexibility)
+
+    @cached_property
+    def held_swelling(self) -> Floats:
+        """The corner forces (shapes, 24) of the stress that a strain of one in all directions gives."""
+        weighted = self.operators.volume[:, :, None] * (self.hooke @ SWELLING)
+        return np.asarray((weighted.reshape(-1, 1, 48) @ self.operators.strain)[:, 0])
+
+    @cached_property
+    def columns(self) -> Floats:
+        """The strains of each unknown of the corners and then of each mode, (shapes, 33, 48)."""
+        return np.concatenate([self.operators.strain, self.operators.mode_strain], axis=2).transpose(0, 2, 1).copy()
+
+    @cached_property
+    def gradients(self) -> Floats:
+        """∂N/∂x of the trilinear functions for each Gauss point and corner, 1/mm, (shapes, 8, 8, 3)."""
+        natural = shape_gradients(GAUSS)
+        return np.ascontiguousarray(natural @ np.linalg.inv(self._corners.transpose(0, 2, 1)[:, None] @ natural))
+
+
+class ShapeCatalogue:
+    """Of all `bricks` (n, 8) of a mesh."""
+
+    def __init__(self, points: Floats, bricks: Ints) -> None:
+        self.points, self.bricks = points, bricks
+        relative = (points[bricks[:, 1:]] - points[bricks[:, :1]]).reshape(len(bricks), -1)
+        rounded = np.rint(relative / (1e-10 * np.abs(relative).mean())).astype(np.int64)
+        mixed = rounded @ np.random.default_rng(0).integers(1, 2**62, rounded.shape[1])
+        _, self._examples, self._kinds = np.unique(mixed, return_index=True, return_inverse=True)
+        self._shared: dict[float, BrickShapes] = {}
+
+    def shapes_of(self, members: Ints | slice, poisson: float) -> tuple[BrickShapes, Ints]:
+        """Shapes that include those of some bricks, and the number of each of these bricks' among them."""
+        if len(self._examples) > FEW:
+            used, kinds = np.unique(self._kinds[members], return_inverse=True)
+            return BrickShapes(self.points[self.bricks[self._examples[used]]], poisson), kinds
+        if poisson not in self._shared:
+            self._shared[poisson] = BrickShapes(self.points[self.bricks[self._examples]], poisson)
+        return self._shared[poisson], self._kinds[members]
