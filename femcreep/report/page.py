@@ -43,13 +43,19 @@ def _warnings(summary: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _template() -> jinja2.Template:
+def page_template(folder: Path) -> jinja2.Template:
+    """It is compiled unless a private `folder` has that from an earlier call."""
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+        loader=jinja2.FunctionLoader(_beside),
+        bytecode_cache=jinja2.FileSystemBytecodeCache(str(folder)),
     )
     environment.filters |= {"day": lambda value: f"{value:.6g}", "figure": figure}
     environment.filters["millionths"] = lambda value: f"{figure(round(1e6 * value, 3), 2)} × 10⁻⁶ of the load"
-    return environment.from_string(_beside("page.html"))
+    return environment.get_template("page.html")
 
 
 def _beside(name: str) -> str:
@@ -71,7 +77,11 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
         stages, surface, script = Stages(file), surface_of(file), _beside("viewer.js")
         if not pictures.draws_plots:
             _plot_here(results, folder / "plots")
-        findings, viewer, template = findings_of(results, stages), viewer_data(results, surface), _template()
+        findings, viewer, template = (
+            findings_of(results, stages),
+            viewer_data(results, surface),
+            page_template(pictures.folder),
+        )
         left_out = pictures.collect(folder / "plots")
         if pictures.draws_plots and not pictures.has_plotted:
             _plot_here(results, folder / "plots")

@@ -20,6 +20,8 @@ class Pictures:
 
     def __init__(self) -> None:
         self._scratch = TemporaryDirectory()
+        #: Where it works. Only this user can write there.
+        self.folder = Path(self._scratch.name)
         #: Whether it draws the plots too, in copies of itself on all cores. Such copies are safe only on Linux, and
         #: its 3D library loads matplotlib anyway.
         self.draws_plots = sys.platform == "linux"
@@ -29,7 +31,7 @@ class Pictures:
         start += "; from femcreep.report.scenes import serve; serve()"
         command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
         self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=self._scratch.name
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=self.folder
         )
 
     def __enter__(self) -> "Pictures":
@@ -71,7 +73,7 @@ class Pictures:
                 else NO_OPENGL
             )
         folder.mkdir(parents=True, exist_ok=True)
-        for picture in (*(scratch := Path(self._scratch.name)).glob("*.png"), *scratch.glob(f"{PLOTS}/*.png")):
+        for picture in (*self.folder.glob("*.png"), *self.folder.glob(f"{PLOTS}/*.png")):
             (folder / picture.name).write_bytes(picture.read_bytes())
-        self.has_plotted = (scratch / PLOTS).exists()
+        self.has_plotted = (self.folder / PLOTS).exists()
         return None

@@ -3,7 +3,10 @@
 import json
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from select import select
 from typing import Any
 
 import numpy as np
@@ -11,11 +14,15 @@ import pyvista
 
 from femcreep.base.display import Display, figure
 from femcreep.report import plots
+from femcreep.report.figures import make_blank_figure
+from femcreep.report.page import page_template
 from femcreep.report.pictures import PLOTS
 from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
 
 SIZE = (1100, 480)
+#: As many as the largest group of plots usually has.
+BLANK_FIGURES = 3
 PART_COLOURS = ("#c9c9c9", "#a9c4de", "#d9c7a3", "#b4d3b0", "#d5b4cf")
 
 
@@ -115,6 +122,13 @@ def render(plotter: Any, source: Path, folder: Path, fields: bool) -> None:
             _save(plotter, folder / "cracks.png")
 
 
+def _work_ahead() -> None:
+    """What the report needs whatever its results, for as long as no order waits."""
+    jobs: list[Callable[[], object]] = [partial(page_template, Path()), *[make_blank_figure] * BLANK_FIGURES]
+    while jobs and sys.platform == "linux" and not select([sys.stdin], [], [], 0)[0]:
+        jobs.pop()()
+
+
 def serve() -> None:
     """Draw what a line of standard input asks for, into the working folder. A small picture first compiles shaders."""
     plotter = pyvista.Plotter(off_screen=True, window_size=SIZE)
@@ -125,6 +139,7 @@ def serve() -> None:
     plotter.add_mesh(cube, opacity=0.3)
     _save(plotter, None)
     plots.load_fonts(Path("first"))
+    _work_ahead()
     source, fields, with_plots = json.loads(sys.stdin.readline())
     copies = plots.start_plots(Path(source), Path("begun")) if with_plots else []
     render(plotter, Path(source), Path(), fields)

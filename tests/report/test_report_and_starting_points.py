@@ -17,7 +17,7 @@ from members import cantilever
 
 import femcreep
 from femcreep.deck.templates import templates
-from femcreep.report import plots
+from femcreep.report import figures, plots
 from femcreep.runs.single import prepare
 
 HOSTILE = '=HYPERLINK("x") </title><script>alert(1)</script> ../../$\\frac{$ {{ 7*7 }}'
@@ -99,6 +99,17 @@ def test_the_drawing_process_gives_the_plots_that_the_run_would(command, save, t
     here = {path.name: path.read_bytes() for path in (tmp_path / "here").iterdir()}
     assert {"probes.png", "losses.png", "section_forces.png", "sections.png"} <= here.keys()
     assert here == {name: (tmp_path / "out/plots" / name).read_bytes() for name in here}
+
+
+def test_blank_figures_that_are_made_ahead_give_the_same_plots(command, save, tmp_path):
+    assert command("run", save(cantilever()), "--no-report")[0] == 0
+    results = femcreep.Results(tmp_path / "out")
+    plots.plot_all(results, tmp_path / "fresh")
+    for _ in (fresh := list((tmp_path / "fresh").iterdir())):
+        figures.make_blank_figure()
+    plots.plot_all(results, tmp_path / "ahead")
+    assert not figures._blank
+    assert [path.name for path in fresh if path.read_bytes() != (tmp_path / "ahead" / path.name).read_bytes()] == []
 
 
 def test_check_draws_the_model_and_solves_nothing(command, save, tmp_path):
