@@ -14,6 +14,8 @@ from femcreep.mesh.hexahedron import CORNERS, EDGES
 
 #: Gauss points in each direction for a cell that the plane cuts obliquely, and how many such cells are taken at once.
 OBLIQUE_POINTS, BATCH = 24, 256
+#: On a line, each shape function (1 ∓ ξ)/2 times each dual (1 ∓ 3ξ)/2: the coefficients of 1, ξ and ξ², (3, 2 × 2).
+SHAPES_TIMES_DUALS = np.array([[1, 1, 1, 1], [-4, 2, -2, 4], [3, -3, -3, 3]]) / 4
 
 
 @dataclass(frozen=True)
@@ -115,9 +117,9 @@ def _along(start: Floats, finish: Floats) -> Floats:
     root = np.clip(np.divide(start + finish, start - finish, out=np.zeros_like(start), where=start != finish), -1, 1)
     low = np.where(start == finish, np.where(start > 0, -1.0, 1.0), np.where(finish > start, root, -1.0))
     high = np.where(finish < start, root, 1.0)
-    i0, i1, i2 = ((high**power - low**power)[..., None, None] / power for power in (1, 2, 3))
-    a, b = np.array([[-1.0], [1.0]]), np.array([-3.0, 3.0])
-    return np.asarray((i0 + (a + b) * i1 + a * b * i2) / 4)
+    span, middle = high - low, high + low
+    integrals = np.stack([span, span * middle / 2, span * (middle * middle - high * low) / 3], axis=-1)
+    return np.asarray(integrals @ SHAPES_TIMES_DUALS).reshape(*start.shape, 2, 2)
 
 
 def shares_beyond(depths: Floats) -> Floats:

@@ -66,7 +66,7 @@ class FibreStresses:
     def __init__(self, structure: Structure, diagram: Diagram, crossing: Flags) -> None:
         """Stations that pass through parts which are `crossing` the member, as a column does a slab, are left out."""
         self._structure, self.cuts = structure, list(diagram.values())
-        self._materials = [list(structure.model.materials).index(part.material) for part in structure.model.parts]
+        self._materials = structure.part_materials.tolist()
         self._layers: dict[int, tuple[PlaneSection, list[Layer]]] = {}
         #: The row of each station's number and part.
         self.rows: dict[tuple[int, int], int] = {}

@@ -19,8 +19,7 @@ class Shares:
 
     def __init__(self, section: PlaneSection) -> None:
         self._section, self._mesh = section, section.plane.mesh
-        model = section.plane.planes.structure.model
-        materials = np.array([list(model.materials).index(part.material) for part in model.parts])[section.parts]
+        materials = section.plane.planes.structure.part_materials[section.parts]
         areas = section.whole.brick_areas()
         #: Those of the cut bricks that have an area in the section. What passes through the others goes to the nearest.
         self.bricks = np.flatnonzero(areas > 1e-9 * areas.max())

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from femcreep.base.arrays import Flags, Floats, rigid_motions
+from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions
 from femcreep.base.units import Units
 from femcreep.linalg.stack import Stack
 from femcreep.mesh.mesh import Mesh
@@ -58,6 +58,11 @@ class Structure:
     def points(self) -> Floats:
         """Where each three unknowns lie, (nodes and joints, 3)."""
         return np.r_[self.mesh.points, self.bars.joints] if self.bars else self.mesh.points
+
+    @cached_property
+    def part_materials(self) -> Ints:
+        """The number of each part's material in the deck."""
+        return np.array([list(self.model.materials).index(part.material) for part in self.model.parts])
 
     @cached_property
     def load_patches(self) -> list[LoadPatches]:
