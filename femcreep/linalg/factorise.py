@@ -35,6 +35,7 @@ class Factoriser:
     method: str
     memory: float  #: bytes that a solver may take
     choices: list[str] = field(default_factory=list)
+    band_width: int = 0  #: of the last band that it has factorised
 
     def _choose(self, matrix: Sparse, kept: Flags, free: Flags, precision: type) -> tuple[Inverse, str]:
         size, method, auto = matrix.shape[0], self.method, self.method == "auto"
@@ -58,6 +59,7 @@ class Factoriser:
         if method == "banded" or (auto and fits and (width <= MULTIGRID_WIDTH or multigrid > self.memory)):
             if not fits:
                 raise too_large(band, self.memory, 5, "the band")
+            self.band_width = width
             return BandedCholesky(matrix, slices, pieces, precision), f"banded Cholesky ({why})"
         if multigrid > self.memory:
             raise too_large(multigrid, self.memory, 3, "multigrid")

@@ -30,7 +30,7 @@ class StageSolver:
         # With a cycle of references, each finished sample of a sweep would wait in memory for the garbage collector.
         factorise = partial(StageSolver._factorise, proxy(self))
         self.subspace = SubspaceSolver(factorise, translations)
-        self.softened = SoftenedInverse(self.subspace, factorise)
+        self.softened = SoftenedInverse(self.subspace, factorise, factoriser)
         self._stage: tuple[bytes, ...] = ()
         self._factored, self._day = np.zeros(0), -np.inf
 
@@ -68,6 +68,7 @@ class StageSolver:
             earlier._factored,
             earlier.factoriser.choices[-1:],
         )
+        self.factoriser.band_width = earlier.factoriser.band_width
         self.subspace.take_over(earlier.subspace)
 
     def forget(self) -> None:

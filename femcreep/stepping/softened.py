@@ -10,6 +10,7 @@ from femcreep.base.arrays import Floats, Ints, dofs_of
 from femcreep.base.jit import serial
 from femcreep.elements.secant import Secant
 from femcreep.linalg.blocks import Block, assemble
+from femcreep.linalg.factorise import Factoriser
 from femcreep.linalg.stack import Stack
 from femcreep.linalg.subspace import Inverse, SubspaceSolver
 from femcreep.linalg.system import System
@@ -18,8 +19,8 @@ from femcreep.response.regions import NonlinearRegion
 #: Iterations that a renewed factor would be expected to take from one spread of the cracks to the next.
 USUAL = 4
 #: It is renewed once this many more have been spent, which is about what that costs. Within a step it then waits
-#: ever longer.
-WORTH = 30
+#: ever longer. A wide band costs an iteration for every so many unknowns of its width.
+WORTH, WIDTH = 30, 9
 #: While cracks still vie with each other, a renewed factor is soon worse than the old one. So it also waits until no
 #: more than this share of them has opened or shut within so many iterations.
 SETTLED, WATCHED = 0.002, 10
@@ -82,8 +83,9 @@ def _block(region: NonlinearRegion, secant: Secant) -> Block:
 class SoftenedInverse:
     """For the unknowns of a system and then the modes of each nonlinear region. It lasts for one stage."""
 
-    def __init__(self, solver: SubspaceSolver, factorise: Callable[[System], Inverse]) -> None:
-        self._solver, self._factorise = solver, factorise
+    def __init__(self, solver: SubspaceSolver, factorise: Callable[[System], Inverse], factoriser: Factoriser) -> None:
+        """`factorise` goes through the `factoriser`."""
+        self._solver, self._factorise, self._factoriser = solver, factorise, factoriser
         self.forget()
 
     def forget(self) -> None:
@@ -99,7 +101,7 @@ class SoftenedInverse:
         if iterations <= USUAL or self._wasted % WATCHED:
             return False
         before, self._open = self._open, np.concatenate([region.open_cracks for region in regions])
-        if self._wasted < WORTH * 2**renewals:
+        if self._wasted < max(WORTH, self._factoriser.band_width / WIDTH) * 2**renewals:
             return False
         return bool(np.count_nonzero(before != self._open) <= SETTLED * np.count_nonzero(self._open))
 

@@ -54,6 +54,22 @@ def test_corner_forces_of_an_even_stress_are_the_tractions_on_the_faces():
     assert forces.transpose(0, 2, 1) @ points[cells[which]] == pytest.approx(volumes[:, None, None] * stress)
 
 
+@pytest.mark.parametrize("count", [3, 8])
+def test_parts_of_one_mesh_have_the_operators_of_their_own_bricks(count):
+    """Three bricks to a side give few enough shapes to share, and eight do not."""
+    points, cells, _ = cube(count)
+    points = points ** [1.5, 2, 2.5]
+    catalogue, every = ShapeCatalogue(points, np.r_[cells, cells]), np.arange(2 * len(cells))
+    parts = [(every[::3], 0.2), (every[1::3], 0.2), (every[2::3], 0.3)]
+    sets = [BrickSet(catalogue, poisson, members) for members, poisson in parts]
+    assert (sets[0].shapes is sets[1].shapes) == (count == 3)
+    for bricks, (members, poisson) in zip(sets, parts, strict=True):
+        for found, own in zip(
+            bricks.operators, brick_operators(points[cells[members % len(cells)]], poisson), strict=True
+        ):
+            assert np.abs(found[bricks.kinds] - own).max() < 1e-9 * np.abs(own).max()
+
+
 def test_a_distorted_brick_has_six_free_motions_and_no_more():
     stiffness = brick_operators(CORNERS[None] + RANDOM.uniform(-0.3, 0.3, (1, 8, 3)), 0.2).stiffness[0]
     assert (np.linalg.eigvalsh(stiffness) < 1e-9).sum() == 6
