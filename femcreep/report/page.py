@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from contextlib import suppress
 from importlib import resources
 from itertools import groupby
 from pathlib import Path
@@ -43,15 +44,21 @@ def _warnings(summary: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
+class _Compiled(jinja2.FileSystemBytecodeCache):
+    def dump_bytecode(self, bucket: Any) -> None:
+        with suppress(OSError):  # A full disk for temporary files must not cost the run its results.
+            super().dump_bytecode(bucket)
+
+
 def page_template(folder: Path) -> jinja2.Template:
-    """It is compiled unless a private `folder` has that from an earlier call."""
+    """Once compiled, it is kept in a private `folder` for the next process that asks."""
     environment = jinja2.Environment(
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
         loader=jinja2.FunctionLoader(_beside),
-        bytecode_cache=jinja2.FileSystemBytecodeCache(str(folder)),
+        bytecode_cache=_Compiled(str(folder)),
     )
     environment.filters |= {"day": lambda value: f"{value:.6g}", "figure": figure}
     environment.filters["millionths"] = lambda value: f"{figure(round(1e6 * value, 3), 2)} × 10⁻⁶ of the load"
@@ -77,11 +84,8 @@ def write_report(results: Results, folder: Path, pictures: Pictures) -> str | No
         stages, surface, script = Stages(file), surface_of(file), _beside("viewer.js")
         if not pictures.draws_plots:
             _plot_here(results, folder / "plots")
-        findings, viewer, template = (
-            findings_of(results, stages),
-            viewer_data(results, surface),
-            page_template(pictures.folder),
-        )
+        findings, viewer = findings_of(results, stages), viewer_data(results, surface)
+        template = page_template(pictures.folder)
         left_out = pictures.collect(folder / "plots")
         if pictures.draws_plots and not pictures.has_plotted:
             _plot_here(results, folder / "plots")

@@ -18,6 +18,7 @@ from members import cantilever
 import femcreep
 from femcreep.deck.templates import templates
 from femcreep.report import figures, plots
+from femcreep.report.page import page_template
 from femcreep.runs.single import prepare
 
 HOSTILE = '=HYPERLINK("x") </title><script>alert(1)</script> ../../$\\frac{$ {{ 7*7 }}'
@@ -110,6 +111,12 @@ def test_blank_figures_that_are_made_ahead_give_the_same_plots(command, save, tm
     plots.plot_all(results, tmp_path / "ahead")
     assert not figures._blank
     assert [path.name for path in fresh if path.read_bytes() != (tmp_path / "ahead" / path.name).read_bytes()] == []
+
+
+def test_the_page_is_compiled_once_and_even_where_that_cannot_be_kept(tmp_path, monkeypatch):
+    assert page_template(tmp_path / "missing").name == page_template(tmp_path).name == "page.html"
+    monkeypatch.setattr("jinja2.Environment.compile", None)
+    assert page_template(tmp_path).name == "page.html"
 
 
 def test_check_draws_the_model_and_solves_nothing(command, save, tmp_path):
