@@ -40,17 +40,15 @@ def secant_of(bricks: BrickSet, which: Ints, points: Callable[[slice], Floats], 
 
     `steadying` is a further modulus on the modes of each.
     """
-    operators, count = bricks.operators, len(which)
+    shapes, count = bricks.shapes, len(which)
     modal = (np.empty((count, 9, columns), dtype=np.float32) for columns in (9, 24))
     found = Secant(which, np.empty((count, 24, 24)), *modal)
     for some in (slice(first, first + BATCH) for first in range(0, count, BATCH)):
         kinds = bricks.kinds[which[some]]
-        strain = np.concatenate([operators.strain[kinds], operators.mode_strain[kinds]], axis=2)
-        weighted = points(some).reshape(-1, 8, 6, 6) * operators.volume[kinds, :, None, None]
-        whole = strain.transpose(0, 2, 1) @ (weighted @ strain.reshape(-1, 8, 6, 33)).reshape(-1, 48, 33)
-        flexibility = np.linalg.inv(
-            whole[:, 24:, 24:] + steadying[some, None, None] * bricks.shapes.mode_stiffness[kinds]
-        )
+        columns = shapes.columns[kinds]
+        weighted = points(some).reshape(-1, 8, 6, 6) * shapes.operators.volume[kinds, :, None, None]
+        whole = columns @ (weighted @ columns.transpose(0, 2, 1).reshape(-1, 8, 6, 33)).reshape(-1, 48, 33)
+        flexibility = np.linalg.inv(whole[:, 24:, 24:] + steadying[some, None, None] * shapes.mode_stiffness[kinds])
         coupling = flexibility @ whole[:, 24:, :24]
         found.stiffness[some] = whole[:, :24, :24] - whole[:, :24, 24:] @ coupling
         found.mode_flexibility[some], found.mode_coupling[some] = flexibility, coupling

@@ -3,8 +3,6 @@
 import json
 import os
 import sys
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from select import select
 from typing import Any
@@ -15,7 +13,6 @@ import pyvista
 from femcreep.base.display import Display, figure
 from femcreep.report import plots
 from femcreep.report.figures import make_blank_figure
-from femcreep.report.page import page_template
 from femcreep.report.pictures import PLOTS
 from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
@@ -122,9 +119,15 @@ def render(plotter: Any, source: Path, folder: Path, fields: bool) -> None:
             _save(plotter, folder / "cracks.png")
 
 
+def _compile_page() -> None:
+    from femcreep.report.page import page_template
+
+    page_template(Path())
+
+
 def _work_ahead() -> None:
     """What the report needs whatever its results, for as long as no order waits."""
-    jobs: list[Callable[[], object]] = [partial(page_template, Path()), *[make_blank_figure] * BLANK_FIGURES]
+    jobs = [_compile_page, *[make_blank_figure] * BLANK_FIGURES]
     while jobs and sys.platform == "linux" and not select([sys.stdin], [], [], 0)[0]:
         jobs.pop()()
 
