@@ -24,31 +24,28 @@ TOLERANCE = 0.002
 #: The relative error that a negative amplitude as large as J is worth. It keeps large units from cancelling.
 NEGATIVE_COST = 0.003
 SAMPLES = np.r_[LEAD_IN, DURATIONS]
+IN_LEAD_IN = np.arange(len(SAMPLES)) < len(LEAD_IN)
 #: What each unit has given after each of those times under load.
 SHAPES = -np.expm1(-np.divide.outer(SAMPLES, RETARDATION_TIMES))
 
 
-def _best_amplitudes(shapes: Floats, target: Floats, lead_in: Flags) -> Floats:
-    """Least squares for `shapes` (samples, units) and `target` (samples,), with no negative amplitude if that fits.
+def _best_amplitudes(shapes: Floats, creep: Floats, elastic: float, lead_in: Flags) -> Floats:
+    """The least relative error in J = `elastic` + `creep` (samples,), with no negative amplitude if that fits.
 
-    Only a fit with negative amplitudes can swing before `DURATIONS` begin, so only it uses the `lead_in` samples.
+    `shapes` is (samples, units). Only a fit with negative amplitudes can swing before `DURATIONS` begin, so only it
+    uses the `lead_in` samples.
     """
-    from femcreep.materials.least_squares import without_negatives
-
-    # Dropping negative units mostly gives a close fit, and spares a small run the import of scipy.optimize.
-    found = np.zeros(shapes.shape[1])
-    if without_negatives(shapes, target, lead_in, found) <= TOLERANCE / 4:
-        return found
-
     from scipy.optimize import nnls
 
+    weights = np.where(lead_in, LEAD_IN_WEIGHT, 1) / (elastic + np.abs(creep))
+    shapes, target = shapes * (elastic * weights)[:, None], creep * weights
     found = nnls(shapes[~lead_in], target[~lead_in], maxiter=2000)[0]
     if np.abs(shapes @ found - target)[~lead_in].max() <= TOLERANCE:
-        return found
+        return elastic * found
     units = shapes.shape[1]
     signed = np.block([[shapes, -shapes], [np.zeros((units, units)), NEGATIVE_COST * np.diag(shapes.max(axis=0))]])
     both = nnls(signed, np.r_[target, np.zeros(units)], maxiter=5000)[0]
-    return both[:units] - both[units:]
+    return elastic * (both[:units] - both[units:])
 
 
 def fitted_chain(modulus: Callable[[float], float], creep: Callable[[Real, float], Real], delay: float | None) -> Chain:
@@ -58,6 +55,8 @@ def fitted_chain(modulus: Callable[[float], float], creep: Callable[[Real, float
     B3 and B4 does after the 0.01 day that counts as elastic. With `delay`, a second set of units stands
     still until that age: no sum of ordinary units can follow a creep that starts late.
     """
+
+    from femcreep.materials.least_squares import without_negatives
 
     modulus = lru_cache(maxsize=8)(modulus)
 
@@ -69,18 +68,17 @@ def fitted_chain(modulus: Callable[[float], float], creep: Callable[[Real, float
 
     @lru_cache(maxsize=8)
     def amplitudes(loaded: float) -> Floats:
-        ages = loaded + SAMPLES
-        found, shapes = np.zeros(len(RETARDATION_TIMES) + len(DELAYED_TIMES) * (delay is not None)), SHAPES
+        ages, shapes, lead_in = loaded + SAMPLES, SHAPES, IN_LEAD_IN
+        found = np.zeros(len(RETARDATION_TIMES) + len(DELAYED_TIMES) * (delay is not None))
         if delay is not None and delay > loaded:
             ages = np.r_[ages, delay + DELAYED_DURATIONS]
-            shapes = -np.expm1(clocks(loaded) - clocks(ages))
-        target, elastic = creep(ages, loaded), 1 / modulus(loaded)
-        if not np.isfinite(target).all():
-            raise InputError(f"the law gives no finite creep for loading at the age of {loaded:g} days")
-        lead_in = ages < loaded + DURATIONS[0]
-        weights = np.where(lead_in, LEAD_IN_WEIGHT, 1) / (elastic + np.abs(target))
-        shapes = shapes * (elastic * weights)[:, None]
-        found[: shapes.shape[1]] = elastic * _best_amplitudes(shapes, target * weights, lead_in)
+            shapes, lead_in = -np.expm1(clocks(loaded) - clocks(ages)), ages < loaded + DURATIONS[0]
+        target, elastic = creep(ages, loaded) + np.zeros(len(ages)), 1 / float(modulus(loaded))
+        # Dropping negative units mostly gives a close fit, and spares a small run the import of scipy.optimize.
+        if not without_negatives(shapes, target, elastic, lead_in, found) <= TOLERANCE / 4:
+            if not np.isfinite(target).all():
+                raise InputError(f"the law gives no finite creep for loading at the age of {loaded:g} days")
+            found[: shapes.shape[1]] = _best_amplitudes(shapes, target, elastic, lead_in)
         return found
 
     return Chain(modulus, amplitudes, clocks)

@@ -10,18 +10,23 @@ RIDGE = 1e-9
 
 
 @serial
-def without_negatives(shapes: Floats, target: Floats, lead_in: Flags, found: Floats) -> float:
-    """Least squares, in which the most negative unit is dropped until none is left. Returns the largest miss.
+def without_negatives(shapes: Floats, creep: Floats, elastic: float, lead_in: Flags, found: Floats) -> float:
+    """Least squares of the relative error in J, in which the most negative unit is dropped until none is left.
 
-    `shapes` is (samples, units). The samples of the `lead_in` do not count.
+    `shapes` is (samples, units). J is `elastic` plus `creep` (samples,), and the amplitudes `found` are in its unit.
+    The samples of the `lead_in` do not count. Returns the largest miss, which is infinite if any creep is not finite.
     """
     units = shapes.shape[1]
     normal, right, factor = np.zeros((units, units)), np.zeros(units), np.zeros((units, units))
     for sample in range(len(shapes)):
+        if not np.isfinite(creep[sample]):
+            return np.inf
+        weight = (elastic / (elastic + abs(creep[sample]))) ** 2
         for i in range(0 if lead_in[sample] else units):
-            right[i] += shapes[sample, i] * target[sample]
+            weighted = weight * shapes[sample, i]
+            right[i] += weighted * creep[sample]
             for j in range(units):
-                normal[i, j] += shapes[sample, i] * shapes[sample, j]
+                normal[i, j] += weighted * shapes[sample, j]
     used, count, solved = np.arange(units), units, np.zeros(units)
     while count:
         for i in range(count):  # Cholesky's method
@@ -49,8 +54,8 @@ def without_negatives(shapes: Floats, target: Floats, lead_in: Flags, found: Flo
         found[used[i]] = solved[i]
     miss = 0.0 if count and np.isfinite(solved[0]) else np.inf
     for sample in range(len(shapes)):
-        value = -target[sample]
+        value = -creep[sample]
         for i in range(units):
             value += shapes[sample, i] * found[i]
-        miss = miss if lead_in[sample] else max(miss, abs(value))
+        miss = miss if lead_in[sample] else max(miss, abs(value) / (elastic + abs(creep[sample])))
     return miss

@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints, resultant, rigid_motions, wrenches
+from femcreep.base.arrays import Flags, Floats, resultant, rigid_motions, wrenches
 from femcreep.base.errors import InputError
 from femcreep.base.step import Step
 from femcreep.elements.brick_set import EXTRAPOLATION
 from femcreep.elements.tensors import as_matrices
 from femcreep.mesh.hexahedron import FACES, corner_areas
-from femcreep.mesh.mesh import incidence
 from femcreep.readings.cuts import Plane, Planes, PlaneSection
 from femcreep.readings.external_tendons import departures
-from femcreep.readings.spread_forces import LEVERING, Shares, Spread
+from femcreep.readings.spread_forces import LEVERING, LoadsAtPlane, Shares, Spread
 from femcreep.response.state import State
 from femcreep.structure.stability import bodies
 from femcreep.structure.structure import Structure
@@ -37,7 +36,7 @@ def _levering(levers: Floats) -> Floats:
 class _FreeBody:
     """The forces on one section, in one stage of construction."""
 
-    def __init__(self, section: PlaneSection, carried: Flags) -> None:
+    def __init__(self, section: PlaneSection, carried: Flags, loads: list[LoadsAtPlane]) -> None:
         """`carried` tells the bricks whose weight is on the structure."""
         self.section, self._shares = section, Shares(section)
         plane, mesh = section.plane, section.plane.mesh
@@ -48,12 +47,15 @@ class _FreeBody:
         self._carried = carried[section.bricks]
         #: From pieces to materials.
         self._to_materials = 1.0 * (np.arange(len(structure.model.materials))[:, None] == self._shares.materials)
-        self._find_loads(carried)
+        found = [each.corrections(section, self._shares, carried) for each in loads]
+        #: The loads that are spread at the plane, and the correction (pieces, 6, loads) for a factor of one on each.
+        self._loads = np.array([number for numbers, _ in found for number in numbers], dtype=int)
+        self._from_loads = np.dstack([np.zeros((len(self._shares.materials), 6, 0)), *(each for _, each in found)])
         self._supports = {}
         patches = [nodes for support in structure.supports for nodes in support.patches]
         for number, (nodes, extent) in enumerate(zip(patches, plane.planes.support_extents, strict=True)):
             if len(which := plane.patches(nodes, extent)):
-                self._supports[number] = which, self._spread(nodes[which])
+                self._supports[number] = which, Spread(section, nodes[which]), self._shares.of_patches(nodes[which])
         self._find_steel()
         self._find_joints()
         self._find_faces()
@@ -67,26 +69,6 @@ class _FreeBody:
             return np.zeros_like(carried)
         labels = bodies(mesh, cut)
         return np.asarray(cut & ~np.isin(labels, labels[section.bricks[section.stands]]))
-
-    def _spread(self, nodes: Ints, owners: Ints | None = None) -> Spread:
-        if len(self._shares.materials) == 1:
-            return Spread(self.section, nodes, np.ones((1, len(nodes))), owners)
-        cells = incidence(nodes, len(self._structure.mesh.points))
-        return Spread(self.section, nodes, self._shares.of_cells(cells), owners)
-
-    def _find_loads(self, carried: Flags) -> None:
-        """The loads that are spread at the plane, and the correction (pieces, 6, loads) for a factor of one on each."""
-        plane, loads, corrections = self.section.plane, list[int](), list[Floats]()
-        for loaded, extent in zip(self._structure.load_patches, plane.planes.load_extents, strict=True):
-            which = plane.patches(loaded.nodes, extent)
-            if len(which := which[(loaded.bricks[which] < 0) | carried[loaded.bricks[which]]]):
-                spread = self._spread(loaded.nodes[which], owners := loaded.loads[which])
-                missing, numbers = spread.by_patch(loaded.forces[which]), sorted(set(owners.tolist()))
-                by_load = missing[:, :, None] * (owners[:, None, None] == numbers)
-                loads += numbers
-                corrections.append((spread.pieces @ by_load.reshape(len(which), -1)).reshape(-1, 6, len(numbers)))
-        self._loads = np.array(loads, dtype=int)
-        self._from_loads = np.concatenate([np.zeros((len(self._shares.materials), 6, 0)), *corrections], axis=2)
 
     def _find_steel(self) -> None:
         """The points of steel whose pull on the concrete reaches nodes on the other side of the plane."""
@@ -142,7 +124,7 @@ class _FreeBody:
                 (len(self._shares.materials), len(faces)),
             )
             corners = np.array([8 * brick[:, None] + FACES[face], 8 * other[:, None] + theirs])
-            self._faces = corners, corner_areas(mesh.points[nodes]), Spread(section, nodes, moved)
+            self._faces = corners, corner_areas(mesh.points[nodes]), Spread(section, nodes), moved
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
@@ -162,14 +144,15 @@ class _FreeBody:
         return np.asarray(kept + share * rest + np.pad(moved, ((0, 0), (3, 0))))
 
     @cached_property
-    def _from_corners(self) -> Any:
-        """From the forces on the corners of the cut bricks to force and moment by piece, (6 × pieces, 24 × bricks)."""
-        motions = rigid_motions(self.section.whole.corners.reshape(-1, 3)) * self._beyond.reshape(-1, 1, 1)
+    def _corner_levers(self) -> Any:
+        """The levers of the corners of the cut bricks that lie beyond the plane, (4 × pieces, 8 × bricks)."""
+        corners = self.section.whole.corners.reshape(-1, 3)
+        levers = np.column_stack([np.ones(len(corners)), corners]) * self._beyond.reshape(-1, 1)
         if len(self._shares.materials) == 1:
-            return motions.reshape(-1, 6).T
-        rows = (6 * self._shares.of_brick.repeat(24)[:, None] + np.arange(6)).ravel()
-        shape = 6 * len(self._shares.materials), motions.size // 6
-        return sparse.csc_array((motions.ravel(), rows, np.arange(0, motions.size + 1, 6)), shape)
+            return levers.T
+        rows = (4 * self._shares.of_brick.repeat(8)[:, None] + np.arange(4)).ravel()
+        shape = 4 * len(self._shares.materials), len(corners)
+        return sparse.csc_array((levers.ravel(), rows, np.arange(0, levers.size + 1, 4)), shape)
 
     @cached_property
     def _from_steel(self) -> Floats:
@@ -185,15 +168,16 @@ class _FreeBody:
     def spread_forces(self, state: State) -> Floats:
         """The correction (pieces, 6) for loads and reactions."""
         total = self._from_loads @ state.load_factors[self._loads]
-        for number, (which, spread) in self._supports.items():
-            total += spread(state.spread_reactions[number][which])
+        for number, (which, spread, pieces) in self._supports.items():
+            total += pieces @ spread(state.spread_reactions[number][which])
         return np.asarray(total)
 
     def forces(self, state: State) -> Floats:
         """The force and moment about the plane's point that pass through each material, (materials, 6)."""
         section = self.section
         nodal = state.corner_forces(section.bricks, self._carried)
-        through = self.spread_forces(state) + (self._from_corners @ nodal.ravel()).reshape(-1, 6)
+        levered = (self._corner_levers @ nodal.reshape(-1, 3)).reshape(-1, 12)
+        through = self.spread_forces(state) + levered @ LEVERING.reshape(12, 6)
         if len(self._points):
             pulls = self._steel_pull @ state.chord_pulls
             through += self._steel_pieces @ (self._levers @ pulls[:, :3, None])[..., 0]
@@ -203,8 +187,9 @@ class _FreeBody:
         if self._faces or section.plane.limited:
             at_corners = as_matrices((EXTRAPOLATION @ state.stresses(section.bricks, self._carried)).reshape(-1, 6))
             if self._faces:
-                corners, areas, spread = self._faces
-                through += spread(CONSISTENT @ np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas))
+                corners, areas, spread, moved = self._faces
+                tractions = np.einsum("faij,faj->fai", at_corners[corners].mean(axis=0), areas)
+                through += moved @ spread(CONSISTENT @ tractions)
             if section.plane.limited:
                 through = self._within_limits(through, at_corners.reshape(-1, 8, 3, 3))
         total = self._to_materials @ through
@@ -249,6 +234,12 @@ class CutSection:
         #: Several probes may read one cut in a step.
         self._last: tuple[Step, Floats] | None = None
 
+    @cached_property
+    def _loads(self) -> list[LoadsAtPlane]:
+        planes = self.plane.planes
+        pairs = zip(planes.structure.load_patches, planes.load_extents, strict=True)
+        return [LoadsAtPlane(self.plane, patches, extent) for patches, extent in pairs]
+
     def _free_body(self, state: State) -> _FreeBody | None:
         if state.stage == self._whole_stage:
             return self._body
@@ -258,7 +249,8 @@ class CutSection:
             section = (
                 self._carrying if standing.all() else self.plane.section(state.standing) if standing.any() else None
             )
-            self._stage, self._body = stage, _FreeBody(section, state.standing | state.wet.hanging) if section else None
+            self._stage = stage
+            self._body = _FreeBody(section, state.standing | state.wet.hanging, self._loads) if section else None
         return self._body
 
     def section(self, state: State) -> PlaneSection | None:

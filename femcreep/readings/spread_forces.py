@@ -8,7 +8,8 @@ from scipy import sparse
 from femcreep.base.arrays import Flags, Floats, Ints, rigid_motions
 from femcreep.mesh.mesh import incidence
 from femcreep.mesh.plane_section import shares_beyond
-from femcreep.readings.cuts import PlaneSection
+from femcreep.readings.cuts import Plane, PlaneSection
+from femcreep.structure.loads import LoadPatches
 
 #: From a share of a force, and that share times a place, to the matrix (3, 6) that gives its force and moment.
 LEVERING = (rigid_motions(np.eye(4)[:, 1:]) * (np.eye(4)[:, :1, None] == (np.arange(6) < 3))).reshape(4, 18)
@@ -37,6 +38,10 @@ class Shares:
         middles = self._section.whole.corners[self.bricks].mean(axis=1)
         return np.asarray(self._piece[((middles**2).sum(axis=1) - 2 * points @ middles.T).argmin(axis=1)])
 
+    def of_patches(self, nodes: Ints) -> Any:
+        """`of_cells` for the `nodes` (n, k) of patches."""
+        return self.of_cells(nodes if len(self.materials) == 1 else incidence(nodes, len(self._mesh.points)))
+
     def of_cells(self, cells: Any) -> Any:
         """The matrix (pieces, n) that gives each of n cells, as sparse rows of nodes, to the bricks that hold it."""
         if len(self.materials) == 1:
@@ -58,10 +63,10 @@ class Spread:
     the nodes beyond it carry.
     """
 
-    def __init__(self, section: PlaneSection, nodes: Ints, pieces: Any, owners: Ints | None = None) -> None:
-        """`pieces` shares the patches out, and `owners` tells those of different loads apart."""
+    def __init__(self, section: PlaneSection, nodes: Ints, owners: Ints | None = None) -> None:
+        """`owners` tells the patches of different loads apart."""
         plane, count = section.plane, nodes.shape[1]
-        levels, self.pieces = plane.planes.levels[nodes], pieces
+        levels = plane.planes.levels[nodes]
         points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
         beyond, before = depths.max(axis=1) > 0, depths.min(axis=1) < 0
         flat, cut = ~(beyond | before), beyond & before
@@ -89,9 +94,34 @@ class Spread:
         return np.asarray(~np.isin(nodes, mesh.bricks[before]).all(axis=1))
 
     def __call__(self, forces: Floats) -> Floats:
-        """From (n, k, 3) to force and moment by piece, (pieces, 6)."""
-        return np.asarray(self.pieces @ self.by_patch(forces))
-
-    def by_patch(self, forces: Floats) -> Floats:
-        """The same by patch, (n, 6)."""
+        """From (n, k, 3) to force and moment by patch, (n, 6)."""
         return np.asarray(forces.reshape(len(forces), 1, -1) @ self._to_wrenches)[:, 0]
+
+
+class LoadsAtPlane:
+    """The loaded patches of one shape that a plane meets, through all stages."""
+
+    def __init__(self, plane: Plane, patches: LoadPatches, extent: Floats) -> None:
+        self._patches, self._met = patches, plane.patches(patches.nodes, extent)
+        #: Only a patch that lies in the plane may change sides from one stage to the next.
+        self._any_flat = not plane.depths(extent[:, self._met]).any(axis=0).all()
+        #: The `Spread` of the forces of all, by whether what lies on the plane counts as beyond it.
+        self._known: dict[bool, Floats] = {}
+
+    def _spread(self, section: PlaneSection, which: Ints) -> Floats:
+        patches = self._patches
+        return Spread(section, patches.nodes[which], patches.loads[which])(patches.forces[which])
+
+    def corrections(self, section: PlaneSection, shares: Shares, carried: Flags) -> tuple[list[int], Floats]:
+        """Some loads, and the correction (pieces, 6, loads) for a factor of one on each, if the weight of some bricks
+        is `carried`.
+        """
+        bricks = self._patches.bricks[self._met]
+        if not len(which := self._met[acting := (bricks < 0) | carried[bricks]]):
+            return [], np.zeros((len(shares.materials), 6, 0))
+        if not self._any_flat and section.just_before not in self._known:
+            self._known[section.just_before] = self._spread(section, self._met)
+        missing = self._spread(section, which) if self._any_flat else self._known[section.just_before][acting]
+        loads = sorted(set((owners := self._patches.loads[which]).tolist()))
+        by_load = (missing[:, :, None] * (owners[:, None, None] == loads)).reshape(len(which), -1)
+        return loads, (shares.of_patches(self._patches.nodes[which]) @ by_load).reshape(-1, 6, len(loads))
