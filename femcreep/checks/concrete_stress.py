@@ -118,11 +118,13 @@ class ConcreteStressCheck(Check):
         for limit, records in zip(self._limits, self.records, strict=True):
             stress = principal[:, 0] if limit.sign > 0 else -principal[:, 2]
             ratio = stress / at_ages(limit.stress, ages)
-            if limit.sign > 0 and self._dries and ratio.max() >= 1:
+            if ratio[ratio.argmax()] < 1:
+                continue
+            if limit.sign > 0 and self._dries:
                 excused = (ratio >= 1) & (ratio * (stress - self._from_drying()) < stress)
                 self.skin |= bool(excused.any())
                 ratio[excused] = 0
-            for hot, record in enumerate(records if ratio.max() >= 1 else ()):
+            for hot, record in enumerate(records):
                 past = (ratio >= 1) & (
                     (self._spots.in_tension if limit.sign > 0 else self._spots.in_compression) == hot
                 )

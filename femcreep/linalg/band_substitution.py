@@ -3,7 +3,7 @@
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
-from femcreep.base.jit import inlined, prange, threaded
+from femcreep.base.jit import inlined, prange, serial, threaded
 
 
 @inlined
@@ -83,6 +83,15 @@ def _sweeps(factor: Floats, couplings: tuple, slices: Ints, outward: bool, x: Fl
         _pass_back(couplings, slices[1, 0], slices[1, 1], 0, x, x)
 
 
+@serial
+def _in_piece(factor: Floats, couplings: tuple, slices: Ints, outward: bool, x: Floats) -> None:
+    most = 0
+    for number in range(len(slices)):
+        most = max(most, slices[number, 1] + 3)
+    force, moved = np.zeros(3 * most, factor.dtype), np.empty(3 * most, factor.dtype)
+    _sweeps(factor, couplings, slices, outward, x, (force, force.reshape(-1, 3), moved))
+
+
 @threaded
 def substitute(factor: Floats, couplings: tuple, slices: Ints, pieces: Ints, outward: bool, x: Floats) -> None:
     """In place on `x` (nodes, 3). `pieces` has where the `slices` of each start, and then where they end.
@@ -91,7 +100,4 @@ def substitute(factor: Floats, couplings: tuple, slices: Ints, pieces: Ints, out
     their movement. A piece at an end then goes on from what it left in `x`, and one with a border needs its load anew.
     """
     for piece in prange(len(pieces) - 1):
-        most = slices[:, 1].max() + 3
-        force = np.zeros(3 * most, factor.dtype)
-        room = force, force.reshape(-1, 3), np.empty(3 * most, factor.dtype)
-        _sweeps(factor, couplings, slices[pieces[piece] : pieces[piece + 1]], outward, x, room)
+        _in_piece(factor, couplings, slices[pieces[piece] : pieces[piece + 1]], outward, x)

@@ -85,6 +85,13 @@ def _between(path: Floats, leg: int, share: float, point: Floats) -> Floats:
 
 
 @serial
+def _largest(xi: Floats) -> int:
+    """The direction of the largest |ξ|."""
+    first = 0 if abs(xi[0]) >= abs(xi[1]) else 1
+    return first if abs(xi[first]) >= abs(xi[2]) else 2
+
+
+@serial
 def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats) -> tuple[list, float]:
     """Each crossing of a face as (distance, brick size, squareness), and the distance at which the path leaves."""
     corners = grid[0]
@@ -109,7 +116,7 @@ def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats)
                 outer = middle
         _natural(corners[brick], _between(path, leg, inner, point), before)
         _natural(corners[brick], _between(path, leg, inner + STRIDE * sides[brick] / length, point), xi)
-        face = np.abs(xi).argmax()
+        face = _largest(xi)
         distance = along[leg] + inner * length
         crossings.append((distance, sides[brick], abs(xi[face] - before[face])))
         distance = min(distance + STRIDE * sides[brick], along[-1])
@@ -119,7 +126,7 @@ def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats)
         brick = _host(grid, rank, _between(path, leg, share, point), SLACK, xi)
         if brick < 0:
             return crossings, distance
-        bound = 1 + 1e-10 if np.abs(xi).max() <= 1 + 1e-10 else 1 + SLACK
+        bound = 1 + 1e-10 if abs(xi[_largest(xi)]) <= 1 + 1e-10 else 1 + SLACK
         if distance >= along[-1]:
             break
     return crossings, -1.0

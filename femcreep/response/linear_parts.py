@@ -1,5 +1,7 @@
 """Steps all linear parts at once. Their regions keep views of its arrays, so a step costs little for each part."""
 
+from itertools import compress
+
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
@@ -97,17 +99,20 @@ class LinearParts:
             np.zeros((len(regions), 3)),
             np.zeros((len(regions), shapes[:, 1].max(initial=0))),
         )
+        #: For each part, views of what a step writes into those tables.
+        self._released, self._gains = (
+            [table[row, : len(each.kept)] for table, each in zip(self._units, histories, strict=True)] for row in (2, 3)
+        )
+        self._own_swelling = [row[:count] for row, count in zip(self._swelling, shapes[:, 1], strict=True)]
 
     def begin(self, standing: list[bool], unbalanced: Floats) -> None:
         """Once the regions that stand have begun a step, take their forces at rest off the `unbalanced` ones."""
         if not self.regions:
             return
-        for n, (region, stands) in enumerate(zip(self.regions, standing, strict=True)):
-            if stands:
-                factors, units = region.factors, len(region.factors.gain)
-                self._factors[n] = factors.step_modulus, factors.modulus, factors.flow
-                self._units[n, 2, :units], self._units[n, 3, :units] = factors.released, factors.gain
-                self._swelling[n, : len(region.swelling)] = region.swelling
+        for n, region in compress(enumerate(self.regions), standing):
+            modulus, step_modulus, flow, released, gain = region.factors
+            self._factors[n] = step_modulus, modulus, flow
+            self._released[n][:], self._gains[n][:], self._own_swelling[n][:] = released, gain, region.swelling
         self._standing, (moduli, _, flows) = np.array(standing, dtype=bool), self._factors.T.copy()
         chunks = self._chunks[self._standing[self._chunks[:, 0]]]
         sweep(chunks, self._hidden, self._units, flows, self._stress, self._rise, self._creep)

@@ -5,6 +5,7 @@ import os
 import pickle
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -42,6 +43,8 @@ class Checkpoints:
         with naming(self._folder):
             self._spool = TemporaryFile(dir=self._folder)  # noqa: SIM115
         self._waiting: dict[int, int] = {}
+        #: The last frame, which a thread writes to that file while the run goes on.
+        self._writing: Future[None] | None = None
 
     def _frame_path(self, done: int) -> Path:
         return self._folder / f"frame-{done:06d}.npz"
@@ -52,7 +55,17 @@ class Checkpoints:
         )
 
     def keep_frame(self, done: int, frame: dict[str, Any]) -> None:
-        """Store the frame after `done` steps."""
+        """Store the frame after `done` steps. If that fails, the next use of any frame raises the error."""
+        self._finish_writing()
+        writer = ThreadPoolExecutor(1)
+        self._writing = writer.submit(self._append, done, frame)
+        writer.shutdown(wait=False)
+
+    def _finish_writing(self) -> None:
+        if self._writing:
+            self._writing.result()
+
+    def _append(self, done: int, frame: dict[str, Any]) -> None:
         with naming(self._folder):
             place = self._spool.seek(0, os.SEEK_END)
             pickle.dump(frame, self._spool, pickle.HIGHEST_PROTOCOL)
@@ -60,6 +73,7 @@ class Checkpoints:
         self._waiting[done] = place
 
     def _write_frames(self) -> None:
+        self._finish_writing()
         for done, frame in zip(self._waiting, self.frames(list(self._waiting)), strict=True):
             with whole_file(self._frame_path(done), durable=False) as path:
                 np.savez(path, **frame)
@@ -67,6 +81,7 @@ class Checkpoints:
         self._spool.truncate(0)
 
     def frames(self, done: list[int]) -> Iterator[dict[str, Any]]:
+        self._finish_writing()
         for count in done:
             if count in self._waiting:
                 self._spool.seek(self._waiting[count])
@@ -145,6 +160,7 @@ class Checkpoints:
 
     def close(self, finished: bool) -> None:
         """Drop all checkpoints after a finished run, and otherwise frames that no checkpoint can use."""
+        wait([self._writing] if self._writing else [])
         with suppress(OSError):
             self._spool.close()
         for folder in self._work.glob("run-*"):

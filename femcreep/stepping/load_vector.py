@@ -55,7 +55,8 @@ class LoadVector:
     def at(self, step: Step) -> StepLoads:
         if self._last and self._last[0] == step:
             return self._last[1]
-        factors = np.array([spec.factor(step.end, after=step.instant) for spec in self._specs])[self._of_spec]
+        day, after = step.end, step.instant
+        factors = np.array([spec.factor(day, after) for spec in self._specs])[self._of_spec]
         factors = factors * (self._first_days <= step.start)
         if not self._enter_stage(step.start) and self._last and np.array_equal(factors, self._last[1].factors):
             self._last = step, self._last[1]

@@ -97,6 +97,7 @@ def plan_steps(structure: Structure) -> list[Step]:
         for jacked, _ in tendon.jackings:
             turns[jacked].add(tendon.sequence)
     steps: list[Step] = []
+    flowing = [material for material in materials if material.flow(material.joined, calendar.end)]
     origin, events = -np.inf, set(calendar.days)
     for day, following in pairwise([*sorted(reported | starts.keys()), None]):
         assert day is not None
@@ -111,7 +112,7 @@ def plan_steps(structure: Structure) -> list[Step]:
         thinned = following - origin < SHORT and day < gradual_until
         times = [day, *(origin + _spaced(day - origin, following - origin, density, thinned)[1:-1]), following]
         for start, end in pairwise(times):
-            flow = max((material.flow(start, end) for material in materials if material.joined <= start), default=0.0)
+            flow = max((material.flow(start, end) for material in flowing if material.joined <= start), default=0.0)
             pieces = max(1, int(np.ceil(flow * density / 2)))
             _refuse_count(len(steps) + pieces)
             steps += [Step(float(a), float(b)) for a, b in pairwise(np.linspace(start, end, pieces + 1)) if b > a]
