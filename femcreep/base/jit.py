@@ -8,7 +8,7 @@ Only its `inlined` pieces may.
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, wraps
+from functools import cache, cached_property, partial, update_wrapper, wraps
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -16,8 +16,8 @@ from typing import Any, TypeVar, cast
 os.environ.setdefault("GOMP_SPINCOUNT", "30000")
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from femcreep.base.kernel_cache import keep_compiled
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 prange: Callable[..., range] = numba.prange
@@ -27,32 +27,45 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "
 _threads_lost = False
 
 
-class _QuickCache(FunctionCache):
-    """numba's own sets up its whole compiler before it loads a kernel, which is a tenth of a small run."""
+def _for_python(function: Callable[..., Any], parallel: bool) -> Any:
+    # numba's cache tells functions apart by their names, not by their options.
+    twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
+    twin.__qualname__ = function.__qualname__ + "_alone" * (not parallel)
+    keep_compiled(kernel := numba.njit(parallel=parallel, **OPTIONS)(twin))
+    return kernel
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
 
+class _Serial:
+    """Python and other kernels each call a form of their own, which is set up when it is first needed."""
 
-def _compile(function: Kernel, parallel: bool) -> Kernel:
-    kernel = numba.njit(parallel=parallel, **OPTIONS)(function)
-    with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
-        kernel.enable_caching()
-        if hasattr(FunctionCache, "_load_overload") and hasattr(FunctionCache, "_guard_against_spurious_io_errors"):
-            kernel._cache.__class__ = _QuickCache
-    return cast(Kernel, kernel)
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        self._function, self._options = function, options
+        update_wrapper(self, function)
+
+    @cached_property
+    def _cached(self) -> Any:
+        return _for_python(self._function, parallel=False)
+
+    @cached_property
+    def _piece(self) -> Any:
+        return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **self._options, **OPTIONS)(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._piece)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._cached(*arguments)
 
 
 def serial(function: Kernel) -> Kernel:
     """Compile on first use, and cache."""
-    return _compile(function, parallel=False)
+    return cast(Kernel, _Serial(function))
 
 
 def inlined(function: Kernel) -> Kernel:
     """For a piece of another kernel that takes arrays. It counts no references to them, and so can make none."""
-    return cast(Kernel, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(Kernel, _Serial(function, _nrt=False, forceinline=True))
 
 
 def _has_more(arguments: tuple, entries: int) -> bool:
@@ -63,12 +76,7 @@ def _has_more(arguments: tuple, entries: int) -> bool:
 
 
 def _threaded_if(function: Kernel, is_large: Callable[[tuple], bool]) -> Kernel:
-    @cache
-    def kernel(parallel: bool) -> Any:
-        # numba's cache tells functions apart by their names, not by their options.
-        twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
-        twin.__qualname__ = function.__qualname__ + "_alone" * (not parallel)
-        return _compile(twin, parallel)
+    kernel = cache(partial(_for_python, function))
 
     @wraps(function)
     def call(*arguments: Any) -> Any:

@@ -24,6 +24,8 @@ from femcreep.runs.simulation import Simulation
 #: Raise it, and migrate in `resume`, whenever a name in docs/checkpoints.md goes or changes its meaning.
 CHECKPOINT_FORMAT = 2
 CHECKPOINT = "checkpoint.npz"
+#: A frame of so many bytes is worth a thread that writes it while the run goes on.
+LARGE_FRAME = 2**19
 
 
 def _mesh_digest(simulation: Simulation) -> str:
@@ -43,7 +45,7 @@ class Checkpoints:
         with naming(self._folder):
             self._spool = TemporaryFile(dir=self._folder)  # noqa: SIM115
         self._waiting: dict[int, int] = {}
-        #: The last frame, which a thread writes to that file while the run goes on.
+        #: The last large frame on its way into that file.
         self._writing: Future[None] | None = None
 
     def _frame_path(self, done: int) -> Path:
@@ -55,11 +57,13 @@ class Checkpoints:
         )
 
     def keep_frame(self, done: int, frame: dict[str, Any]) -> None:
-        """Store the frame after `done` steps. If that fails, the next use of any frame raises the error."""
+        """Store the frame after `done` steps. If a large one fails, the next use of any frame raises the error."""
         self._finish_writing()
-        writer = ThreadPoolExecutor(1)
-        self._writing = writer.submit(self._append, done, frame)
-        writer.shutdown(wait=False)
+        if sum(values.nbytes for values in frame.values()) < LARGE_FRAME:
+            self._append(done, frame)
+        else:
+            self._writing = (writer := ThreadPoolExecutor(1)).submit(self._append, done, frame)
+            writer.shutdown(wait=False)
 
     def _finish_writing(self) -> None:
         if self._writing:
