@@ -142,10 +142,27 @@ class BrickSet:
         #: Other parts may share the shapes. `kinds` has the number of each brick's among them.
         self.shapes, self.kinds = catalogue.shapes_of(members, poisson)
         self.hooke, self.operators = self.shapes.hooke, self.shapes.operators
+        self._number()
+
+    def _number(self) -> None:
         self.dofs = (3 * self.bricks[:, :, None] + np.arange(3)).reshape(-1, 24)
         #: Node n is corner `slots % 8` of brick `slots // 8`, for the slots from starts[n] to starts[n + 1].
         self.slots = np.argsort(self.bricks.ravel(), kind="stable")
         self.starts = np.r_[0, np.bincount(self.bricks.ravel()).cumsum()]
+
+    @classmethod
+    def side_by_side(cls, sets: list["BrickSet"]) -> "BrickSet":
+        """Sets with the same `shapes` as one, in which each keeps its own nodes."""
+        if len(sets) == 1:
+            return sets[0]
+        whole, firsts = cls.__new__(cls), np.cumsum([0, *(len(each.nodes) for each in sets[:-1])])
+        whole.shapes, whole.hooke, whole.operators = sets[0].shapes, sets[0].hooke, sets[0].operators
+        whole.nodes, whole.points, whole.kinds = (
+            np.concatenate([getattr(each, name) for each in sets]) for name in ("nodes", "points", "kinds")
+        )
+        whole.bricks = np.concatenate([each.bricks + first for each, first in zip(sets, firsts, strict=True)])
+        whole._number()
+        return whole
 
     @cached_property
     def gauss_points(self) -> Floats:

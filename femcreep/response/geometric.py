@@ -10,6 +10,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Sparse
 from femcreep.elements.geometric import largest_turn, turned_forces
+from femcreep.structure.part_groups import PartGroup, groups_of
 from femcreep.structure.structure import Structure
 
 
@@ -24,6 +25,8 @@ class GeometricStiffness:
 
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
+        #: The numbers of the parts that last stood, and those parts in groups.
+        self._standing: tuple[list[int], list[PartGroup]] = [], []
 
     @cached_property
     def _spans(self) -> Sparse:
@@ -46,9 +49,12 @@ class GeometricStiffness:
 
     def _forces(self, stresses: Stresses, displacement: Floats, offsets: Floats) -> Floats:
         structure, steel, forces = self._structure, self._structure.steel, np.zeros_like(offsets)
-        for number, stress in stresses.bricks.items():
-            bricks, dofs = structure.parts[number].bricks, structure.parts[number].block.dofs
-            forces[dofs] += turned_forces(bricks, stress, displacement[dofs], offsets[dofs])
+        if (numbers := [*stresses.bricks]) != self._standing[0]:
+            self._standing = numbers, groups_of(structure.parts[number] for number in numbers)
+        for group in self._standing[1]:
+            own, dofs = [stresses.bricks[part.number] for part in group.parts], group.dofs
+            stress = np.concatenate(own) if len(own) > 1 else own[0]
+            np.add.at(forces, dofs, turned_forces(group.bricks, stress, displacement[dofs], offsets[dofs]))
         if stresses.chords.any():
             size = structure.mesh.points.size
             moved, spans = (self._spans @ vector[:size].reshape(-1, 3) for vector in (displacement, offsets))

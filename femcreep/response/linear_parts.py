@@ -8,7 +8,8 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.base.jit import serial
 from femcreep.linalg.stack import Stack
 from femcreep.response.kelvin_chain import chunks_of, sweep
-from femcreep.response.regions.nodal import NodalRegion
+from femcreep.response.regions.nodal import EvenRegions, NodalRegion
+from femcreep.structure.part_groups import groups_of
 
 
 @serial
@@ -105,6 +106,19 @@ class LinearParts:
         )
         self._own_swelling = [row[:count] for row, count in zip(self._swelling, shapes[:, 1], strict=True)]
 
+        self._enter_stage([False] * len(regions))
+
+    def _enter_stage(self, standing: list[bool]) -> None:
+        self._standing, self._companies = np.array(standing, dtype=bool), list[EvenRegions]()
+        self._chunks_standing = self._chunks[self._standing[self._chunks[:, 0]]]
+        even = {region.part: region for region in compress(self.regions, standing) if len(region.part.shapes) == 1}
+        for region in self.regions:
+            region.company = None
+        for group in (group for group in groups_of(even) if len(group.parts) > 1):
+            self._companies.append(EvenRegions(group, regions := [even[part] for part in group.parts]))
+            for region in regions:
+                region.company = self._companies[-1]
+
     def begin(self, standing: list[bool], unbalanced: Floats) -> None:
         """Once the regions that stand have begun a step, take their forces at rest off the `unbalanced` ones."""
         if not self.regions:
@@ -113,9 +127,12 @@ class LinearParts:
             modulus, step_modulus, flow, released, gain = region.factors
             self._factors[n] = step_modulus, modulus, flow
             self._released[n][:], self._gains[n][:], self._own_swelling[n][:] = released, gain, region.swelling
-        self._standing, (moduli, _, flows) = np.array(standing, dtype=bool), self._factors.T.copy()
-        chunks = self._chunks[self._standing[self._chunks[:, 0]]]
-        sweep(chunks, self._hidden, self._units, flows, self._stress, self._rise, self._creep)
+        if standing != self._standing.tolist():
+            self._enter_stage(standing)
+        for company in self._companies:
+            company.smoothed.clear()
+        moduli, _, flows = self._factors.T.copy()
+        sweep(self._chunks_standing, self._hidden, self._units, flows, self._stress, self._rise, self._creep)
         forces, scales = np.empty(self._stack.starts[-1]), np.zeros(len(self._stack.blocks))
         _at_rest(self._layout, moduli, self._swelling, self._forces, self._stress, self._creep, forces)
         scales[self._numbers] = -1.0 * self._standing

@@ -7,6 +7,7 @@ the nodal force that they give, obey the recursion of stress itself, so a step h
 
 from functools import cached_property
 from typing import ClassVar
+from weakref import proxy
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from femcreep.elements.tensors import SWELLING
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.kelvin_chain import KelvinHistory
 from femcreep.response.regions import ALL, Region, Which
+from femcreep.structure.part_groups import PartGroup
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.steel import SteelChords
 
@@ -49,6 +51,8 @@ class NodalRegion(Region):
         #: What would creep in the step that was begun, less the free strain; in the order of `stress`.
         self.creep = np.zeros_like(self.stress)
         self.history = KelvinHistory(part.material.units, len(self.stress))
+        #: The regions with which its fields are smoothed, if its free strain is even.
+        self.company: EvenRegions | None = None
 
     def stress_after(self, movement: Floats) -> Floats:
         rise = -self.creep[: self._size]
@@ -66,8 +70,16 @@ class NodalRegion(Region):
         ]
         return np.array(taken), np.array([shape * SWELLING for shape in free])
 
+    def vector_of(self, name: str) -> Floats:
+        """w and v of one of its fields."""
+        if name == "stress":
+            return self.stress[: self._size]
+        return self.total if name == "strain" else self.total - self.elastic
+
     def _smooth(self, name: str) -> Floats:
-        vector = self.stress if name == "stress" else self.total if name == "strain" else self.total - self.elastic
+        if self.company:
+            return self.company.at_nodes(name)[self.part.number]
+        vector = self.vector_of(name)
         strain, (taken, free) = self.bricks.strain_at_nodes(vector[: self._dofs]), self._shapes_at_nodes
         for number, amount in enumerate(vector[self._dofs : self._size].tolist()):
             if amount and number:
@@ -94,8 +106,25 @@ class NodalRegion(Region):
         return self.bricks.elastic_forces(self.stress[: self._dofs], self.stress[self._dofs], which)
 
     def field(self, name: str, which: Which = ALL) -> Floats:
-        if name == "stress":
-            return self._stress(self.stress, which)
-        if name == "strain":
-            return self._strain(self.total, which, False)
-        return self._strain(self.total - self.elastic, which, True)
+        vector = self.vector_of(name)
+        return self._stress(vector, which) if name == "stress" else self._strain(vector, which, name != "strain")
+
+
+class EvenRegions:
+    """Those of a group of parts whose free strain is even. Their fields are smoothed in one pass."""
+
+    def __init__(self, group: PartGroup, regions: list[NodalRegion]) -> None:
+        self._group, self._regions = group, [proxy(region) for region in regions]
+        #: The fields of the present step, by their name and the part's number.
+        self.smoothed: dict[str, dict[int, Floats]] = {}
+
+    def at_nodes(self, name: str) -> dict[int, Floats]:
+        """Of each part, by its number, (nodes, 6)."""
+        if name not in self.smoothed:
+            group, vectors = self._group, [region.vector_of(name) for region in self._regions]
+            field = group.bricks.strain_at_nodes(np.concatenate([vector[:-1] for vector in vectors]))
+            if name != "strain":
+                field -= np.repeat([vector[-1] for vector in vectors], group.counts)[:, None] * SWELLING
+            each = group.by_part(field @ group.bricks.hooke if name == "stress" else field)
+            self.smoothed[name] = {part.number: own for part, own in zip(group.parts, each, strict=True)}
+        return self.smoothed[name]
