@@ -70,6 +70,8 @@ class Spread:
         points, depths = plane.mesh.points[nodes] - plane.point, plane.depths(levels)
         beyond, before = depths.max(axis=1) > 0, depths.min(axis=1) < 0
         flat, cut = ~(beyond | before), beyond & before
+        #: Only a patch that lies in the plane may change sides from one stage to the next.
+        self.any_flat = bool(flat.any())
         owners = np.zeros(len(nodes), dtype=int) if owners is None else owners
         for own in (flat & (owners == owner) for owner in set(owners[flat].tolist())):
             beyond[own] = self._on_the_plane(section, nodes[own])
@@ -103,7 +105,6 @@ class LoadsAtPlane:
 
     def __init__(self, plane: Plane, patches: LoadPatches, extent: Floats) -> None:
         self._patches, self._met = patches, plane.patches(patches.nodes, extent)
-        #: Only a patch that lies in the plane may change sides from one stage to the next.
         self._any_flat = not plane.depths(extent[:, self._met]).any(axis=0).all()
         #: The `Spread` of the forces of all, by whether what lies on the plane counts as beyond it.
         self._known: dict[bool, Floats] = {}

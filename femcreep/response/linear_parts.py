@@ -100,12 +100,9 @@ class LinearParts:
             np.zeros((len(regions), 3)),
             np.zeros((len(regions), shapes[:, 1].max(initial=0))),
         )
-        #: For each part, views of what a step writes into those tables.
-        self._released, self._gains = (
-            [table[row, : len(each.kept)] for table, each in zip(self._units, histories, strict=True)] for row in (2, 3)
-        )
-        self._own_swelling = [row[:count] for row, count in zip(self._swelling, shapes[:, 1], strict=True)]
-
+        #: Which entries of its rows of units and of shapes each part uses.
+        self._own_units = np.arange(units) < np.array([len(history.kept) for history in histories])[:, None]
+        self._own_shapes = np.arange(self._swelling.shape[1]) < shapes[:, 1:]
         self._enter_stage([False] * len(regions))
 
     def _enter_stage(self, standing: list[bool]) -> None:
@@ -123,18 +120,20 @@ class LinearParts:
         """Once the regions that stand have begun a step, take their forces at rest off the `unbalanced` ones."""
         if not self.regions:
             return
-        for n, region in compress(enumerate(self.regions), standing):
-            modulus, step_modulus, flow, released, gain = region.factors
-            self._factors[n] = step_modulus, modulus, flow
-            self._released[n][:], self._gains[n][:], self._own_swelling[n][:] = released, gain, region.swelling
         if standing != self._standing.tolist():
             self._enter_stage(standing)
+        if regions := list(compress(self.regions, standing)):
+            moduli, step_moduli, flows, released, gains = zip(*(region.factors for region in regions), strict=True)
+            self._factors.T[:, self._standing] = step_moduli, moduli, flows
+            units, shapes = (own & self._standing[:, None] for own in (self._own_units, self._own_shapes))
+            self._units[:, 2][units], self._units[:, 3][units] = np.concatenate(released), np.concatenate(gains)
+            self._swelling[shapes] = np.concatenate([region.swelling for region in regions])
         for company in self._companies:
             company.smoothed.clear()
-        moduli, _, flows = self._factors.T.copy()
-        sweep(self._chunks_standing, self._hidden, self._units, flows, self._stress, self._rise, self._creep)
+        stiffness, _, flow = self._factors.T.copy()
+        sweep(self._chunks_standing, self._hidden, self._units, flow, self._stress, self._rise, self._creep)
         forces, scales = np.empty(self._stack.starts[-1]), np.zeros(len(self._stack.blocks))
-        _at_rest(self._layout, moduli, self._swelling, self._forces, self._stress, self._creep, forces)
+        _at_rest(self._layout, stiffness, self._swelling, self._forces, self._stress, self._creep, forces)
         scales[self._numbers] = -1.0 * self._standing
         self._stack.add(forces, scales, unbalanced)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from decks import ELASTIC, bearings, deck, point, rectangle, solve, weight
 
-from femcreep.readings import section_forces
+from femcreep.readings.free_body import FreeBody
 from femcreep.structure.bars import PlacedBars
 
 BEAM = [rectangle("beam", 400, 800, [0, 20000], [1000, 400])]
@@ -54,8 +54,8 @@ def test_a_hidden_support_is_reported(monkeypatch):
 
 
 def test_a_section_that_misses_statics_is_reported(monkeypatch):
-    forces = section_forces._FreeBody.forces
-    monkeypatch.setattr(section_forces._FreeBody, "forces", lambda self, state: 0.98 * forces(self, state))
+    forces = FreeBody.forces
+    monkeypatch.setattr(FreeBody, "forces", lambda self, state: 0.98 * forces(self, state))
     (warning,) = solve(deck(BEAM, 28, supports=[PIN, ROLLER], loads=[weight(28)])).warnings
     assert "misses statics on day 28" in warning
 
