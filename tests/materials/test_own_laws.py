@@ -6,6 +6,7 @@ from decks import EC2, SHRINKING, curve, gap, held, prism, solve
 from reference import laws
 
 import femcreep
+from femcreep.materials.chain_fit import fitted_chain
 
 DAYS = np.array([28, 29, 40, 100, 1000.0])
 PHI = 2.5 * -np.expm1(-0.02 * (DAYS - 28))
@@ -135,3 +136,8 @@ def test_a_python_law(command, save, tmp_path):
     assert femcreep.Results(tmp_path / "out").probe("s", 28) == pytest.approx(-3)
     with pytest.raises(femcreep.InputError, match="ZeroDivisionError"):
         compliance({"creep": {"law": "python", "function": lambda t, tau: 1 / (t - tau)}})
+
+
+def test_a_fitted_law_may_give_one_number_for_all_ages():
+    chain = fitted_chain(lambda age: 30000, lambda ages, loaded: 0, None)
+    assert chain.compliance(DAYS, 28.0) == pytest.approx(1 / 30000, rel=1e-12)

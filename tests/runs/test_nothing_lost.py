@@ -92,12 +92,13 @@ def test_a_damaged_checkpoint_is_refused(damaged, tmp_path):
 
 
 @POSIX
-@pytest.mark.parametrize("room", [2_000, 30_000])
-def test_a_disk_that_fills_leaves_earlier_results_alone(room, command, save, tmp_path):
-    """The system refuses to let any file grow past `room` bytes: first a frame, then the result file."""
+@pytest.mark.parametrize(("room", "large"), [(2_000, 10**6), (2_000, 0), (30_000, 0)])
+def test_a_disk_that_fills_leaves_earlier_results_alone(room, large, command, save, tmp_path):
+    """The system refuses to let any file grow past `room` bytes: first a frame of either size, then the results."""
     command("run", save(SMALL), "--no-report")
     earlier = visible(tmp_path / "out")
     start = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    start += f"; from femcreep.runs import checkpoint; checkpoint.LARGE_FRAME = {large}"
     start += "; from femcreep.cli import main; main()"
     done = subprocess.run(
         [sys.executable, "-B", "-c", start, "run", save(SMALL | {"title": "new"}), "--no-report"],
