@@ -1,22 +1,26 @@
 """numba's settings for all kernels.
 
-A kernel calls only kernels of its own file, because numba's cache does not notice a change in another. A threaded
-kernel takes no slices of arrays in its inner loops: each counts a reference, and the threads fight over that count.
-Only its `inlined` pieces may.
+A kernel may use the pieces that its file imports by name. It must use no constant of another file, because the cache
+would miss a change in that. A threaded kernel takes no slices of arrays in its inner loops: each counts a reference,
+and the threads fight over that count. Only its `inlined` pieces may.
 """
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property, partial, update_wrapper, wraps
+from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 # Waiting threads spin long enough to catch the next kernel, but not so long that they take cores from other work.
 os.environ.setdefault("GOMP_SPINCOUNT", "30000")
 
 import numba
 
+from femcreep.base import lanes
 from femcreep.base.kernel_cache import keep_compiled
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -27,10 +31,21 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "
 _threads_lost = False
 
 
-def _for_python(function: Callable[..., Any], parallel: bool) -> Any:
+@cache
+def _checksum(module: str) -> int:
+    """Of a file with kernels and of all whose pieces they may use. numba's cache watches only the kernel's own.
+
+    It is taken on import, as an upgrade may replace the files before a kernel is first called.
+    """
+    names = vars(sys.modules[module])
+    used = {each.__module__ for each in names.values() if isinstance(each, _Serial)} | {lanes.__name__}
+    return crc32(Path(names["__file__"]).read_bytes(), sum(map(_checksum, used - {module})) % 2**32)
+
+
+def _for_python(function: Callable[..., Any], checksum: int, parallel: bool) -> Any:
     # numba's cache tells functions apart by their names, not by their options.
     twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
-    twin.__qualname__ = function.__qualname__ + "_alone" * (not parallel)
+    twin.__qualname__ = f"{function.__qualname__}{'_alone' * (not parallel)}_{checksum:x}"
     keep_compiled(kernel := numba.njit(parallel=parallel, **OPTIONS)(twin))
     return kernel
 
@@ -39,12 +54,12 @@ class _Serial:
     """Python and other kernels each call a form of their own, which is set up when it is first needed."""
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        self._function, self._options = function, options
+        self._function, self._options, self._checksum = function, options, _checksum(function.__module__)
         update_wrapper(self, function)
 
     @cached_property
     def _cached(self) -> Any:
-        return _for_python(self._function, parallel=False)
+        return _for_python(self._function, self._checksum, parallel=False)
 
     @cached_property
     def _piece(self) -> Any:
@@ -76,7 +91,7 @@ def _has_more(arguments: tuple, entries: int) -> bool:
 
 
 def _threaded_if(function: Kernel, is_large: Callable[[tuple], bool]) -> Kernel:
-    kernel = cache(partial(_for_python, function))
+    kernel = cache(partial(_for_python, function, _checksum(function.__module__)))
 
     @wraps(function)
     def call(*arguments: Any) -> Any:

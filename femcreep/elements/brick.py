@@ -14,10 +14,11 @@ from femcreep.mesh.hexahedron import GAUSS, shape_gradients
 
 
 class BrickOperators(NamedTuple):
-    """For n bricks with a modulus of one. The 48 rows are six strains at each of eight Gauss points."""
+    """For n bricks with a modulus of one."""
 
-    strain: Floats  #: from corner displacements, with the modes condensed, (n, 48, 24)
-    mode_strain: Floats  #: from the amplitudes of the modes, (n, 48, 9)
+    #: Six at each of eight Gauss points: from each displacement of a corner, with the modes condensed, and then from
+    #: the amplitude of each mode, (n, 24 + 9, 48).
+    strains: Floats
     mode_flexibility: Floats  #: the inverse of the modes' stiffness, (n, 9, 9)
     volume: Floats  #: of each Gauss point, (n, 8)
     stiffness: Floats  #: (n, 24, 24)
@@ -48,7 +49,7 @@ def _adjugate(gradients: Floats, corners: Floats, out: Floats) -> float:
 
 @serial
 def _condense(corners: Floats, gradients: Floats, hooke: Floats, out: tuple, n: int) -> None:
-    strain, mode_strain, mode_flexibility, volume, stiffness = out
+    strains, mode_flexibility, volume, stiffness = out
     centre, here = np.empty((3, 3)), np.empty((3, 3))
     _adjugate(gradients[8], corners, centre)
     full, k = np.zeros((48, 33)), np.zeros((33, 33))
@@ -74,7 +75,7 @@ def _condense(corners: Floats, gradients: Floats, hooke: Floats, out: tuple, n: 
                     k[p, q] += stress * full[6 * g + r, q]
     for row in range(48):
         for m in range(9):
-            mode_strain[n, row, m] = full[row, 24 + m]
+            strains[n, 24 + m, row] = full[row, 24 + m]
     # Sweeping the modes' pivots leaves the condensed stiffness, the modes' response and their inverse in place.
     for m in range(24, 33):
         pivot, k[m, m] = k[m, m], 1.0
@@ -92,7 +93,7 @@ def _condense(corners: Floats, gradients: Floats, hooke: Floats, out: tuple, n: 
             value = full[row, q]
             for m in range(24, 33):
                 value -= full[row, m] * k[m, q]
-            strain[n, row, q] = value
+            strains[n, q, row] = value
     for p in range(9):
         for q in range(9):
             mode_flexibility[n, p, q] = k[24 + p, 24 + q]
@@ -100,15 +101,15 @@ def _condense(corners: Floats, gradients: Floats, hooke: Floats, out: tuple, n: 
 
 @threaded
 def _condense_all(
-    corners: Floats, gradients: Floats, hooke: Floats, a: Floats, b: Floats, c: Floats, d: Floats, e: Floats
+    corners: Floats, gradients: Floats, hooke: Floats, a: Floats, b: Floats, c: Floats, d: Floats
 ) -> None:
     for n in prange(len(corners)):
-        _condense(corners[n], gradients, hooke, (a, b, c, d, e), np.int64(n))  # type: ignore[arg-type]
+        _condense(corners[n], gradients, hooke, (a, b, c, d), np.int64(n))  # type: ignore[arg-type]
 
 
 def brick_operators(corners: Floats, poisson: float) -> BrickOperators:
     """The operators of bricks with these corners (n, 8, 3)."""
-    out = BrickOperators(*(np.empty((len(corners), *shape)) for shape in ((48, 24), (48, 9), (9, 9), (8,), (24, 24))))
+    out = BrickOperators(*(np.empty((len(corners), *shape)) for shape in ((33, 48), (9, 9), (8,), (24, 24))))
     gradients = shape_gradients(np.r_[GAUSS, np.zeros((1, 3))])
     _condense_all(np.ascontiguousarray(corners), np.ascontiguousarray(gradients), elasticity(poisson), *out)
     return out

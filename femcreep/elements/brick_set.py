@@ -6,6 +6,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.jit import inlined, prange, serial, threaded_bricks
+from femcreep.base.lanes import eight, put, six
+from femcreep.elements.brick_products import at_corners, forces_of, strain_of
 from femcreep.elements.brick_shapes import ShapeCatalogue
 from femcreep.mesh.hexahedron import CORNERS, GAUSS, shape_functions
 
@@ -15,6 +17,8 @@ EXTRAPOLATION = shape_functions(CORNERS * np.sqrt(3))
 CHUNK = 64
 #: Sums at nodes are made in a copy for each so many bricks, up to so many copies, whatever the number of threads.
 PER_COPY, COPIES = 3000, 2
+#: Among a brick's unknowns: the first of the corners' or of the modes', and how many those are.
+OF_CORNERS, OF_MODES = (0, 24), (24, 9)
 
 
 @threaded_bricks
@@ -30,26 +34,28 @@ def _multiply(matrices: Floats, kinds: Ints, vectors: Floats, out: Floats) -> No
 
 
 @inlined
-def _brick_strain(matrices: Floats, kinds: Ints, dofs: Ints, n: int, vector: Floats, x: Floats, out: Floats) -> None:
-    """out = matrices[kinds[n]] @ vector[dofs[n]]. `x` (24,) is room to work in."""
-    rows = matrices[kinds[n]]
-    for q in range(len(x)):
-        x[q] = vector[np.uint64(dofs[n, q])]
-    for r in range(0, 48, 3):
-        a = b = c = 0.0
-        for q in range(len(x)):
-            a += rows[r, q] * x[q]
-            b += rows[r + 1, q] * x[q]
-            c += rows[r + 2, q] * x[q]
-        out[r], out[r + 1], out[r + 2] = a, b, c
+def _strain_in_chunk(strains: Floats, kinds: Ints, dofs: Ints, vector: Floats, moved: Floats, out: Floats) -> None:
+    for n in range(min(CHUNK, len(kinds))):
+        at_corners(vector, dofs, n, moved)
+        strain_of(strains, kinds[n], 0, 24, moved, out[n])
 
 
 @threaded_bricks
-def _strain(matrices: Floats, kinds: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
+def _strain(strains: Floats, kinds: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
     for chunk in prange((len(kinds) + CHUNK - 1) // CHUNK):
-        x = np.empty(dofs.shape[1])
-        for n in range(CHUNK * chunk, min(CHUNK * chunk + CHUNK, len(kinds))):
-            _brick_strain(matrices, kinds, dofs, n, vector, x, out[n])
+        first = CHUNK * int(chunk)
+        _strain_in_chunk(strains, kinds[first:], dofs[first:], vector, np.empty(24), out[first:])
+
+
+@inlined
+def _mode_strain_of(strains: Floats, kinds: Ints, n: int, amplitudes: Floats, out: Floats) -> None:
+    strain_of(strains, kinds[n], 24, 9, amplitudes[n], out[n])
+
+
+@threaded_bricks
+def _mode_strain(strains: Floats, kinds: Ints, amplitudes: Floats, out: Floats) -> None:
+    for n in prange(len(kinds)):
+        _mode_strain_of(strains, kinds, n, amplitudes, out)
 
 
 @serial
@@ -57,40 +63,45 @@ def _elastic(
     stiffness: Floats, held: Floats, kinds: Ints, dofs: Ints, vector: Floats, free: float, out: Floats
 ) -> None:
     for n in range(len(kinds)):
+        own = 24 * kinds[n]
+        a, b, c = eight(held, own) * -free, eight(held, own + 8) * -free, eight(held, own + 16) * -free
         for q in range(24):
-            out[n, q] = -free * held[kinds[n], q]
-        for p in range(0, 24, 3):
-            x, y, z = vector[dofs[n, p]], vector[dofs[n, p + 1]], vector[dofs[n, p + 2]]
-            rows = stiffness[kinds[n], p:]
-            for q in range(out.shape[1]):
-                out[n, q] += rows[0, q] * x + rows[1, q] * y + rows[2, q] * z
+            row, x = 24 * (own + q), vector[np.uint64(dofs[n, q])]
+            a, b, c = (
+                a + eight(stiffness, row) * x,
+                b + eight(stiffness, row + 8) * x,
+                c + eight(stiffness, row + 16) * x,
+            )
+        for number, part in enumerate((a, b, c)):
+            put(out, 24 * n + 8 * number, part)
+
+
+@inlined
+def _integrate_chunk(shapes: tuple, first: int, kinds: Ints, stress: Floats, pushed: Floats, out: Floats) -> None:
+    strains, volume = shapes
+    for n in range(min(CHUNK, len(kinds))):
+        for g in range(8):
+            for c in range(6):
+                pushed[6 * g + c] = volume[kinds[n], g] * stress[n, 6 * g + c]
+        forces_of(strains, kinds[n], first, out.shape[1], pushed, out[n])
 
 
 @threaded_bricks
-def _integrate(matrices: Floats, volume: Floats, kinds: Ints, stress: Floats, out: Floats) -> None:
-    """out[n] += matrices[kinds[n]].T @ (volume × stress[n])."""
-    for n in prange(len(kinds)):
-        kind = kinds[n]
-        for g in range(8):
-            v, r = volume[kind, g], 6 * g
-            a, b, c = v * stress[n, r], v * stress[n, r + 1], v * stress[n, r + 2]
-            d, e, f = v * stress[n, r + 3], v * stress[n, r + 4], v * stress[n, r + 5]
-            for q in range(out.shape[1]):
-                normal = matrices[kind, r, q] * a + matrices[kind, r + 1, q] * b + matrices[kind, r + 2, q] * c
-                shear = matrices[kind, r + 3, q] * d + matrices[kind, r + 4, q] * e + matrices[kind, r + 5, q] * f
-                out[n, q] += normal + shear
+def _integrate(shapes: tuple, first: int, kinds: Ints, stress: Floats, out: Floats) -> None:
+    """∫ Bᵀ σ dV on each brick's unknowns, from its `first` on. `shapes` has the strains and the volumes of each."""
+    for chunk in prange((len(kinds) + CHUNK - 1) // CHUNK):
+        start = CHUNK * int(chunk)
+        _integrate_chunk(shapes, first, kinds[start:], stress[start:], np.empty(48), out[start:])
 
 
 @inlined
 def _to_corners(nodes: Ints, values: Floats, out: Floats) -> None:
     """Extrapolate one brick's `values` (48,) from the Gauss points, and add them at its `nodes`."""
     for corner in range(8):
-        node = np.uint64(nodes[corner])
-        for c in range(6):
-            total = 0.0
-            for g in range(8):
-                total += EXTRAPOLATION[corner, g] * values[6 * g + c]
-            out[node, c] += total
+        total = six(out, 6 * nodes[corner])
+        for g in range(8):
+            total += six(values, 6 * g) * EXTRAPOLATION[corner, g]
+        put(out, 6 * nodes[corner], total)
 
 
 @serial
@@ -99,14 +110,23 @@ def _add_to_corners(bricks: Ints, values: Floats, out: Floats) -> None:
         _to_corners(bricks[n], values[n], out)
 
 
+@inlined
+def _add_strain(
+    strains: Floats, bricks: tuple, first: int, last: int, vector: Floats, work: Floats, out: Floats
+) -> None:
+    (kinds, nodes, dofs), moved, strain = bricks, work[0], work[1]
+    for n in range(first, last):
+        at_corners(vector, dofs, n, moved)
+        strain_of(strains, kinds[n], 0, 24, moved, strain)
+        _to_corners(nodes[n], strain, out)
+
+
 @threaded_bricks
-def _strain_at_corners(matrices: Floats, kinds: Ints, bricks: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
+def _strain_at_corners(strains: Floats, kinds: Ints, bricks: Ints, dofs: Ints, vector: Floats, out: Floats) -> None:
     """Each thread sums its share of the bricks into a copy of its own, `out` (copies, nodes, 6)."""
     for copy in prange(len(out)):
-        x, strain, own = np.empty(dofs.shape[1]), np.empty(48), out[copy]
-        for n in range(len(kinds) * copy // len(out), len(kinds) * (copy + 1) // len(out)):
-            _brick_strain(matrices, kinds, dofs, n, vector, x, strain)
-            _to_corners(bricks[n], strain, own)
+        first, last = len(kinds) * int(copy) // len(out), len(kinds) * (int(copy) + 1) // len(out)
+        _add_strain(strains, (kinds, bricks, dofs), first, last, vector, np.empty((2, 48)), out[copy])
 
 
 @serial
@@ -174,34 +194,32 @@ class BrickSet:
         """(bricks, 8)."""
         return self.operators.volume[self.kinds]
 
-    def _times(self, matrices: Floats, amplitudes: Floats, which: Ints | slice = slice(None)) -> Floats:
-        out = np.empty((len(kinds := self.kinds[which]), matrices.shape[1]))
-        _multiply(matrices, kinds, amplitudes.reshape(-1, 9), out)
-        return out
-
     def strain(self, displacement: Floats, which: Ints | slice = slice(None)) -> Floats:
         """Strain at the Gauss points of the bricks `which`, from nodal displacements (3 × nodes,)."""
         out = np.empty((len(kinds := self.kinds[which]), 48))
-        _strain(self.operators.strain, kinds, self.dofs[which], displacement, out)
+        _strain(self.operators.strains, kinds, self.dofs[which], displacement, out)
         return out.reshape(-1, 8, 6)
 
-    def mode_strain(self, amplitudes: Floats) -> Floats:
-        """Strain from further amplitudes (9 × bricks,) of the incompatible modes."""
-        return self._times(self.operators.mode_strain, amplitudes).reshape(-1, 8, 6)
+    def mode_strain(self, amplitudes: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """Strain in some bricks from further amplitudes (9 × n,) of their incompatible modes."""
+        out = np.empty((len(kinds := self.kinds[which]), 48))
+        _mode_strain(self.operators.strains, kinds, amplitudes.reshape(-1, 9), out)
+        return out.reshape(-1, 8, 6)
 
     def mode_response(self, forces: Floats, which: Ints | slice = slice(None)) -> Floats:
         """The amplitudes (9 × n,) that these forces on the modes of some bricks give, for a modulus of one."""
-        return self._times(self.operators.mode_flexibility, forces, which).ravel()
+        out = np.empty((len(kinds := self.kinds[which]), 9))
+        _multiply(self.operators.mode_flexibility, kinds, forces.reshape(-1, 9), out)
+        return out.ravel()
 
-    def _work(self, matrices: Floats, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
-        out = np.zeros((len(stress), matrices.shape[2]))
-        stress = np.ascontiguousarray(stress).reshape(-1, 48)
-        _integrate(matrices, self.operators.volume, self.kinds[which], stress, out)
+    def _work(self, unknowns: tuple[int, int], stress: Floats, which: Ints | slice) -> Floats:
+        out, shapes = np.empty((len(stress), unknowns[1])), (self.operators.strains, self.operators.volume)
+        _integrate(shapes, unknowns[0], self.kinds[which], np.ascontiguousarray(stress).reshape(-1, 48), out)
         return out.ravel()
 
     def corner_forces(self, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         """∫ Bᵀ σ dV at the corners of the bricks `which`, (n, 8, 3)."""
-        return self._work(self.operators.strain, stress, which).reshape(-1, 8, 3)
+        return self._work(OF_CORNERS, stress, which).reshape(-1, 8, 3)
 
     def elastic_forces(self, displacement: Floats, swelling: float, which: Ints | slice) -> Floats:
         """`corner_forces` for a modulus of one, from the `strain` of a displacement less an even free strain."""
@@ -220,15 +238,13 @@ class BrickSet:
         _add_to_nodes(self.dofs[which], forces, out)
         return out
 
-    def mode_forces(self, stress: Floats) -> Floats:
-        """The same on the incompatible modes, (9 × bricks,)."""
-        return self._work(self.operators.mode_strain, stress)
+    def mode_forces(self, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """The same on the incompatible modes of some bricks, (9 × n,)."""
+        return self._work(OF_MODES, stress, which)
 
     def taken_up(self, stress: Floats, which: Ints | slice = slice(None)) -> Floats:
         """The strain of the modes in some bricks, from a free strain that would give this `stress` (n, 8, 6)."""
-        operators = self.operators
-        amplitudes = self._times(operators.mode_flexibility, self._work(operators.mode_strain, stress, which), which)
-        return self._times(operators.mode_strain, amplitudes, which).reshape(-1, 8, 6)
+        return self.mode_strain(self.mode_response(self.mode_forces(stress, which), which), which)
 
     def at_nodes(self, values: Floats) -> Floats:
         """Gauss-point values (bricks, 8, 6) extrapolated to the corners and averaged, (nodes, 6)."""
@@ -239,7 +255,7 @@ class BrickSet:
     def strain_at_nodes(self, displacement: Floats) -> Floats:
         """`at_nodes` of `strain`, without the values at the Gauss points."""
         out = np.zeros((min(1 + len(self.bricks) // PER_COPY, COPIES), len(self.nodes), 6))
-        _strain_at_corners(self.operators.strain, self.kinds, self.bricks, self.dofs, displacement, out)
+        _strain_at_corners(self.operators.strains, self.kinds, self.bricks, self.dofs, displacement, out)
         return _average(out, self.starts)
 
     def patch(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:

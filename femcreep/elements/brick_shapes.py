@@ -29,18 +29,14 @@ class BrickShapes:
     def held_swelling(self) -> Floats:
         """The corner forces (shapes, 24) of the stress that a strain of one in all directions gives."""
         weighted = self.operators.volume[:, :, None] * (self.hooke @ SWELLING)
-        return np.asarray((weighted.reshape(-1, 1, 48) @ self.operators.strain)[:, 0])
-
-    @cached_property
-    def columns(self) -> Floats:
-        """The strains of each unknown of the corners and then of each mode, (shapes, 33, 48)."""
-        return np.concatenate([self.operators.strain, self.operators.mode_strain], axis=2).transpose(0, 2, 1).copy()
+        return np.asarray((self.operators.strains[:, :24] @ weighted.reshape(-1, 48, 1))[..., 0])
 
     @cached_property
     def gradients(self) -> Floats:
-        """∂N/∂x of the trilinear functions for each Gauss point and corner, 1/mm, (shapes, 8, 8, 3)."""
+        """∂N/∂x of the trilinear functions for each corner, direction and Gauss point, 1/mm, (shapes, 8, 3, 8)."""
         natural = shape_gradients(GAUSS)
-        return np.ascontiguousarray(natural @ np.linalg.inv(self._corners.transpose(0, 2, 1)[:, None] @ natural))
+        gradients = natural @ np.linalg.inv(self._corners.transpose(0, 2, 1)[:, None] @ natural)
+        return np.ascontiguousarray(gradients.transpose(0, 2, 3, 1))
 
 
 class ShapeCatalogue:

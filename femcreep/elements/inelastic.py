@@ -9,6 +9,8 @@ import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints, Real
 from femcreep.base.jit import inlined, prange, serial, threaded
+from femcreep.base.lanes import eight, put
+from femcreep.elements.brick_products import at_corners, forces_of, strain_of
 
 #: Threads take bricks in turn, so many at a time, because cracks gather in one stretch of a member.
 CHUNK, LANES = 16, 16
@@ -61,7 +63,7 @@ class PointTrial(NamedTuple):
 class BrickStrains(NamedTuple):
     kinds: Ints  #: the shape of each brick, (bricks,)
     dofs: Ints  #: (bricks, 24)
-    columns: Floats  #: the strain at all points from each corner's unknown and then each mode, (shapes, 33, 48)
+    strains: Floats  #: those of `BrickOperators`, (shapes, 33, 48)
     volume: Floats  #: of each point, (shapes, 8)
 
 
@@ -196,16 +198,13 @@ def _turn(which: Ints, bricks: BrickStrains, trial: tuple, state: tuple, out: Fl
     """A few bricks, and their rows of forces. `work` (CHUNK + 1, 48) is room to work in."""
     (movement, modes), (start, law, cracks, found) = trial, state
     for row, brick in enumerate(which):
-        moved, columns, strain = out[row], bricks.columns[bricks.kinds[brick]], work[row]
-        for q in range(24):
-            moved[q] = movement[np.uint64(bricks.dofs[brick, q])]
+        moved, strain = out[row], work[row]
+        at_corners(movement, bricks.dofs, brick, moved)
         for q in range(9):
             moved[24 + q] = modes[brick, q]
-        for r in range(48):
-            total = start.offset[brick, r]
-            for q in range(33):
-                total += columns[q, r] * moved[q]
-            strain[r] = total
+        strain_of(bricks.strains, bricks.kinds[brick], 0, 33, moved, strain)
+        for r in range(0, 48, 8):
+            put(strain, r, eight(strain, r) + eight(start.offset, 48 * brick + r))
     for row, brick in enumerate(which):
         for g in range(8):
             n, values, volume = np.uint64(8 * brick + g), work[row, 6 * g :], bricks.volume[bricks.kinds[brick], g]
@@ -215,14 +214,7 @@ def _turn(which: Ints, bricks: BrickStrains, trial: tuple, state: tuple, out: Fl
                 linear = (swelling + 2 * law.shear * values[c] if c < 3 else law.shear * values[c]) - start.creep[n, c]
                 values[c] = volume * (found.stress[n, c] - start.stress[n, c] - law.modulus * linear)
     for row, brick in enumerate(which):
-        columns, pushed = bricks.columns[bricks.kinds[brick]], work[row]
-        for q in range(0, 33, 3):
-            a = b = d = 0.0
-            for r in range(len(pushed)):
-                a += columns[q, r] * pushed[r]
-                b += columns[q + 1, r] * pushed[r]
-                d += columns[q + 2, r] * pushed[r]
-            out[row, q], out[row, q + 1], out[row, q + 2] = a, b, d
+        forces_of(bricks.strains, bricks.kinds[brick], 0, 33, work[row], out[row])
 
 
 @threaded

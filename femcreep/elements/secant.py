@@ -45,7 +45,7 @@ def secant_of(bricks: BrickSet, which: Ints, points: Callable[[slice], Floats], 
     found = Secant(which, np.empty((count, 24, 24)), *modal)
     for some in (slice(first, first + BATCH) for first in range(0, count, BATCH)):
         kinds = bricks.kinds[which[some]]
-        columns = shapes.columns[kinds]
+        columns = shapes.operators.strains[kinds]
         weighted = points(some).reshape(-1, 8, 6, 6) * shapes.operators.volume[kinds, :, None, None]
         whole = columns @ (weighted @ columns.transpose(0, 2, 1).reshape(-1, 8, 6, 33)).reshape(-1, 48, 33)
         flexibility = np.linalg.inv(whole[:, 24:, 24:] + steadying[some, None, None] * shapes.mode_stiffness[kinds])

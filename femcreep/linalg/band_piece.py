@@ -23,7 +23,7 @@ PANEL = 48
 
 
 def entries_of(counts: Ints) -> Ints:
-    """In the U of slices of so many nodes. Each eight columns are stored down to the diagonal of the last of them."""
+    """In the U of slices of so many nodes. It is stored as tiles of 8 × 8, by columns, down to the diagonal."""
     eighths = (3 * counts + 7) // 8
     return 32 * eighths * (eighths + 1)
 
@@ -85,7 +85,7 @@ def _store(own: Floats, size: int, out: Floats) -> None:
             for j in range(8):
                 value = own[i, first + j] if i <= first + j < size else 0.0
                 # Arithmetic on subnormal numbers is very slow.
-                out[np.uint64(start + j * length + i)] = value if abs(value) > 1e-25 else 0.0
+                out[np.uint64(start + 64 * (i // 8) + 8 * j + i % 8)] = value if abs(value) > 1e-25 else 0.0
         start += 8 * length
 
 

@@ -4,30 +4,33 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.jit import inlined, prange, serial, threaded
+from femcreep.base.lanes import eight, eight_zeros, four, four_zeros, prefetch, put, summed, three
+
+#: The factor is asked for so many entries before it is read, so that the memory works while the processor does.
+AHEAD = 1024
 
 
 @inlined
 def _flex(factor: Floats, start: int, size: int, force: Floats, out: Floats) -> None:
     """out = U Uᵀ force. Eight columns serve both products while they are in the cache."""
-    p7, read = np.uint64(start), factor[start]
-    for n in range(np.uint64(8), np.uint64(size + 8), np.uint64(8)):
-        p0 = p7 + (n - np.uint64(8))
-        p1, p2, p3 = p0 + n, p0 + n + n, p0 + n + n + n
-        p4, p5, p6, p7 = p3 + n, p3 + n + n, p3 + n + n + n, p3 + n + n + n + n
-        # Eight short columns side by side come from memory at half speed, unless they have been read in order.
-        for k in range(p0, p7 + n, np.uint64(16)):
-            read = max(read, factor[k])
-        a = b = c = d = e = f = g = h = np.float32(0)
-        for k in range(n):
-            a, b, c = a + factor[p0 + k] * force[k], b + factor[p1 + k] * force[k], c + factor[p2 + k] * force[k]
-            d, e, f = d + factor[p3 + k] * force[k], e + factor[p4 + k] * force[k], f + factor[p5 + k] * force[k]
-            g, h = g + factor[p6 + k] * force[k], h + factor[p7 + k] * force[k]
-        for k in range(n - np.uint64(8), n):
-            out[k] = 0.0
-        for k in range(n):
-            half = factor[p0 + k] * a + factor[p1 + k] * b + factor[p2 + k] * c + factor[p3 + k] * d
-            out[k] += half + factor[p4 + k] * e + factor[p5 + k] * f + factor[p6 + k] * g + factor[p7 + k] * h
-    out[-1] = read  # A spare place, so that the compiler keeps that reading.
+    for rows in range(8, size + 8, 8):
+        a = b = c = d = e = f = g = h = eight_zeros(factor)
+        for row in range(0, rows, 8):
+            tile, part = start + 8 * row, eight(force, row)
+            for line in range(0, 64, 16):
+                prefetch(factor, tile + AHEAD + line)
+            a, b = a + eight(factor, tile) * part, b + eight(factor, tile + 8) * part
+            c, d = c + eight(factor, tile + 16) * part, d + eight(factor, tile + 24) * part
+            e, f = e + eight(factor, tile + 32) * part, f + eight(factor, tile + 40) * part
+            g, h = g + eight(factor, tile + 48) * part, h + eight(factor, tile + 56) * part
+        weights = summed(a), summed(b), summed(c), summed(d), summed(e), summed(f), summed(g), summed(h)
+        put(out, rows - 8, eight_zeros(factor))
+        for row in range(0, rows, 8):
+            total = eight(out, row)
+            for column in range(8):
+                total += eight(factor, start + 8 * row + 8 * column) * weights[column]
+            put(out, row, total)
+        start += 8 * rows
 
 
 @inlined
@@ -35,36 +38,38 @@ def _less_coupled(couplings: tuple, first: int, count: int, x: Floats) -> None:
     """Take B times the slice before off the `count` nodes from `first` on."""
     starts, columns, blocks = couplings
     for node in range(first, first + count):
-        a = b = c = 0.0
-        for entry in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
-            u, v, w = x[columns[entry], 0], x[columns[entry], 1], x[columns[entry], 2]
-            a += blocks[entry, 0] * u + blocks[entry, 1] * v + blocks[entry, 2] * w
-            b += blocks[entry, 3] * u + blocks[entry, 4] * v + blocks[entry, 5] * w
-            c += blocks[entry, 6] * u + blocks[entry, 7] * v + blocks[entry, 8] * w
-        x[node, 0], x[node, 1], x[node, 2] = x[node, 0] - a, x[node, 1] - b, x[node, 2] - c
+        a = b = c = four_zeros(x)
+        for entry in range(starts[node], starts[node + 1]):
+            block, moved = 9 * entry, three(x, 3 * columns[np.uint64(entry)])
+            prefetch(blocks, block + AHEAD)
+            a, b = a + four(blocks, block) * moved, b + four(blocks, block + 3) * moved
+            c += three(blocks, block + 6) * moved
+        x[node, 0], x[node, 1], x[node, 2] = x[node, 0] - summed(a), x[node, 1] - summed(b), x[node, 2] - summed(c)
 
 
 @inlined
-def _pass_back(couplings: tuple, first: int, count: int, before: int, x: Floats, out: Floats) -> None:
-    """Take Bᵀ times those nodes off `out`, which starts at the node `before`."""
+def _pass_back(couplings: tuple, nodes: Ints, before: Ints, x: Floats, out: Floats) -> None:
+    """out (n, 4) = −Bᵀ times the slice of these `nodes`. They and those `before` are rows of the slices."""
     starts, columns, blocks = couplings
-    for node in range(first, first + count):
+    for node in range(before[1]):
+        put(out, 4 * node, four_zeros(out))
+    for node in range(nodes[0], nodes[0] + nodes[1]):
         u, v, w = x[node, 0], x[node, 1], x[node, 2]
-        for entry in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
-            own = np.uint64(columns[entry] - before)
-            out[own, 0] -= blocks[entry, 0] * u + blocks[entry, 3] * v + blocks[entry, 6] * w
-            out[own, 1] -= blocks[entry, 1] * u + blocks[entry, 4] * v + blocks[entry, 7] * w
-            out[own, 2] -= blocks[entry, 2] * u + blocks[entry, 5] * v + blocks[entry, 8] * w
+        for entry in range(starts[node], starts[node + 1]):
+            block, own = 9 * entry, 4 * (columns[np.uint64(entry)] - before[0])
+            prefetch(blocks, block + AHEAD)
+            passed = four(blocks, block) * u + four(blocks, block + 3) * v + three(blocks, block + 6) * w
+            put(out, own, four(out, own) - passed)
 
 
 @inlined
 def _sweeps(factor: Floats, couplings: tuple, slices: Ints, outward: bool, x: Floats, room: tuple) -> None:
-    (force, nodal, moved), last, bordered = room, len(slices) - 1, slices[0, 1] > 0
+    (force, passed, moved), last, bordered = room, len(slices) - 1, slices[0, 1] > 0
     for number in range(1, last if bordered or not outward else 0):
         first, count, start = slices[number]
         _less_coupled(couplings, first, count, x)
         for node in range(count):
-            force[3 * node], force[3 * node + 1], force[3 * node + 2] = x[first + node]
+            put(force, 3 * node, three(x, 3 * (first + node)))
         _flex(factor, start, 3 * count, force, moved)
         for node in range(count):
             x[first + node, 0], x[first + node, 1], x[first + node, 2] = moved[3 * node : 3 * node + 3]
@@ -72,15 +77,18 @@ def _sweeps(factor: Floats, couplings: tuple, slices: Ints, outward: bool, x: Fl
         _less_coupled(couplings, slices[last, 0], slices[last, 1], x)
     for number in range(last - 1 if outward else last - 2 if bordered else 0, 0, -1):
         first, count, start = slices[number]
-        for i in range(3 * count):
-            force[i] = 0.0
-        _pass_back(couplings, first + count, slices[number + 1, 1], first, x, nodal)
+        _pass_back(couplings, slices[number + 1], slices[number], x, passed)
+        for node in range(count):
+            put(force, 3 * node, three(passed, 4 * node))
         _flex(factor, start, 3 * count, force, moved)
         for node in range(count):
             for i in range(3):
                 x[first + node, i] += moved[3 * node + i]
     if bordered and not outward:
-        _pass_back(couplings, slices[1, 0], slices[1, 1], 0, x, x)
+        _pass_back(couplings, slices[1], slices[0], x, passed)
+        for node in range(slices[0, 1]):
+            for i in range(3):
+                x[slices[0, 0] + node, i] += passed[node, i]
 
 
 @serial
@@ -89,7 +97,7 @@ def _in_piece(factor: Floats, couplings: tuple, slices: Ints, outward: bool, x: 
     for number in range(len(slices)):
         most = max(most, slices[number, 1] + 3)
     force, moved = np.zeros(3 * most, factor.dtype), np.empty(3 * most, factor.dtype)
-    _sweeps(factor, couplings, slices, outward, x, (force, force.reshape(-1, 3), moved))
+    _sweeps(factor, couplings, slices, outward, x, (force, np.empty((most, 4)), moved))
 
 
 @threaded

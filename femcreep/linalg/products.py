@@ -3,17 +3,11 @@
 A regular mesh has few different blocks, so each is kept once and stays in the cache.
 """
 
-from functools import reduce
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from femcreep.base.arrays import Flags, Floats, Ints, Sparse
-from femcreep.base.jit import prange, serial, threaded
+from femcreep.base.jit import inlined, prange, serial, threaded
+from femcreep.base.lanes import four, four_zeros, summed, three
 
 #: With more different blocks than this, nothing is gained by keeping each once.
 DIFFERENT = 2**15
@@ -45,41 +39,16 @@ def _distinct(bits: Ints, examples: Ints, kinds: Ints) -> int:
     return count
 
 
-def _write_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """The instructions of `_row`. Each row of a block, and a node's movement, take three of a vector's four lanes."""
-    indices, kinds, blocks, x = (
-        context.make_array(kind)(context, builder, value).data
-        for kind, value in zip(signature.args[2:], arguments[2:], strict=True)
-    )
-    whole, lanes, order = arguments[0].type, ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.IntType(32), 4)
-
-    def entry(values: Any, numbers: Any, place: Any, stride: int) -> Any:
-        number = builder.zext(builder.load(builder.gep(numbers, [place])), whole)
-        return builder.gep(values, [builder.mul(number, whole(stride))])
-
-    def read(first: Any, offset: int, count: int) -> Any:
-        kind = ir.VectorType(first.type.pointee, count)
-        values = builder.load(builder.bitcast(builder.gep(first, [whole(offset)]), kind.as_pointer()), align=4)
-        values = builder.shuffle_vector(values, kind(None), order([0, 1, 2, 3]))
-        return values if values.type == lanes else builder.fpext(values, lanes)
-
-    sums = [cgutils.alloca_once_value(builder, lanes(None)) for _ in range(3)]
-    with cgutils.for_range(builder, arguments[1], start=arguments[0]) as loop:
-        block, moved = entry(blocks, kinds, loop.index, 9), read(entry(x, indices, loop.index, 3), 0, 3)
+@inlined
+def _row(start: int, end: int, indices: Ints, kinds: Ints, blocks: Floats, x: Floats) -> tuple[float, float, float]:
+    """One row of blocks times x."""
+    a = b = c = four_zeros(x)
+    for entry in range(np.uint64(start), np.uint64(end)):
+        block, moved = 9 * kinds[entry], three(x, 3 * indices[entry])
         # Four entries are read faster than three, but the last row has none after it.
-        for total, row in zip(sums, (read(block, 0, 4), read(block, 3, 4), read(block, 6, 3)), strict=True):
-            product = builder.fmul(row, moved, flags=["contract"])
-            builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
-    parts = ([builder.extract_element(builder.load(total), whole(lane)) for lane in range(3)] for total in sums)
-    return context.make_tuple(builder, signature.return_type, [reduce(builder.fadd, each) for each in parts])
-
-
-@intrinsic
-def _row(_: Any, start: Any, end: Any, indices: Any, kinds: Any, blocks: Any, x: Any) -> Any:
-    """One row of blocks times x, in a kernel. numba makes no vector instructions of it, which are twice as fast."""
-    if all(array.layout == "C" for array in (indices, kinds, blocks, x)) and x.dtype == types.float64:
-        return types.UniTuple(types.float64, 3)(types.intp, types.intp, indices, kinds, blocks, x), _write_row
-    return None
+        a, b = a + four(blocks, block) * moved, b + four(blocks, block + 3) * moved
+        c += three(blocks, block + 6) * moved
+    return summed(a), summed(b), summed(c)
 
 
 @threaded

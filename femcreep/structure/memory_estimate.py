@@ -12,8 +12,6 @@ from femcreep.model.model import Model
 
 #: Bytes, apart from the solver: for the libraries, and for each brick, nonlinear brick and brick of a shape of its own.
 PROCESS, BRICK, NONLINEAR_BRICK, IRREGULAR_BRICK = 3e8, 12_000, 20_000, 18_000
-#: A nonlinear brick of a shape of its own keeps a second copy of its strains, (33, 48).
-IRREGULAR_NONLINEAR_BRICK = 8 * 33 * 48
 UNKNOWNS_TO_A_BRICK = 3.4
 
 
@@ -29,7 +27,6 @@ def needed(model: Model, bricks: list[float]) -> float:
         material = model.materials[part.material]
         nonlinear = isinstance(material, Concrete) and (material.nonlinear or bool(material.hydration))
         total += count * (BRICK + NONLINEAR_BRICK * nonlinear + IRREGULAR_BRICK * bool(model.mesh))
-        total += count * IRREGULAR_NONLINEAR_BRICK * (nonlinear and bool(model.mesh))
     return total
 
 

@@ -62,7 +62,7 @@ class GaussRegion(NonlinearRegion):
         self._flexibility = np.linalg.inv(self.bricks.hooke)
         bricks = self.bricks
         self._strains = inelastic.BrickStrains(
-            bricks.kinds, bricks.dofs, bricks.shapes.columns, bricks.operators.volume
+            bricks.kinds, bricks.dofs, bricks.operators.strains, bricks.operators.volume
         )
         self._stiffness = Multiplier.of(part.block.matrix)
         self.modes = 9 * shape[0]
