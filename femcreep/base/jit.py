@@ -20,7 +20,7 @@ os.environ.setdefault("GOMP_SPINCOUNT", "30000")
 
 import numba
 
-from femcreep.base import lanes
+from femcreep.base import cores, lanes
 from femcreep.base.kernel_cache import keep_compiled
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -95,7 +95,15 @@ def _threaded_if(function: Kernel, is_large: Callable[[tuple], bool]) -> Kernel:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        return kernel(not _threads_lost and is_large(arguments))(*arguments)
+        parallel = not _threads_lost and is_large(arguments)
+        if not (parallel and cores.beside):
+            return kernel(parallel)(*arguments)
+        # A thread that shares its core holds up the others. The form of the kernel stays, and so do its results.
+        numba.set_num_threads(min(threads := numba.get_num_threads(), cores.left_over()))
+        try:
+            return kernel(parallel)(*arguments)
+        finally:
+            numba.set_num_threads(threads)
 
     return cast(Kernel, call)
 

@@ -11,6 +11,7 @@ import typer
 from femcreep.base import VERSION
 from femcreep.base.errors import AnalysisError, InputError
 from femcreep.cli import converge, decks, laws, results, run, sweep, update
+from femcreep.cli.startup import quieten_blas
 from femcreep.cli.terminal import complain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -67,6 +68,7 @@ def main() -> None:
     # The libraries make many objects that live as long as the process. Searching them for garbage while they
     # load, and taking them apart at exit, would be a quarter of a small run. Every file is closed by then.
     gc.set_threshold(1_000_000)
+    quieten_blas()
     status = execute()
     with suppress(OSError):
         sys.stdout.flush()

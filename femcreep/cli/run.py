@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from femcreep.base.cores import cores
 from femcreep.base.errors import InputError
 from femcreep.cli.startup import keep_freed_memory, postpone_numpy_extras
 from femcreep.cli.terminal import AllowPython, Jobs, Out, Samples, Scheduler, complain, progress_bar, say, table, warn
@@ -68,10 +69,10 @@ def _summarise(results: "Results", seconds: float, out: Path) -> None:
 
 def _run_many(decks: list[Path], out: Path, allow_python: bool, options: "Options", jobs: int | None) -> int:
     """Returns the worst exit status."""
-    from femcreep.runs import batch, pool
+    from femcreep.runs import batch
 
     statuses = []
-    outcomes = batch.run_batch(decks, out, allow_python, options, jobs or pool.cores())
+    outcomes = batch.run_batch(decks, out, allow_python, options, jobs or cores())
     with progress_bar("decks") as show, closing(outcomes):
         for deck, folder, outcome in outcomes:
             if isinstance(outcome, Exception):
@@ -122,7 +123,6 @@ def run(
             keep_freed_memory()
             from femcreep.deck.checked import CheckedDeck
             from femcreep.runs.cases import Workers
-            from femcreep.runs.pool import cores
             from femcreep.runs.single import Options, run_into
 
             options = Options(report=not no_report, resume=resume, checkpoint_every=checkpoint_every)

@@ -1,6 +1,7 @@
 """What the command sets for its own process. A program that imports femcreep keeps its libraries as they are."""
 
 import ctypes
+import os
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -19,6 +20,11 @@ class _OnFirstUse(ModuleType):
 
     def __getattr__(self, name: str) -> Any:
         return getattr(import_module(self.__name__), name)
+
+
+def quieten_blas() -> None:
+    """Before numpy loads. Each idle thread of OpenBLAS would spin for 2²⁸ cycles, on a core that the run needs."""
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
 
 
 def postpone_numpy_extras() -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from femcreep.base.cores import cores
 from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, Scheduler, progress_bar, say, table, warn
 
 
@@ -34,7 +35,7 @@ def sweep(
     import numpy as np
 
     from femcreep.deck.document import Document
-    from femcreep.runs import pool, sampling
+    from femcreep.runs import sampling
 
     parameters = [sampling.parse(text) for text in vary]
     cases = sampling.cases(parameters, samples, seed)
@@ -44,9 +45,7 @@ def sweep(
 
         study = Sweep(Document.read(deck, allow_python), parameters, cases, out)
         note = partial(say, error=True)
-        found = study.run(
-            Workers(jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "cases"), note)
-        )
+        found = study.run(Workers(jobs or cores(), scheduler, lambda done, total: show(done, total, "cases"), note))
     failed = {number: outcome for number, outcome in enumerate(found.outcomes, 1) if isinstance(outcome, str)}
     say(
         f"{len(cases)} cases: {len(found.solved) - study.reused} solved, "

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from femcreep.base.cores import cores
 from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, Samples, Scheduler, progress_bar, say, table, warn
 
 
@@ -22,14 +23,13 @@ def update(
 
     from femcreep.base.units import SYSTEMS, rounded
     from femcreep.deck.checked import CheckedDeck
-    from femcreep.runs import pool
     from femcreep.runs.cases import Workers
     from femcreep.runs.update import Update
 
     study = Update(CheckedDeck.read(deck, allow_python), samples)
     with progress_bar("samples") as show:
         note = partial(say, error=True)
-        workers = Workers(jobs or pool.cores(), scheduler, lambda done, total: show(done, total, "samples"), note)
+        workers = Workers(jobs or cores(), scheduler, lambda done, total: show(done, total, "samples"), note)
         prior, found = study.run(out, workers)
     readings, units = study.readings, SYSTEMS[study.ensemble.deck.model.units]
     say(

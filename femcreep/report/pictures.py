@@ -1,11 +1,14 @@
 """Has the pictures drawn in a process of their own, and says why if those in 3D cannot be made."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from femcreep.base import cores
 
 NO_OPENGL = (
     "the 3D pictures were left out, because no OpenGL could be started (on Debian or Ubuntu, install libosmesa6)"
@@ -13,6 +16,10 @@ NO_OPENGL = (
 SECONDS, KILLED = 600, -9
 #: The folder in which that process leaves the plots, once they are all drawn.
 PLOTS = "plots"
+#: The file that it makes once it only waits for its order.
+WAITING = "waiting"
+#: pyvista need not try OpenGL before it starts it, nor BLAS start any threads.
+SETTINGS = {"ALLOW_PLOTTING": "true", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Pictures:
@@ -31,8 +38,17 @@ class Pictures:
         start += "; from femcreep.report.scenes import serve; serve()"
         command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
         self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=self.folder
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            cwd=self.folder,
+            env=os.environ | SETTINGS,
         )
+        cores.beside.append(self._is_starting)
+
+    def _is_starting(self) -> bool:
+        return self._process.poll() is None and not (self.folder / WAITING).exists()
 
     def __enter__(self) -> "Pictures":
         return self
@@ -40,6 +56,8 @@ class Pictures:
     def __exit__(self, *exception: object) -> None:
         self._process.kill()
         self._process.wait()
+        with suppress(ValueError):
+            cores.beside.remove(self._is_starting)
         assert self._process.stdin and self._process.stderr
         with suppress(OSError):
             self._process.stdin.close()

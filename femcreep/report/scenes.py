@@ -13,7 +13,7 @@ import pyvista
 from femcreep.base.display import Display, figure
 from femcreep.report import plots
 from femcreep.report.figures import make_blank_figure
-from femcreep.report.pictures import PLOTS
+from femcreep.report.pictures import PLOTS, WAITING
 from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
 
@@ -143,6 +143,7 @@ def serve() -> None:
     _save(plotter, None)
     plots.load_fonts(Path("first"))
     _work_ahead()
+    Path(WAITING).touch()
     source, fields, with_plots = json.loads(sys.stdin.readline())
     copies = plots.start_plots(Path(source), Path("begun")) if with_plots else []
     render(plotter, Path(source), Path(), fields)

@@ -202,18 +202,22 @@ class Results:
             zip(("p5", "p50", "p95"), levels, strict=True)
         )
 
-    def _arrays(self) -> dict[str, str]:
+    def _fields(self, names: list[str] | None, day: float | None) -> dict[str, tuple[str, Floats]]:
+        """These or all, each with its group."""
+        step, found = _row(self.times, day, "field is"), {}
         with self._file.open() as file:
-            return {name: group for group in ("PointData", "CellData") for name in file["VTKHDF"][group]}
+            root = file["VTKHDF"]
+            groups = {name: group for group in ("PointData", "CellData") for name in root[group]}
+            for name in groups if names is None else names:
+                _index(name, list(groups), "field")
+                group = groups[name]
+                start, count = root[f"Steps/{group}Offsets/{name}"][step], root[f"NumberOf{group[:-4]}s"][0]
+                found[name] = group, np.asarray(root[group][name][start : start + count])
+        return found
 
     def field(self, name: str, day: float | None = None) -> Floats:
         """One array of `mesh`: by point, or by cell for forces in the steel."""
-        arrays, step = self._arrays(), _row(self.times, day, "field is")
-        _index(name, list(arrays), "field")
-        with self._file.open() as file:
-            root, group = file["VTKHDF"], arrays[name]
-            start, count = root[f"Steps/{group}Offsets/{name}"][step], root[f"NumberOf{group[:-4]}s"][0]
-            return np.asarray(root[group][name][start : start + count])
+        return self._fields([name], day)[name][1]
 
     def mesh(self, day: float | None = None) -> Any:
         """A `pyvista.UnstructuredGrid` of the bricks, bars and tendons, with every field."""
@@ -223,8 +227,8 @@ class Results:
             self._file.read(f"VTKHDF/{name}") for name in ("Points", "Connectivity", "Offsets", "Types")
         )
         grid = pyvista.UnstructuredGrid(np.insert(nodes, offsets[:-1], np.diff(offsets)), types, points)
-        for name, group in self._arrays().items():
-            (grid.point_data if group == "PointData" else grid.cell_data)[name] = self.field(name, day)
+        for name, (group, values) in self._fields(None, day).items():
+            (grid.point_data if group == "PointData" else grid.cell_data)[name] = values
         return grid
 
     @property

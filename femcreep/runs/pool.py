@@ -10,6 +10,7 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
+from femcreep.base.cores import cores
 from femcreep.base.errors import AnalysisError, InputError
 
 #: Gives each task's number with its result, or with the exception that ended it, as they finish.
@@ -20,10 +21,6 @@ THREAD_SETTINGS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS
 WINDOW = 500
 #: Seconds without a result after which the scheduler is asked whether it has workers.
 PATIENCE = 3
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _serve(connection: Any, threads: int) -> None:

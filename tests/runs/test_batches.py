@@ -14,6 +14,7 @@ from scipy import stats
 
 import femcreep
 from femcreep.base import VERSION
+from femcreep.base.cores import cores
 from femcreep.base.errors import AnalysisError, InputError
 from femcreep.runs import cases, pool, sampling
 from femcreep.runs.simulation import Simulation
@@ -104,7 +105,7 @@ def test_a_process_that_dies_fails_only_its_own_task_and_threads_are_shared_out(
     found = dict(pool.on_this_machine(eval, enumerate(["__import__('os')._exit(9)", threads, "1/0", threads]), 2))
     assert isinstance(found[0], AnalysisError)
     assert isinstance(found[2], ZeroDivisionError)
-    assert found[1] == found[3] == str(max(1, pool.cores() // 2))
+    assert found[1] == found[3] == str(max(1, cores() // 2))
 
 
 def test_dask_finishes_a_sweep_although_a_worker_is_killed(save, tmp_path):
