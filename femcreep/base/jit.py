@@ -1,86 +1,85 @@
-"""numba's settings for all kernels.
+"""Kernels: functions that numba compiles on first use, for the kinds of their arguments.
 
-A kernel may use the pieces that its file imports by name. It must use no constant of another file, because the cache
-would miss a change in that. A threaded kernel takes no slices of arrays in its inner loops: each counts a reference,
-and the threads fight over that count. Only its `inlined` pieces may.
+Those are arrays, numbers and tuples of them, and the result is a number, or a tuple or list of numbers. A kernel may
+use the pieces that its file imports by name. It must use no constant of another file, because the cache would miss a
+change in that. A threaded kernel takes no slices of arrays in its inner loops: each counts a reference, and the threads
+fight over that count. Only its `inlined` pieces may.
 """
 
 import os
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property, partial, update_wrapper, wraps
+from dataclasses import dataclass
+from functools import cache, update_wrapper
 from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 from zlib import crc32
+
+import numpy as np
+
+from femcreep.base import cores, kernel_cache, linking
 
 # Waiting threads spin long enough to catch the next kernel, but not so long that they take cores from other work.
 os.environ.setdefault("GOMP_SPINCOUNT", "30000")
 
-import numba
-
-from femcreep.base import cores, lanes
-from femcreep.base.kernel_cache import keep_compiled
-
-Kernel = TypeVar("Kernel", bound=Callable[..., Any])
-prange: Callable[..., range] = numba.prange
+Function = TypeVar("Function", bound=Callable[..., Any])
 #: A kernel whose arrays are all smaller than this ends sooner than a second thread wakes.
 SMALL = 90_000
-OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "nogil": True}
-_threads_lost = False
+#: The bits of an array's flags that say whether it is contiguous by rows, by columns, aligned and writable.
+BY_ROWS, BY_COLUMNS, ALIGNED, WRITABLE = 0x1, 0x2, 0x100, 0x400
+#: The files of this folder that bear on the machine code of every kernel.
+TOOLS = ("compiling.py", "instructions.py", "lanes.py")
+_ONE_AT_A_TIME = threading.Lock()
+_threads_used = _threads_lost = False
+
+
+def prange(count: int) -> range:
+    """A loop that a threaded kernel shares among its threads."""
+    return range(count)
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """Stands for the function of this name in `instructions`, which only a kernel can call."""
+
+    name: str
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise TypeError(f"only a kernel can call {self.name}")
 
 
 @cache
 def _checksum(module: str) -> int:
-    """Of a file with kernels and of all whose pieces they may use. numba's cache watches only the kernel's own.
+    """Of a file with kernels and of all that they may use.
 
     It is taken on import, as an upgrade may replace the files before a kernel is first called.
     """
+    if module == __name__:
+        return crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in TOOLS))
     names = vars(sys.modules[module])
-    used = {each.__module__ for each in names.values() if isinstance(each, _Serial)} | {lanes.__name__}
-    return crc32(Path(names["__file__"]).read_bytes(), sum(map(_checksum, used - {module})) % 2**32)
+    used = {each.__module__ for each in names.values() if isinstance(each, Kernel)} - {module}
+    return crc32(Path(names["__file__"]).read_bytes(), sum(map(_checksum, {*used, __name__})) % 2**32)
 
 
-def _for_python(function: Callable[..., Any], checksum: int, parallel: bool) -> Any:
-    # numba's cache tells functions apart by their names, not by their options.
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
-    twin.__qualname__ = f"{function.__qualname__}{'_alone' * (not parallel)}_{checksum:x}"
-    keep_compiled(kernel := numba.njit(parallel=parallel, **OPTIONS)(twin))
-    return kernel
+def _kind(value: Any) -> Any:
+    """All that numba's type of a value depends on, quickly."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num & (BY_ROWS | BY_COLUMNS | ALIGNED | WRITABLE)
+    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
 
 
-class _Serial:
-    """Python and other kernels each call a form of their own, which is set up when it is first needed."""
-
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        self._function, self._options, self._checksum = function, options, _checksum(function.__module__)
-        update_wrapper(self, function)
-
-    @cached_property
-    def _cached(self) -> Any:
-        return _for_python(self._function, self._checksum, parallel=False)
-
-    @cached_property
-    def _piece(self) -> Any:
-        return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **self._options, **OPTIONS)(self._function)
-
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.typeof(self._piece)
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self._cached(*arguments)
-
-
-def serial(function: Kernel) -> Kernel:
-    """Compile on first use, and cache."""
-    return cast(Kernel, _Serial(function))
-
-
-def inlined(function: Kernel) -> Kernel:
-    """For a piece of another kernel that takes arrays. It counts no references to them, and so can make none."""
-    return cast(Kernel, _Serial(function, _nrt=False, forceinline=True))
+def _described(value: Any) -> str:
+    """The same as a text, which is equal for values of one type."""
+    if isinstance(value, np.ndarray):
+        dtype, dimensions, flags = _kind(value)
+        return f"{dtype.str} {dimensions} {flags & ~BY_COLUMNS if flags & BY_ROWS else flags}"
+    if isinstance(value, tuple):
+        return f"{getattr(value, '_fields', '')}({', '.join(map(_described, value))})"
+    if not isinstance(value, int | float | np.number | np.bool_):
+        raise TypeError(f"a kernel cannot take a {type(value).__name__}")
+    return np.dtype(type(value)).str
 
 
 def _has_more(arguments: tuple, entries: int) -> bool:
@@ -90,46 +89,84 @@ def _has_more(arguments: tuple, entries: int) -> bool:
     return False
 
 
-def _threaded_if(function: Kernel, is_large: Callable[[tuple], bool]) -> Kernel:
-    kernel = cache(partial(_for_python, function, _checksum(function.__module__)))
+def _with_threads(form: Function, threads: Callable[[], int], set_threads: Callable[[int], None]) -> Function:
+    """On as many as the run may use at each call, which changes no result. A program's own setting stays."""
 
-    @wraps(function)
     def call(*arguments: Any) -> Any:
-        parallel = not _threads_lost and is_large(arguments)
-        if not (parallel and cores.beside):
-            return kernel(parallel)(*arguments)
-        # A thread that shares its core holds up the others. The form of the kernel stays, and so do its results.
-        numba.set_num_threads(min(threads := numba.get_num_threads(), cores.left_over()))
+        set_threads(min(before := threads(), cores.threads_now()))
         try:
-            return kernel(parallel)(*arguments)
+            return form(*arguments)
         finally:
-            numba.set_num_threads(threads)
+            set_threads(before)
 
-    return cast(Kernel, call)
-
-
-def threaded(function: Kernel) -> Kernel:
-    """A kernel whose `prange` loops are shared among threads if its arrays are large. Only Python can call it."""
-    return _threaded_if(function, lambda arguments: _has_more(arguments, SMALL))
+    return cast(Function, call)
 
 
-def threaded_stream(function: Kernel) -> Kernel:
+class Kernel:
+    """`is_large` tells from its arguments whether it is worth threads. `options` are numba's, for it as a piece."""
+
+    def __init__(self, function: Any, is_large: Callable[[tuple], bool] | None = None, **options: bool) -> None:
+        update_wrapper(self, function)
+        self.function, self.options, self.checksum = function, options, _checksum(function.__module__)
+        self._is_large, self._forms = is_large, dict[tuple, Callable[..., Any]]()
+
+    def _form_for(self, arguments: tuple, parallel: bool) -> Callable[..., Any]:
+        """The machine code of an earlier run is linked without numba, whose import is a sixth of a small run."""
+        if linking.is_possible():
+            entry = kernel_cache.Entry(self.function, self.checksum, f"{parallel} {_described(arguments)}")
+            if (code := entry.read()) is None:
+                from femcreep.base.compiling import machine_code
+
+                entry.write(code := machine_code(self, parallel, arguments))
+            if form := linking.linked(code):
+                return _with_threads(form, *linking.started_threads()) if parallel else form
+        from femcreep.base.compiling import THREADS, left_to_numba
+
+        return _with_threads(left_to_numba(self, True), *THREADS) if parallel else left_to_numba(self, False)
+
+    def __call__(self, *arguments: Any) -> Any:
+        global _threads_used
+        parallel = bool(self._is_large and not _threads_lost and self._is_large(arguments))
+        if (form := self._forms.get(key := (parallel, *map(_kind, arguments)))) is None:
+            with _ONE_AT_A_TIME:
+                form = self._forms[key] = self._forms.get(key) or self._form_for(arguments, parallel)
+            _threads_used |= parallel
+        return form(*arguments)
+
+
+def serial(function: Function) -> Function:
+    """A kernel for one thread, which others may call too."""
+    return cast(Function, Kernel(function))
+
+
+def inlined(function: Function) -> Function:
+    """For a piece of another kernel that takes arrays. It counts no references to them, and so can make none."""
+    return cast(Function, Kernel(function, _nrt=False, forceinline=True))
+
+
+def threaded(function: Function) -> Function:
+    """A kernel whose `prange` loops are shared among threads if its arrays are large."""
+    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, SMALL)))
+
+
+def threaded_stream(function: Function) -> Function:
     """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
-    return _threaded_if(function, lambda arguments: _has_more(arguments, 10 * SMALL))
+    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, 10 * SMALL)))
 
 
-def threaded_bricks(function: Kernel) -> Kernel:
+def threaded_bricks(function: Function) -> Function:
     """For a kernel that reads a large table for a few bricks or for many. Its result, which comes last, tells which."""
-    return _threaded_if(function, lambda arguments: arguments[-1].size > SMALL / 3)
+    return cast(Function, Kernel(function, lambda arguments: arguments[-1].size > SMALL / 3))
 
 
 def _after_fork() -> None:
     """OpenMP's threads do not survive a fork, and numba ends a child that asks for them. So it does without."""
     global _threads_lost
-    with suppress(ValueError):  # No kernel has started any thread yet.
-        if numba.threading_layer() == "omp":
-            _threads_lost = True
-            numba.set_num_threads(1)
+    _threads_lost = _threads_used
+    with suppress(KeyError, ValueError):  # The program has started no threads through numba itself.
+        _threads_lost |= sys.modules["numba"].threading_layer() == "omp"
+    if _threads_lost:
+        cores.keep_to_one_thread()
 
 
 if hasattr(os, "register_at_fork"):

@@ -1,46 +1,65 @@
-"""numba's cache, made quick to load. Each shortcut is left out if numba has changed what it rests on."""
+"""The files in which the machine code of kernels is kept from one run to the next."""
 
+import hashlib
+import os
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from llvmlite import binding, ir
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.core.runtime import rtsys
+import numpy as np
+
+from femcreep.base import linking
+from femcreep.base.linking import MachineCode
 
 
-def _names_alone(bitcode: bytes) -> bytes:
-    """A module that defines the names of this one's functions, and has no code."""
-    names = ir.Module()
-    for function in binding.parse_bitcode(bitcode).functions:
-        if not function.is_declaration:
-            ir.GlobalVariable(names, ir.IntType(8), function.name).initializer = ir.IntType(8)(0)
-    return bytes(binding.parse_assembly(str(names)).as_bitcode())
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
-class _MachineCode(CompileResultCacheImpl):
-    """Beside the machine code numba keeps bitcode, for kernels that call this one. Reading it is half the loading."""
-
-    def reduce(self, result: Any) -> Any:
-        match whole := super().reduce(result):
-            case (name, "object", (bytes(code), bytes(bitcode))), *rest:
-                return (name, "object", (code, _names_alone(bitcode))), *rest
-        return whole
-
-
-class _QuickCache(FunctionCache):
-    """numba's own sets up its whole compiler before it loads a kernel, which is a tenth of a small run."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+def _folders(source: Path) -> Iterator[Path]:
+    """Those that may keep the kernels of a file. They are written to the first that allows it."""
+    own = Path("femcreep", _digest(os.fsencode(source.parent)))
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield chosen / own
+        return
+    yield source.with_name("__pycache__")
+    with suppress(RuntimeError):  # The user has no home.
+        if (general := Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")).is_absolute():
+            yield general / own
 
 
-def keep_compiled(kernel: Any) -> None:
-    """Cache a kernel of numba that only Python calls. No other kernel may be linked with it."""
-    with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
-        kernel.enable_caching()
-        if all(hasattr(FunctionCache, name) for name in ("_load_overload", "_guard_against_spurious_io_errors")):
-            kernel._cache.__class__ = _QuickCache
-            if type(getattr(kernel._cache, "_impl", None)) is CompileResultCacheImpl:
-                kernel._cache._impl.__class__ = _MachineCode
+class Entry:
+    """For one `form` of a kernel, whose sources have this `checksum`."""
+
+    def __init__(self, function: Callable[..., Any], checksum: int, form: str) -> None:
+        source = Path(function.__code__.co_filename).absolute()
+        self._folders, self._kernel = list(_folders(source)), f"{source.stem}.{function.__name__}"
+        self._current = f"{self._kernel}-{checksum:08x}"
+        self._name = f"{self._current}-{_digest(f'{linking.version()} {np.__version__} {form}'.encode())}.kernel"
+
+    def read(self) -> MachineCode | None:
+        """None if there is no file that is whole."""
+        for folder in self._folders:
+            with suppress(OSError, ValueError):
+                digest, content = (folder / self._name).read_bytes().split(b"\n", 1)
+                if digest.decode() == _digest(content):
+                    entry, environment, code = content.split(b"\n", 2)
+                    return MachineCode(code, entry.decode(), environment.decode())
+        return None
+
+    def _write_into(self, folder: Path, content: bytes) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        for earlier in folder.glob(f"{self._kernel}-*.kernel"):
+            if not earlier.name.startswith(self._current):
+                earlier.unlink(missing_ok=True)
+        # Another process may read it meanwhile, or write it too. It then finds the digest wrong, and compiles.
+        (folder / self._name).write_bytes(_digest(content).encode() + b"\n" + content)
+
+    def write(self, kernel: MachineCode) -> None:
+        """The kernel's forms from earlier sources are removed. Where no folder is writable, nothing is kept."""
+        content = b"\n".join([kernel.entry.encode(), kernel.environment.encode(), kernel.code])
+        for folder in self._folders:
+            with suppress(OSError):
+                return self._write_into(folder, content)
+        return None

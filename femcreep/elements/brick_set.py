@@ -130,9 +130,8 @@ def _strain_at_corners(strains: Floats, kinds: Ints, bricks: Ints, dofs: Ints, v
 
 
 @serial
-def _average(sums: Floats, starts: Ints) -> Floats:
+def _average(sums: Floats, starts: Ints, out: Floats) -> None:
     """Of the `sums` (copies, nodes, 6), over the bricks at each node."""
-    out = np.empty((sums.shape[1], 6))
     for node in range(len(out)):
         share = 1 / (starts[node + 1] - starts[node])
         for c in range(6):
@@ -140,7 +139,6 @@ def _average(sums: Floats, starts: Ints) -> Floats:
         for copy in range(1, len(sums)):
             for c in range(6):
                 out[node, c] += share * sums[copy, node, c]
-    return out
 
 
 @serial
@@ -250,13 +248,15 @@ class BrickSet:
         """Gauss-point values (bricks, 8, 6) extrapolated to the corners and averaged, (nodes, 6)."""
         out = np.zeros((1, len(self.nodes), 6))
         _add_to_corners(self.bricks, np.ascontiguousarray(values).reshape(-1, 48), out[0])
-        return _average(out, self.starts)
+        _average(out, self.starts, mean := np.empty(out.shape[1:]))
+        return mean
 
     def strain_at_nodes(self, displacement: Floats) -> Floats:
         """`at_nodes` of `strain`, without the values at the Gauss points."""
         out = np.zeros((min(1 + len(self.bricks) // PER_COPY, COPIES), len(self.nodes), 6))
         _strain_at_corners(self.operators.strains, self.kinds, self.bricks, self.dofs, displacement, out)
-        return _average(out, self.starts)
+        _average(out, self.starts, mean := np.empty(out.shape[1:]))
+        return mean
 
     def patch(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:
         """Bricks (n,) and Gauss-point weights (n, 8) that interpolate `at_nodes` with corner weights (8,)."""

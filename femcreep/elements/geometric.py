@@ -10,7 +10,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.jit import inlined, prange, threaded_bricks
-from femcreep.base.lanes import Lanes, eight, eight_zeros, summed
+from femcreep.base.lanes import eight, eight_zeros, summed
 from femcreep.elements.brick_products import at_corners, forces_of, strain_of
 from femcreep.elements.brick_set import BrickSet
 
@@ -23,7 +23,7 @@ def _turning(slopes: Floats, stress: Floats, offsets: Floats, out: Floats) -> No
     """Add to the forces (24,), for the corners' `offsets` (24,). Each Gauss point has a lane of its own, in the
     `slopes` (8, 3, 8) and in the `stress` (48,), which is times its volume.
     """
-    s: Lanes = (
+    s = (
         eight(stress, 0),
         eight(stress, 8),
         eight(stress, 16),

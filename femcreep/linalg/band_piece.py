@@ -13,7 +13,7 @@ import numpy as np
 from femcreep.base.arrays import Floats, Ints, Sparse
 from femcreep.base.errors import AnalysisError
 from femcreep.base.jit import serial
-from femcreep.linalg.lapack import routines
+from femcreep.linalg.lapack import call, routines
 
 NOT_DEFINITE = "the stiffness is not positive definite: some of the structure is free to move"
 #: LAPACK inverts triangles of this size, which products then join. It is slow with larger ones.
@@ -60,18 +60,19 @@ def _invert(blas: tuple, scalars: tuple, size: int, own: Floats) -> bool:
     """The upper triangle of S becomes U, if S is positive definite."""
     (dpotrf, dtrtri, dtrmm, _, _), (L, R, N, _, one, minus, _, sizes) = blas, scalars
     lead, failed = _address(sizes, 0, own.shape[1]), _address(sizes, 1, 0)
-    dpotrf(L, _address(sizes, 2, size), own.ctypes.data, lead, failed)
+    call(dpotrf, (L, _address(sizes, 2, size), own.ctypes.data, lead, failed))
     if sizes[1]:
         return False
     for first in range(0, size, TRIANGLE):
-        dtrtri(L, N, _address(sizes, 2, min(TRIANGLE, size - first)), own[first, first:].ctypes.data, lead, failed)
+        rows = _address(sizes, 2, min(TRIANGLE, size - first))
+        call(dtrtri, (L, N, rows, own[first, first:].ctypes.data, lead, failed))
     half = TRIANGLE
     while half < size:
         for middle in range(half, size, 2 * half):
             rows, columns = _address(sizes, 2, min(half, size - middle)), _address(sizes, 3, half)
             upper, between = own[middle - half, middle - half :].ctypes.data, own[middle - half, middle:].ctypes.data
-            dtrmm(R, L, N, N, rows, columns, one, upper, lead, between, lead)
-            dtrmm(L, L, N, N, rows, columns, minus, own[middle, middle:].ctypes.data, lead, between, lead)
+            call(dtrmm, (R, L, N, N, rows, columns, one, upper, lead, between, lead))
+            call(dtrmm, (L, L, N, N, rows, columns, minus, own[middle, middle:].ctypes.data, lead, between, lead))
         half *= 2
     return True
 
@@ -119,11 +120,10 @@ def _carry_border(blas: tuple, scalars: tuple, size: int, following: int, room: 
         for j in range(len(corner)):
             spare[i, j] = link[i, j]
     held, next_size = spare.ctypes.data, _address(sizes, 3, following)
-    dtrmm(R, L, T, N, across, inner, one, own.ctypes.data, lead, held, across)
-    dsyrk(L, N, across, inner, minus, held, across, one, corner.ctypes.data, across)
-    dgemm(
-        N, N, across, next_size, inner, minus, held, across, coupled.ctypes.data, lead, zero, link.ctypes.data, across
-    )
+    call(dtrmm, (R, L, T, N, across, inner, one, own.ctypes.data, lead, held, across))
+    call(dsyrk, (L, N, across, inner, minus, held, across, one, corner.ctypes.data, across))
+    passed, linked = coupled.ctypes.data, link.ctypes.data
+    call(dgemm, (N, N, across, next_size, inner, minus, held, across, passed, lead, zero, linked, across))
 
 
 @serial
@@ -148,7 +148,7 @@ def _factorise(blas: tuple, scalars: tuple, matrix: tuple, order: tuple, room: t
             rows = max(rows, reach[column // PANEL])
             n, k = _address(sizes, 1, rows), _address(sizes, 2, min(PANEL, before - column))
             lead = _address(sizes, 0, own.shape[1])
-            dsyrk(L, T, n, k, minus, coupled[0, column:].ctypes.data, lead, one, own.ctypes.data, lead)
+            call(dsyrk, (L, T, n, k, minus, coupled[0, column:].ctypes.data, lead, one, own.ctypes.data, lead))
         if number < len(slices) - 1:
             if not _invert(blas, scalars, size, own):
                 return False

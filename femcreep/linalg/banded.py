@@ -8,10 +8,10 @@ times as much to factorise and twice as much to substitute, and so is shorter.
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
-import numba
 import numpy as np
 from scipy import linalg
 
+from femcreep.base import cores
 from femcreep.base.arrays import Floats, Ints, Sparse, dofs_of
 from femcreep.base.errors import AnalysisError
 from femcreep.linalg.band_piece import NOT_DEFINITE, BandPiece, Remainder, entries_of, stiffness_within
@@ -29,7 +29,7 @@ SMALL = 400_000
 
 def useful_pieces(slices: Slices) -> int:
     """One for each thread, if the band is large."""
-    return int(numba.get_num_threads()) if entries_of(slices.counts).sum() > SMALL else 1
+    return cores.threads() if entries_of(slices.counts).sum() > SMALL else 1
 
 
 def _separators(counts: Ints, pieces: int) -> list[int]:
@@ -119,7 +119,7 @@ class BandedCholesky:
             np.concatenate, zip(*(p.couplings(starts[n], precision) for n, p in enumerate(pieces)), strict=True)
         )
         self._couplings = np.r_[0, counts.cumsum()], *rest
-        shares, others = np.split(self._factor, entries[1:-1]), min(len(pieces), numba.get_num_threads()) - 1
+        shares, others = np.split(self._factor, entries[1:-1]), min(len(pieces), cores.threads()) - 1
         with ThreadPoolExecutor(max(others, 1)) as pool:
             later = (pool.map if others else map)(BandPiece.factorise, pieces[1:], shares[1:])
             return [pieces[0].factorise(shares[0]), *later]

@@ -1,27 +1,23 @@
 """BLAS and LAPACK as a kernel can call them: on pieces of larger arrays, and without the interpreter's lock."""
 
 import ctypes
-from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 
-from numba.extending import get_cython_function_address
+from femcreep.base.jit import Instruction
 
-#: Each with its library and its number of arguments, which are all addresses.
-ROUTINES = (
-    ("lapack", "dpotrf", 5),
-    ("lapack", "dtrtri", 6),
-    ("blas", "dtrmm", 11),
-    ("blas", "dsyrk", 10),
-    ("blas", "dgemm", 13),
-)
+#: Each with its library.
+ROUTINES = (("lapack", "dpotrf"), ("lapack", "dtrtri"), ("blas", "dtrmm"), ("blas", "dsyrk"), ("blas", "dgemm"))
+#: call(routine, arguments) in a kernel. All are addresses.
+call = Instruction("call")
 
 
 @cache
-def routines() -> tuple[Callable[..., None], ...]:
-    """Those of `ROUTINES`. A kernel takes them as an argument, because numba cannot cache their addresses."""
-    return tuple(
-        ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * count)(
-            get_cython_function_address(f"scipy.linalg.cython_{library}", name)
-        )
-        for library, name, count in ROUTINES
+def routines() -> tuple[int, ...]:
+    """The addresses of `ROUTINES`. A kernel takes them as an argument, because they differ from run to run."""
+    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+    address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
     )
+    capsules = (import_module(f"scipy.linalg.cython_{library}").__pyx_capi__[name] for library, name in ROUTINES)
+    return tuple(address_of(capsule, name_of(capsule)) for capsule in capsules)

@@ -4,10 +4,10 @@ import weakref
 from functools import cache
 from importlib.util import find_spec
 
-import numba
 import numpy as np
 from scipy import sparse
 
+from femcreep.base import cores
 from femcreep.base.arrays import Floats, Sparse
 from femcreep.base.errors import AnalysisError
 from femcreep.linalg.blocks import block_rows
@@ -50,7 +50,7 @@ class Pardiso:
 
         self._solver, self._triangle = PyPardisoSolver(mtype=2), _upper_triangle(matrix)
         weakref.finalize(self, self._solver.free_memory, everything=True).atexit = False
-        self._solver.libmkl.MKL_Set_Num_Threads(numba.get_num_threads())
+        self._solver.libmkl.MKL_Set_Num_Threads(cores.threads())
         # Our own settings: ordering by METIS, and no iterative refinement.
         for number, value in ((1, 1), (2, 2), (8, 0)):
             self._solver.set_iparm(number, value)

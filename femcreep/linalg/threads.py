@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import numba
 from threadpoolctl import ThreadpoolController
+
+from femcreep.base import cores
 
 
 @cache
@@ -19,5 +20,5 @@ def _controller() -> Any:
 @contextmanager
 def blas_threads(many: bool) -> Iterator[None]:
     """One thread, or as many as NUMBA_NUM_THREADS allows."""
-    with _controller().limit(limits=numba.get_num_threads() if many else 1, user_api="blas"):
+    with _controller().limit(limits=cores.threads() if many else 1, user_api="blas"):
         yield

@@ -9,9 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numba
-
-from femcreep.base import VERSION
+from femcreep.base import VERSION, cores
 from femcreep.base.errors import AnalysisError, InputError, explain, naming
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document
@@ -55,7 +53,7 @@ def solve_case(task: Task) -> dict[str, Any]:
         raise AnalysisError(f"the worker has femcreep {VERSION}, not {task.version}")
     with _ONE_AT_A_TIME, TemporaryDirectory() as scratch, naming(scratch):
         if task.remote:
-            numba.set_num_threads(1)
+            cores.keep_to_one_thread()
         copies = {name: Path(scratch, f"{number}{Path(name).suffix}") for number, name in enumerate(task.files)}
         for name, path in copies.items():
             path.write_bytes(task.files[name])
