@@ -104,30 +104,32 @@ class Cracks(Checkpointed):
         #: The point at which the first new crack of the step formed.
         self.origin: int | None = None
         self._day, self.trial = day, self.settled
-        self._publish()
-
-    def _publish(self) -> None:
-        trial, bridged = self.trial, self.trial.brittleness == 0
-        floor, excess, rate = np.zeros((3, *bridged.shape))
+        shape = self.trial.strength.shape
+        #: The `floor`, `excess` and `rate` of `PointCracks`, and which cracks are bridged.
+        self._laws, self._bridged = np.zeros((3, *shape)), np.ones(shape, dtype=bool)
         #: For each brick: 0 if it has a single crack, which its incompatible modes would let narrow to half of it.
-        self.active = np.ones(len(bridged) // 8)
+        self.active = np.ones(shape[0] // 8)
         #: A modulus for those modes, MPa. Steel does not feel them, so nothing else keeps the strain of bridged cracks
         #: even within a brick while their stress falls.
-        self.steadying = np.zeros(len(bridged) // 8)
+        self.steadying = np.zeros(shape[0] // 8)
+        self._publish(np.flatnonzero(self.trial.strength > 0))
+
+    def _publish(self, own: Ints) -> None:
+        """Add the laws of these cracks, which are numbered three to a point."""
+        trial, (floor, excess, rate) = self.trial, self._laws
         if self.spec:
-            own = np.flatnonzero(trial.strength > 0)
             strength, formed, onset, slope, brittleness, widest = (
                 values.take(own)
                 for values in (trial.strength, trial.formed, trial.onset, trial.slope, trial.brittleness, trial.widest)
             )
-            single = brittleness > 0
+            self._bridged.put(own, ~(single := brittleness > 0))
             floor.put(own, lowest := strength * self.spec.stabilised(self._day - formed) * ~single)
             above = np.where(single, strength, np.maximum(strength * onset - lowest, 0))
             rate.put(own, falling := np.where(single, brittleness, slope / np.maximum(above, 1e-30)))
             excess.put(own, above * np.exp(-falling * widest))
             self.active[own[single & (own % 3 == 0)] // 24] = 0
             np.maximum.at(self.steadying, own // 24, slope)
-        self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, bridged, trial.widest)
+        self.points = PointCracks(trial.count, trial.axes, floor, excess, rate, self._bridged, trial.widest)
 
     def _next_axes(self, points: Ints, stress: Floats) -> tuple[Floats, Floats]:
         """The largest stress across any plane that can still crack at these points, and the axes with that crack."""
@@ -236,7 +238,7 @@ class Cracks(Checkpointed):
         trial.brittleness[points, slot] = brittleness * ~bridged
         if self.origin is None:
             self.origin = int(points[across[new].argmax()])
-        self._publish()
+        self._publish(3 * points + slot)
         return len(points)
 
     def commit(self, opening: Floats) -> None:

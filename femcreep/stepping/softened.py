@@ -8,6 +8,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints, dofs_of
 from femcreep.base.jit import serial
+from femcreep.base.lanes import eight, eight_zeros, put, summed
 from femcreep.elements.secant import Secant
 from femcreep.linalg.blocks import Block, assemble
 from femcreep.linalg.factorise import Factoriser
@@ -38,11 +39,13 @@ def _condense(secant: Secant, dofs: Ints, modulus: float, forces: Floats, nodal:
         if bricks[n] < 0:
             continue
         brick = np.uint64(bricks[n])
-        passed[:] = 0.0
-        for m in range(0, 9, 3):
-            x, y, z = forces[brick, m], forces[brick, m + 1], forces[brick, m + 2]
-            for q in range(coupling.shape[2]):
-                passed[q] += coupling[n, m, q] * x + coupling[n, m + 1, q] * y + coupling[n, m + 2, q] * z
+        a = b = c = eight_zeros(passed)
+        for m in range(9):
+            row, force = 24 * (9 * n + m), forces[brick, m]
+            a, b = a + eight(coupling, row) * force, b + eight(coupling, row + 8) * force
+            c += eight(coupling, row + 16) * force
+        for number, part in enumerate((a, b, c)):
+            put(passed, 8 * number, part)
         for q in range(9):
             total = 0.0
             for m in range(9):
@@ -62,15 +65,12 @@ def _recover(secant: Secant, dofs: Ints, movement: Floats, modes: Floats) -> Non
             continue
         for q in range(24):
             moved[q] = movement[np.uint64(dofs[n, q])]
-        for m in range(0, 9, 3):
-            x = y = z = 0.0
-            for q in range(coupling.shape[2]):
-                x += coupling[n, m, q] * moved[q]
-                y += coupling[n, m + 1, q] * moved[q]
-                z += coupling[n, m + 2, q] * moved[q]
-            modes[bricks[n], m] -= x
-            modes[bricks[n], m + 1] -= y
-            modes[bricks[n], m + 2] -= z
+        a, b, c = eight(moved, 0), eight(moved, 8), eight(moved, 16)
+        for m in range(9):
+            row = 24 * (9 * n + m)
+            modes[bricks[n], m] -= summed(
+                eight(coupling, row) * a + eight(coupling, row + 8) * b + eight(coupling, row + 16) * c
+            )
 
 
 def _block(region: NonlinearRegion, secant: Secant) -> Block:
