@@ -151,7 +151,7 @@ def threaded(function: Function) -> Function:
 
 def threaded_stream(function: Function) -> Function:
     """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
-    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, 4 * SMALL)))
+    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, 10 * SMALL)))
 
 
 def threaded_bricks(function: Function) -> Function:

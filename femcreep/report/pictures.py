@@ -33,8 +33,8 @@ class Pictures:
         #: its 3D library loads matplotlib anyway.
         self.draws_plots = sys.platform == "linux"
         self.has_plotted = False
-        # -P keeps the working folder, which may hold anybody's Python files, off the path.
-        start = "import gc, sys; gc.disable(); sys.path.append(sys.argv[1])"
+        # -P keeps the working folder, which may hold anybody's Python files, off the path. pyvista would load mypy.
+        start = "import gc, sys; gc.disable(); sys.path.append(sys.argv[1]); sys.modules['mypy'] = None"
         start += "; from femcreep.report.scenes import serve; serve()"
         command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
         self._process = subprocess.Popen(

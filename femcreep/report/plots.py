@@ -1,7 +1,7 @@
 """The plots of one run."""
 
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from multiprocessing import get_context
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from femcreep.base.cores import cores
 from femcreep.base.display import Display
 from femcreep.report.figures import PANELS, pages, panels
 from femcreep.report.labels import few_of, short
@@ -74,17 +75,20 @@ def plot_all(results: Results, folder: Path) -> None:
         group(results, folder)
 
 
-def _plot_file(group: Callable[[Results, Path], None], source: Path, folder: Path) -> None:
+def _plot_file(groups: Sequence[Callable[[Results, Path], None]], source: Path, folder: Path) -> None:
     signal.alarm(SECONDS)  # A copy that hangs must not outlive the wait for it.
     results = Results(source)
     with results._file.keeping_tables():
-        group(results, folder)
+        for group in groups:
+            group(results, folder)
 
 
 def start_plots(source: Path, folder: Path) -> list[BaseProcess]:
-    """Copies of this process, which draw a result file between them."""
+    """Copies of this process, which draw a result file between them. Each is slow to start, so a core gets only one."""
+    count = min(cores(), len(GROUPS))
     copies: list[BaseProcess] = [
-        get_context("fork").Process(target=_plot_file, args=(group, source, folder)) for group in GROUPS
+        get_context("fork").Process(target=_plot_file, args=(GROUPS[first::count], source, folder))
+        for first in range(count)
     ]
     for copy in copies:
         copy.start()

@@ -18,8 +18,8 @@ from femcreep.report.surface import TOWARD
 from femcreep.results.reader import Results
 
 SIZE = (1100, 480)
-#: As many as the largest group of plots usually has.
-BLANK_FIGURES = 3
+#: As many as one of two processes usually draws.
+BLANK_FIGURES = 4
 PART_COLOURS = ("#c9c9c9", "#a9c4de", "#d9c7a3", "#b4d3b0", "#d5b4cf")
 
 
