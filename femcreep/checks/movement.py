@@ -24,7 +24,8 @@ class MovementCheck(Check):
         self._farthest, self._day = 0.0, np.inf
 
     def look(self, state: State) -> None:
-        self._farthest = max(self._farthest, float(np.abs(state.displacement[: self._count]).max()))
+        moved = state.displacement[: self._count]
+        self._farthest = max(self._farthest, float(moved.max()), -float(moved.min()))
         if self._farthest > self._limit:
             self._day = min(self._day, state.step.end)
 

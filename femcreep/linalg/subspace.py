@@ -84,7 +84,7 @@ class SubspaceSolver:
         if not self._size:
             self._start(system)
         size, own = self._size, self._basis[self._size]
-        own[:] = vector / max(vector.max(), -vector.min(), 1e-300)
+        np.divide(vector, max(vector.max(), -vector.min(), 1e-300), out=own)
         response = system.respond(vector := own.astype(float))
         if not 0 < (energy := vector @ response.total) < np.inf:
             return False
@@ -119,8 +119,7 @@ class SubspaceSolver:
                 known = self._basis[: self._size]
                 combine(known, np.linalg.solve(self._reduced(system, self._size), project(known, residual)), vector)
             response = system.respond(vector)
-            residual = system.unheld(load - response.total)
-            size = float(np.linalg.norm(residual))
+            residual, size = system.residual(load, response.total)
             if not np.isfinite(size):
                 break
             if size <= tolerance or system.is_rounding(residual, vector, tolerance):

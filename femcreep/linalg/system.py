@@ -1,7 +1,6 @@
 """The matrix of one step, A = Σ s_r K_r + Bᵀ diag(k) B, in which only the scales s and k change."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from femcreep.linalg.stack import Stack
 #: A row of B with more entries would fill the factor. It is a term of rank one, which costs the
 #: subspace solver one more vector.
 LONG_ROW = 60
+NO_FORCE = np.zeros(0)
 
 
 @serial
@@ -21,6 +21,16 @@ def _spread(indptr: Ints, indices: Ints, data: Floats, forces: Floats, out: Floa
     for row in range(len(forces)):
         for place in range(indptr[row], indptr[row + 1] if forces[row] else 0):
             out[indices[place]] += data[place] * forces[row]
+
+
+@serial
+def _on_free(vector: Floats, less: Floats, free: Flags, out: Floats) -> float:
+    """out = (vector − less) × free, where `less` may be empty. Returns the sum of its squares."""
+    square = 0.0
+    for i in range(len(out)):
+        out[i] = (vector[i] - less[i] if len(less) else vector[i]) * free[i]
+        square += out[i] * out[i]
+    return square
 
 
 def on_unknowns(rows: Sparse, forces: Floats) -> Floats:
@@ -56,17 +66,18 @@ class System:
     sliding: Sliding | None = None
     precision: type = np.float32  #: in which a factor of it may be kept
 
-    @cached_property
-    def _mask(self) -> Floats:
-        return 1.0 * self.free
-
     def unheld(self, vector: Floats) -> Floats:
         """A force or a movement, without its components in the directions that are held."""
-        vector = vector * self._mask
+        return self.residual(vector)[0]
+
+    def residual(self, load: Floats, total: Floats = NO_FORCE) -> tuple[Floats, float]:
+        """`unheld` of a load less any `total` force, and its Euclidean norm."""
+        square = _on_free(load, total, self.free, out := np.empty(len(self.free)))
         if self.sliding:
-            nodal, (nodes, projections) = vector.reshape(-1, 3), self.sliding
+            nodal, (nodes, projections) = out.reshape(-1, 3), self.sliding
             nodal[nodes] = (projections @ nodal[nodes, :, None])[..., 0]
-        return vector
+            square = float(out @ out)
+        return out, square**0.5
 
     def respond(self, vector: Floats) -> Response:
         products, rows = self.stack.products(vector, self.scales), self.rows @ vector

@@ -6,12 +6,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Flags
+from femcreep.base.arrays import Flags, Floats
 from femcreep.base.checkpointed import Checkpointed
+from femcreep.base.jit import serial
 from femcreep.readings.fibres import FibreStresses
 from femcreep.readings.section_forces import bricks_cut
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
+
+
+@serial
+def _keep_farthest(displacement: Floats, joined: Floats, start: float, end: float, most: Floats, days: Floats) -> None:
+    """After a step between these days, for the nodes that have `joined` by its start."""
+    for node in range(len(joined)):
+        up = displacement[3 * node + 1] if joined[node] <= start else 0.0
+        for side, moved in enumerate((-up, up)):
+            if moved > most[side, node]:
+                most[side, node], days[side, node] = moved, end
 
 
 class Peaks(Checkpointed):
@@ -39,9 +50,9 @@ class Peaks(Checkpointed):
     def look(self, state: State) -> None:
         step = state.step
         if step.closes:
-            moved = np.outer([-1, 1], state.displacement[1 : 3 * len(self._joined) : 3] * (self._joined <= step.start))
-            self.days[moved > self.movements] = step.end
-            np.maximum(self.movements, moved, out=self.movements)
+            _keep_farthest(
+                state.displacement, self._joined, float(step.start), float(step.end), self.movements, self.days
+            )
         turns = step.watched and (step.end in self._days or bool(self._structure.model.exposures))
         if (turns or state.transport.heat) and not (step.reported or step.instant):
             self._look_at_stresses(state)

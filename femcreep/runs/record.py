@@ -72,7 +72,9 @@ def frame_of(simulation: Simulation) -> Arrays:
     step, frame = state.step, {"VTKHDF/Steps/Values": np.array([state.step.end])}
     for name, values in simulation.field_mesh.fields(state).items():
         group = "CellData" if name in CELL_FIELDS else "PointData"
-        frame[f"VTKHDF/{group}/{name}"] = (values / units.size(DIMENSIONS[name])).astype(np.float32)
+        frame[f"VTKHDF/{group}/{name}"] = np.divide(
+            values, units.size(DIMENSIONS[name]), out=np.empty(values.shape, np.float32)
+        )
     if simulation.structure.tendons:
         tendons = _tendon_springs(simulation)
         frame["femcreep/tendons/forces"] = np.c_[tendons.tension, tendons.losses.T][None] / units.newtons

@@ -177,8 +177,8 @@ class Integrator(Checkpointed):
         for springs, stretch in response.each_set(solution.rows):
             springs.commit(step, stretch)
         response.displacement = start + solution.vector
-        response.held_forces = holds.shares(-residual)
-        self.tolerance.commit(float(np.linalg.norm(system.unheld(residual))))
+        response.held_forces = holds.shares(residual)
+        self.tolerance.commit(system.residual(residual)[1])
         self._system, self._start, self.reached = system, start, step.end
         return True
 
@@ -190,7 +190,7 @@ class Integrator(Checkpointed):
 
     def _judge_in_advance(self, equations: _Equations, unbalanced: Floats) -> float:
         acting = _largest(equations.loads.total, equations.from_springs, self._response.held_forces)
-        return self._judge(equations, acting, _largest(equations.system.unheld(unbalanced)))
+        return self._judge(equations, acting, equations.system.residual(unbalanced)[1])
 
     def _settles(self, step: Step) -> bool:
         imposing = any(springs.imposes for springs in self._response.springs.values())

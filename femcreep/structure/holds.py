@@ -43,9 +43,10 @@ class Holds:
             np.add.at(sums, self._place, moves[:, None] * self._directions)
         return self._scattered((self._inverse @ sums[..., None])[..., 0])
 
-    def shares(self, forces: Floats) -> Floats:
-        """From reactions (unknowns,), the vector whose component along each row is the force in that row.
+    def shares(self, residual: Floats) -> Floats:
+        """From the forces (unknowns,) that the reactions must balance, the vector whose component along each row is
+        the force in that row.
 
         Rows that hold a node in one direction share that reaction equally.
         """
-        return self._scattered((self._inverse @ forces.reshape(-1, 3)[self._nodes, :, None])[..., 0])
+        return self._scattered((self._inverse @ -residual.reshape(-1, 3)[self._nodes, :, None])[..., 0])
