@@ -41,18 +41,30 @@ class Timing(NamedTuple):
     gigabytes: float
 
 
+def compiled_kernels() -> set[Path]:
+    return {
+        path
+        for root in (EARLIER, HERE.parent / "femcreep")
+        for kind in ("kernel", "nbc")
+        for path in root.rglob(f"*.{kind}")
+    }
+
+
 def once(command: list, **environment: str) -> Timing:
+    """A run that had to compile a kernel into its package's cache is done again."""
     shutil.rmtree(WORK / "out", ignore_errors=True)
+    before = compiled_kernels()
     began = time.perf_counter()
     with (WORK / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=WORK, stdout=log, stderr=log, env=os.environ | environment)
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit((WORK / "log").read_text())
-    return Timing(time.perf_counter() - began, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+    timing = Timing(time.perf_counter() - began, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+    return timing if compiled_kernels() == before else once(command, **environment)
 
 
-def timed(command: list, repeats: int = 1, quiet: bool = False, **environment: str) -> Timing:
+def timed(command: list, repeats: int = 1, **environment: str) -> Timing:
     """The median time and the peak resident memory. Those of the earlier commit are printed."""
     compared = EARLIER.exists() and command[: len(FEMCREEP)] == FEMCREEP
     settings = [environment | {"PYTHONPATH": str(EARLIER)}] * compared + [environment]
@@ -61,7 +73,7 @@ def timed(command: list, repeats: int = 1, quiet: bool = False, **environment: s
         Timing(statistics.median(t.seconds for t in side), max(t.gigabytes for t in side))
         for side in zip(*rounds, strict=True)
     ]
-    if compared and not quiet:
+    if compared:
         (seconds, gigabytes), now = timings
         print(f"[{seconds / now.seconds:.2f} times as fast as {seconds:.1f} s, {gigabytes:.2f} GB] ", end="")
     return timings[-1]
@@ -84,9 +96,7 @@ def saved(model: femcreep.Deck) -> Path:
 
 
 def run(name: str, model: femcreep.Deck, repeats: int = 1, report: bool = False, **environment: str) -> Timing:
-    timing = timed(
-        [*FEMCREEP, "run", saved(model), *([] if report else ["--no-report"])], repeats, False, **environment
-    )
+    timing = timed([*FEMCREEP, "run", saved(model), *([] if report else ["--no-report"])], repeats, **environment)
     summary = femcreep.Results(WORK / "out")._file.summary
     phases = ", ".join(f"{phase} {seconds:.1f}" for phase, seconds in summary["seconds"].items())
     print(
@@ -224,12 +234,11 @@ def bulky() -> None:
 
 def cracked_beam(size: list[float], **values: object) -> femcreep.Deck:
     model = femcreep.load(HERE.parent / "examples" / "cracked_beam.toml").replace({"probes.crack width": None})
-    timed([*FEMCREEP, "run", saved(model.replace({"time": {"end": 40}})), "--no-report"], quiet=True)  # compiles
     return model.replace({"parts.beam.size": size, "time.start": None} | values)
 
 
 def cracked() -> None:
-    run("cracked beam, 50 years", cracked_beam([30, 50]))
+    run("cracked beam, 50 years", cracked_beam([30, 50]), 3)
 
 
 def cracked_scaling() -> None:
@@ -309,8 +318,6 @@ if __name__ == "__main__":
             parser.error(f"there is no group {', '.join(unknown)}. The groups are {', '.join(GROUPS)}.")
         if options.against:
             check_out(options.against)
-        for deck in ("reybrouck_rc_100_days", "half_beam"):  # compiles the kernels
-            timed([*FEMCREEP, "run", HERE / f"{deck}.toml", "--no-report"], quiet=True)
         for name in options.groups or GROUPS:
             GROUPS[name]()
     finally:

@@ -101,10 +101,8 @@ def summed(_: Any, vector: Any) -> Any:
 @intrinsic
 def prefetch(_: Any, array: Any, place: Any) -> Any:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, flag = (
-            builder.bitcast(_entry(context, builder, signature, arguments), cgutils.voidptr_t),
-            cgutils.int32_t,
-        )
+        address = builder.bitcast(_entry(context, builder, signature, arguments), cgutils.voidptr_t)
+        flag = cgutils.int32_t
         kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(function, [address, flag(0), flag(3), flag(1)])  # To be read, and kept near, as data.

@@ -1,9 +1,9 @@
 """Kernels: functions that numba compiles on first use, for the kinds of their arguments.
 
 Those are arrays, numbers and tuples of them, and the result is a number, or a tuple or list of numbers. A kernel may
-use the pieces that its file imports by name. It must use no constant of another file, because the cache would miss a
-change in that. A threaded kernel takes no slices of arrays in its inner loops: each counts a reference, and the threads
-fight over that count. Only its `inlined` pieces may.
+use the pieces, numbers and arrays that its file imports by name, and the cache notices a change in those. A threaded
+kernel takes no slices of arrays in its inner loops: each counts a reference, and the threads fight over that count.
+Only its `inlined` pieces may.
 """
 
 import os
@@ -30,7 +30,7 @@ SMALL = 90_000
 #: The bits of an array's flags that say whether it is contiguous by rows, by columns, aligned and writable.
 BY_ROWS, BY_COLUMNS, ALIGNED, WRITABLE = 0x1, 0x2, 0x100, 0x400
 #: The files of this folder that bear on the machine code of every kernel.
-TOOLS = ("compiling.py", "instructions.py", "lanes.py")
+TOOLS = ("compiling.py", "instructions.py", "jit.py", "lanes.py")
 _ONE_AT_A_TIME = threading.Lock()
 _threads_used = _threads_lost = False
 
@@ -60,7 +60,9 @@ def _checksum(module: str) -> int:
         return crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in TOOLS))
     names = vars(sys.modules[module])
     used = {each.__module__ for each in names.values() if isinstance(each, Kernel)} - {module}
-    return crc32(Path(names["__file__"]).read_bytes(), sum(map(_checksum, {*used, __name__})) % 2**32)
+    constants = (np.asarray(each).tobytes() for each in names.values() if isinstance(each, int | float | np.ndarray))
+    content = b"".join([Path(names["__file__"]).read_bytes(), *constants])
+    return crc32(content, sum(map(_checksum, {*used, __name__})) % 2**32)
 
 
 def _kind(value: Any) -> Any:

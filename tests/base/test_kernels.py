@@ -14,10 +14,11 @@ from femcreep.base.lanes import eight, eight_zeros, four, prefetch, put, six, su
 
 PIECES = """
 from femcreep.base.jit import inlined
+from constants import SCALE
 
 @inlined
 def power(values, n):
-    return values[n] ** 2
+    return SCALE * values[n] ** 2
 """
 KERNELS = """
 import os, sys
@@ -64,7 +65,7 @@ linked = pytest.mark.skipif(not linking.is_possible(), reason="numba runs the ke
 @pytest.fixture
 def run(tmp_path):
     """Checks that each call gives 0² + 1² + 2² + 3² = 14 in a new process. Returns whether that imported numba."""
-    for name, text in (("kernels", KERNELS), ("pieces", PIECES)):
+    for name, text in (("kernels", KERNELS), ("pieces", PIECES), ("constants", "SCALE = 1")):
         (tmp_path / f"{name}.py").write_text(text, "utf-8")
     usual = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_NUM_THREADS": "2", "PYTHONPATH": str(ROOT)}
 
@@ -88,11 +89,13 @@ def test_numba_is_imported_only_for_a_kernel_that_the_cache_lacks(run):
 
 
 @pytest.mark.parametrize("settings", [pytest.param({}, marks=linked), {"NUMBA_THREADING_LAYER": "workqueue"}])
-def test_a_change_in_the_file_of_a_piece_reaches_the_cache(run, tmp_path, settings):
+def test_a_change_in_a_piece_or_a_constant_of_another_file_reaches_the_cache(run, tmp_path, settings):
     """0³ + 1³ + 2³ + 3³ = 36. With a setting of its own, numba runs the kernels and keeps them itself."""
     assert run(ALONE, MANY, **settings)
     (tmp_path / "pieces.py").write_text(PIECES.replace("** 2", "** 3"), "utf-8")
     assert run(ALONE, expected=36, **settings)
+    (tmp_path / "constants.py").write_text("SCALE = 2", "utf-8")
+    assert run(ALONE, expected=72, **settings)
     assert len(list(tmp_path.rglob("kernels.total-*.kernel"))) == (0 if settings else 1)
 
 
