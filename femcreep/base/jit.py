@@ -114,8 +114,9 @@ class Kernel:
 
     def _form_for(self, arguments: tuple, parallel: bool) -> Callable[..., Any]:
         """The machine code of an earlier run is linked without numba, whose import is a sixth of a small run."""
+        kinds = _described(arguments)
         if linking.is_possible():
-            entry = kernel_cache.Entry(self.function, self.checksum, f"{parallel} {_described(arguments)}")
+            entry = kernel_cache.Entry(self.function, self.checksum, f"{parallel} {kinds}")
             if (code := entry.read()) is None:
                 from femcreep.base.compiling import machine_code
 
