@@ -10,7 +10,6 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, update_wrapper
 from pathlib import Path
@@ -165,10 +164,7 @@ def threaded_bricks(function: Function) -> Function:
 def _after_fork() -> None:
     """OpenMP's threads do not survive a fork, and numba ends a child that asks for them. So it does without."""
     global _threads_lost
-    _threads_lost = _threads_used
-    with suppress(KeyError, ValueError):  # The program has started no threads through numba itself.
-        _threads_lost |= sys.modules["numba"].threading_layer() == "omp"
-    if _threads_lost:
+    if _threads_lost := _threads_used or linking.numba_has_openmp():
         cores.keep_to_one_thread()
 
 

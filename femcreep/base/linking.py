@@ -10,7 +10,8 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from importlib import metadata
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
@@ -29,6 +30,8 @@ SCHEDULING = (
     *("allocate_sched", "deallocate_sched", "do_scheduling_signed", "do_scheduling_unsigned", "get_sched_size"),
     *("get_num_threads", "get_thread_id", "get_parallel_chunksize", "set_parallel_chunksize"),
 )
+#: OpenMP's `omp_pause_soft`, which ends its threads until they are next needed.
+SOFT_PAUSE = 1
 _numbers = count()
 
 
@@ -121,10 +124,24 @@ def linked(kernel: MachineCode) -> Callable[..., Any] | None:
     return made
 
 
+def numba_has_openmp() -> bool:
+    """Whether numba itself has started OpenMP's threads, in this process or in one that it was forked from."""
+    with suppress(KeyError, ValueError):
+        return bool(sys.modules["numba"].threading_layer() == "omp")
+    return False
+
+
 @cache
 def started_threads() -> tuple[Callable[[], int], Callable[[int], None]]:
     """The functions that read and set how many threads the linked kernels use."""
     runtime, setter = _runtime(), ctypes.CFUNCTYPE(None, ctypes.c_int)
     assert runtime
-    setter(runtime.threads.launch_threads)(cores.threads())
+    # A forked process would wait for ever for its parent's threads. The library ends it with a message instead, but not
+    # once it is launched again. So it is launched only once, and since numba may do so later, no threads pass a fork.
+    if not numba_has_openmp():
+        setter(runtime.threads.launch_threads)(cores.threads())
+        with suppress(AttributeError):  # Before OpenMP 5.
+            os.register_at_fork(
+                before=partial(ctypes.CDLL(runtime.threads.__file__).omp_pause_resource_all, SOFT_PAUSE)
+            )
     return ctypes.CFUNCTYPE(ctypes.c_int)(runtime.threads.get_num_threads), setter(runtime.threads.set_num_threads)

@@ -1,6 +1,7 @@
 """Kernels give the same sums when they are compiled, when they come from the cache, and when numba runs them."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -97,6 +98,37 @@ def test_a_change_in_a_piece_or_a_constant_of_another_file_reaches_the_cache(run
     (tmp_path / "constants.py").write_text("SCALE = 2", "utf-8")
     assert run(ALONE, expected=72, **settings)
     assert len(list(tmp_path.rglob("kernels.total-*.kernel"))) == (0 if settings else 1)
+
+
+OWN_THREADS = """
+import os, signal
+
+def own_threads():
+    import numba, numpy as np
+    return numba.njit(parallel=True)(lambda values: values.sum())(np.ones(14))
+
+def ours():
+    from kernels import of_rows
+    return of_rows(100_000)
+
+def forked(job):
+    if not (copy := os.fork()):
+        signal.alarm(60)
+        os._exit(int(job()))
+    return os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
+"""
+
+
+@linked
+def test_a_fork_does_not_hang_in_a_program_with_threaded_kernels_of_its_own(run, tmp_path):
+    """Where numba has started OpenMP before the fork, it ends the copy by SIGTERM. A hang would end by SIGALRM."""
+    run(MANY)
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_NUM_THREADS": "2", "PYTHONPATH": str(ROOT)}
+    for calls, ends in (("ours(), forked(own_threads)", {14}), ("own_threads(), forked(ours)", {14, -signal.SIGTERM})):
+        command = [sys.executable, "-c", f"{OWN_THREADS}print({calls})"]
+        first, second = subprocess.check_output(command, cwd=tmp_path, env=os.environ | settings).split()
+        assert float(first) == 14
+        assert int(second) in ends
 
 
 @linked
