@@ -28,6 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 SMALL = 90_000
 #: The bits of an array's flags that say whether it is contiguous by rows, by columns, aligned and writable.
 BY_ROWS, BY_COLUMNS, ALIGNED, WRITABLE = 0x1, 0x2, 0x100, 0x400
+LAYOUT = BY_ROWS | BY_COLUMNS | ALIGNED | WRITABLE
 #: The files of this folder that bear on the machine code of every kernel.
 TOOLS = ("compiling.py", "instructions.py", "jit.py", "lanes.py")
 _ONE_AT_A_TIME = threading.Lock()
@@ -64,30 +65,34 @@ def _checksum(module: str) -> int:
     return crc32(content, sum(map(_checksum, {*used, __name__})) % 2**32)
 
 
-def _kind(value: Any) -> Any:
-    """All that numba's type of a value depends on, quickly."""
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.num & (BY_ROWS | BY_COLUMNS | ALIGNED | WRITABLE)
-    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
+def _survey(values: tuple, kinds: list) -> int:
+    """Add all that numba's types of the values depend on to `kinds`. Returns the size of the largest array."""
+    largest = 0
+    for value in values:
+        if isinstance(value, np.ndarray):
+            kinds += value.dtype, value.ndim, value.flags.num & LAYOUT
+            size = value.size
+        elif isinstance(value, tuple):
+            kinds += type(value), len(value)
+            size = _survey(value, kinds)
+        else:
+            kinds.append(type(value))
+            continue
+        if size > largest:
+            largest = size
+    return largest
 
 
 def _described(value: Any) -> str:
-    """The same as a text, which is equal for values of one type."""
+    """Its kinds as a text, which is equal for values of one type."""
     if isinstance(value, np.ndarray):
-        dtype, dimensions, flags = _kind(value)
-        return f"{dtype.str} {dimensions} {flags & ~BY_COLUMNS if flags & BY_ROWS else flags}"
+        flags = value.flags.num & LAYOUT
+        return f"{value.dtype.str} {value.ndim} {flags & ~BY_COLUMNS if flags & BY_ROWS else flags}"
     if isinstance(value, tuple):
         return f"{getattr(value, '_fields', '')}({', '.join(map(_described, value))})"
     if not isinstance(value, int | float | np.number | np.bool_):
         raise TypeError(f"a kernel cannot take a {type(value).__name__}")
     return np.dtype(type(value)).str
-
-
-def _has_more(arguments: tuple, entries: int) -> bool:
-    for each in arguments:
-        if _has_more(each, entries) if isinstance(each, tuple) else getattr(each, "size", 0) > entries:
-            return True
-    return False
 
 
 def _with_threads(form: Function, threads: Callable[[], int], set_threads: Callable[[int], None]) -> Function:
@@ -104,9 +109,12 @@ def _with_threads(form: Function, threads: Callable[[], int], set_threads: Calla
 
 
 class Kernel:
-    """`is_large` tells from its arguments whether it is worth threads. `options` are numba's, for it as a piece."""
+    """`is_large` tells from its arguments and the size of their largest array whether it is worth threads.
 
-    def __init__(self, function: Any, is_large: Callable[[tuple], bool] | None = None, **options: bool) -> None:
+    `options` are numba's, for it as a piece.
+    """
+
+    def __init__(self, function: Any, is_large: Callable[[tuple, int], bool] | None = None, **options: bool) -> None:
         update_wrapper(self, function)
         self.function, self.options, self.checksum = function, options, _checksum(function.__module__)
         self._is_large, self._forms = is_large, dict[tuple, Callable[..., Any]]()
@@ -128,8 +136,10 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         global _threads_used
-        parallel = bool(self._is_large and not _threads_lost and self._is_large(arguments))
-        if (form := self._forms.get(key := (parallel, *map(_kind, arguments)))) is None:
+        kinds: list = []
+        largest = _survey(arguments, kinds)
+        parallel = bool(self._is_large and not _threads_lost and self._is_large(arguments, largest))
+        if (form := self._forms.get(key := (parallel, *kinds))) is None:
             with _ONE_AT_A_TIME:
                 form = self._forms[key] = self._forms.get(key) or self._form_for(arguments, parallel)
             _threads_used |= parallel
@@ -148,17 +158,17 @@ def inlined(function: Function) -> Function:
 
 def threaded(function: Function) -> Function:
     """A kernel whose `prange` loops are shared among threads if its arrays are large."""
-    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, SMALL)))
+    return cast(Function, Kernel(function, lambda _, largest: largest > SMALL))
 
 
 def threaded_stream(function: Function) -> Function:
     """For a kernel that does so little with each entry that only far larger arrays are worth threads."""
-    return cast(Function, Kernel(function, lambda arguments: _has_more(arguments, 10 * SMALL)))
+    return cast(Function, Kernel(function, lambda _, largest: largest > 10 * SMALL))
 
 
 def threaded_bricks(function: Function) -> Function:
     """For a kernel that reads a large table for a few bricks or for many. Its result, which comes last, tells which."""
-    return cast(Function, Kernel(function, lambda arguments: arguments[-1].size > SMALL / 3))
+    return cast(Function, Kernel(function, lambda arguments, _: arguments[-1].size > SMALL / 3))
 
 
 def _after_fork() -> None:

@@ -24,6 +24,19 @@ def _spread(indptr: Ints, indices: Ints, data: Floats, forces: Floats, out: Floa
 
 
 @serial
+def _resist(rows: tuple, stiffness: Floats, vector: Floats, stretch: Floats, out: Floats) -> None:
+    """stretch = B x, and out += Bᵀ diag(k) B x, in one pass over B."""
+    indptr, indices, data = rows
+    for row in range(len(stretch)):
+        first, last, total = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), 0.0
+        for place in range(first, last):
+            total += data[place] * vector[np.uint64(indices[place])]
+        stretch[row], force = total, stiffness[row] * total
+        for place in range(first, last if force else first):
+            out[np.uint64(indices[place])] += data[place] * force
+
+
+@serial
 def _on_free(vector: Floats, less: Floats, free: Flags, out: Floats) -> float:
     """out = (vector − less) × free, where `less` may be empty. Returns the sum of its squares."""
     square = 0.0
@@ -79,17 +92,22 @@ class System:
             square = float(out @ out)
         return out, square**0.5
 
+    def _in_rows(self, vector: Floats) -> tuple[Floats, Floats]:
+        """B x, and Bᵀ diag(k) B x."""
+        rows, (stretch, total) = self.rows, (np.zeros(count) for count in self.rows.shape)
+        if len(vector) != len(total) or len(self.row_scales) != len(stretch):
+            raise ValueError("the vector or the scales do not fit the rows")
+        _resist((rows.indptr, rows.indices, rows.data), self.row_scales, vector, stretch, total)
+        return stretch, total
+
     def respond(self, vector: Floats) -> Response:
-        products, rows = self.stack.products(vector, self.scales), self.rows @ vector
-        total = on_unknowns(self.rows, self.row_scales * rows)
+        (rows, total), products = self._in_rows(vector), self.stack.products(vector, self.scales)
         self.stack.add(products, self.scales, total)
         return Response(vector, products, rows, total)
 
     def times(self, vector: Floats) -> Floats:
         """A x alone."""
-        if self.scales.any():
-            return self.respond(vector).total
-        return on_unknowns(self.rows, self.row_scales * (self.rows @ vector))
+        return self.respond(vector).total if self.scales.any() else self._in_rows(vector)[1]
 
     def assembled(self) -> Sparse:
         """A as one block matrix, with the unknowns that are not free uncoupled, and without the long rows of B."""

@@ -161,6 +161,17 @@ def test_each_kind_of_argument_gets_its_own_machine_code():
 
 
 @serial
+def first_and_count(arrays):
+    return arrays[0][0] + 10 * len(arrays)
+
+
+def test_what_is_in_a_tuple_tells_kinds_apart_too():
+    double, single = np.array([1.5, 0]), np.array([2.5, 0], np.float32)
+    tuples = (double,), (single,), (double, double), (single, single)
+    assert [first_and_count(each) for each in tuples] == [11.5, 12.5, 21.5, 22.5]
+
+
+@serial
 def with_lanes(double, single, out):
     prefetch(double, 10**9)
     total = eight_zeros(single)
