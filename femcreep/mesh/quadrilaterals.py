@@ -1,15 +1,14 @@
 """Meshes the sections of all parts together with gmsh, so that the parts conform."""
 
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
-from femcreep.base.errors import AnalysisError, InputError
+from femcreep.base.errors import InputError
 from femcreep.mesh import polygons
+from femcreep.mesh.gmsh_model import ONE_AT_A_TIME, gmsh_model
 from femcreep.mesh.sections import Loop
 
 #: Edges on a full circle, at least. The polygon then lacks 0.3 % of the circle's area.
@@ -20,39 +19,6 @@ class SectionMesh(NamedTuple):
     points: Floats  #: (y, z), (n, 2)
     quadrilaterals: Ints  #: counter-clockwise, (m, 4)
     inside: Flags  #: whether each lies in each section, (sections, m)
-
-
-ONE_AT_A_TIME = threading.Lock()
-
-
-@contextmanager
-def gmsh_model(**options: float) -> Iterator[Any]:
-    """A fresh, silent gmsh model with these `Mesh.` options. A caller's own gmsh model is left as it was."""
-    try:
-        import gmsh
-    except OSError as error:
-        raise AnalysisError(
-            f"gmsh cannot load a system library ({error}). On Debian or Ubuntu: "
-            "apt-get install libglu1-mesa libgl1 libxcursor1 libxinerama1 libxft2 libxrender1 libgomp1"
-        ) from None
-    ours = not gmsh.isInitialized()
-    if ours:
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
-    settings = {"General.Terminal": 0.0} | {f"Mesh.{name}": value for name, value in options.items()}
-    before, current = {name: gmsh.option.getNumber(name) for name in settings}, gmsh.model.getCurrent()
-    try:
-        for name, value in settings.items():
-            gmsh.option.setNumber(name, value)
-        gmsh.model.add("femcreep")
-        yield gmsh
-    finally:
-        if ours:
-            gmsh.finalize()
-        else:
-            gmsh.model.remove()
-            gmsh.model.setCurrent(current)
-            for name, value in before.items():
-                gmsh.option.setNumber(name, value)
 
 
 def divisions(length: float, size: float) -> int:

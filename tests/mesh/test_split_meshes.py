@@ -8,7 +8,7 @@ import pytest
 from decks import ROOT, deck, point, solve
 
 import femcreep
-from femcreep.mesh.quadrilaterals import gmsh_model
+from femcreep.mesh.gmsh_model import gmsh_model
 from femcreep.structure.meshing import mesh_of
 
 SAVE = runpy.run_path(str(ROOT / "meshes/make.py"))["save"]

@@ -6,7 +6,7 @@ import pytest
 import femcreep
 from femcreep.mesh.formats import step
 from femcreep.mesh.formats.reading import read_mesh
-from femcreep.mesh.quadrilaterals import gmsh_model
+from femcreep.mesh.gmsh_model import gmsh_model
 
 
 def write(path, unit, origin):

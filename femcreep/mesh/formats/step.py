@@ -12,8 +12,9 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.mesh.formats.bodies import body_names
 from femcreep.mesh.formats.msh import TYPES
 from femcreep.mesh.formats.raw import NodeIndex, RawMesh, RawSet, joined
+from femcreep.mesh.gmsh_model import ONE_AT_A_TIME, gmsh_model
 from femcreep.mesh.mesh import coordinate_tolerance
-from femcreep.mesh.quadrilaterals import ONE_AT_A_TIME, distinct, gmsh_model
+from femcreep.mesh.quadrilaterals import distinct
 
 #: Tetrahedra round a full circle. Split, they lack 0.6 % of its area.
 CIRCLE_EDGES = 16
