@@ -58,6 +58,8 @@ MODULUS = STRESS._replace(name="modulus")
 TOTAL_COMPLIANCE = COMPLIANCE._replace(name="compliance")
 SPECIFIC_CREEP = COMPLIANCE._replace(name="specific creep")
 CREEP_COEFFICIENT = RATIO._replace(name="creep coefficient")
+COORDINATES = tuple(LENGTH._replace(name=f"{axis} coordinate") for axis in "xyz")
+VARYING_VALUE = LENGTH._replace(name="dimension")
 
 
 def read_number(value: Any, dimension: Dimension, info: ValidationInfo) -> float:
@@ -187,16 +189,22 @@ class TableKind(NamedTuple):
     columns: tuple[Dimension, ...]
     key: str | None = None  #: None for the data of `fit`
     one_value: bool = False  #: whether a time may have only one value, so that repeated readings are averaged
+    points: bool = False  #: whether the rows are the points of one line or outline
 
 
 TableInput = str | TableFile | list[list[float | str]]
 
 
+def _read_file(file: str | Mapping[str, Any], kind: TableKind, info: ValidationInfo) -> list[list[float]]:
+    assert info.context
+    given = TableFile.model_validate({"file": file} if isinstance(file, str) else file)
+    return list(info.context.table(given, kind._replace(key=kind.key or info.field_name)))
+
+
 def read_rows(rows: Any, kind: TableKind, info: ValidationInfo) -> list[list[float]]:
     """Rows of numbers, written in the deck or read from a file."""
     if isinstance(rows, str | Mapping) and info.context:
-        given = TableFile.model_validate({"file": rows} if isinstance(rows, str) else rows)
-        return list(info.context.table(given, kind._replace(key=kind.key or info.field_name)))
+        return _read_file(rows, kind, info)
     if hasattr(rows, "tolist"):
         rows = rows.tolist()
     if not (isinstance(rows, list | tuple) and rows):
@@ -210,3 +218,17 @@ def read_rows(rows: Any, kind: TableKind, info: ValidationInfo) -> list[list[flo
 def table_of(*columns: Dimension, key: str | None = None, one_value: bool = False) -> Measured:
     """Marks `Rows` as a table with these columns. `key` is the deck's, where it differs from the field's name."""
     return Measured(lambda rows, info: read_rows(rows, TableKind(columns, key, one_value), info), TableInput, columns)
+
+
+def or_from_file(listed: Any, *columns: Dimension) -> BeforeValidator:
+    """Let a table's file with these columns of lengths stand for a list of points, whose type is `listed`."""
+
+    def points_of(value: Any, info: ValidationInfo) -> Any:
+        if not (isinstance(value, str | Mapping) and info.context):
+            return value
+        # The numbers go on as text with a unit, so that they are checked as the deck's own but not converted twice.
+        return [
+            [f"{number!r} mm" for number in row] for row in _read_file(value, TableKind(columns, points=True), info)
+        ]
+
+    return BeforeValidator(points_of, json_schema_input_type=listed | str | TableFile)

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from femcreep.base import limits
 from femcreep.base.arrays import Flags, Floats, unit
 from femcreep.base.errors import InputError
-from femcreep.base.quantities import Count, Point
+from femcreep.base.quantities import COORDINATES, Count, Point, or_from_file
 from femcreep.base.spec import ANY_CASE, Spec
 
 #: A curve is followed as this many straight legs, far finer than any mesh.
@@ -116,15 +116,16 @@ def _spline(points: Floats) -> Floats:
 
 #: Left and right are toward negative and positive z.
 Face = Annotated[Literal["bottom", "top", "left", "right"], ANY_CASE]
-Points = Annotated[tuple[Point, ...], Field(min_length=2)]
+Points = Annotated[tuple[Point, ...], Field(min_length=2), or_from_file(list[Point], *COORDINATES)]
+ThreePoints = Annotated[tuple[Point, Point, Point], or_from_file(tuple[Point, Point, Point], *COORDINATES)]
 
 
 class Piece(Spec):
-    """One piece of a profile. Give one of its keys."""
+    """One piece of a profile. Give one of its keys, as a list of points or a table's file."""
 
     points: Points | None = Field(None, description="Straight runs through these points")
-    parabola: tuple[Point, Point, Point] | None = Field(None, description="Start, any point between, and end")
-    arc: tuple[Point, Point, Point] | None = Field(None, description="A circular arc, given in the same way")
+    parabola: ThreePoints | None = Field(None, description="Start, any point between, and end")
+    arc: ThreePoints | None = Field(None, description="A circular arc, given in the same way")
     spline: Points | None = Field(None, description="A cubic spline through these points")
 
     @model_validator(mode="after")

@@ -1,13 +1,15 @@
 """Cross-sections. A point of a section is (y, z): y up from the soffit, z across from the centre line."""
 
+from collections.abc import Mapping
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
+from femcreep.base.quantities import COORDINATES, TableFile, or_from_file
 from femcreep.base.spec import Spec
 from femcreep.mesh import polygons
 from femcreep.mesh.variation import Offset, Projection, Side
@@ -173,13 +175,20 @@ class Box(Section):
         return [outer, _mirrored((self.bottom_flange or self.flange, half - self.web), (under, half - self.web))]
 
 
-Corners = Annotated[tuple[tuple[Offset, Offset], ...], Field(min_length=3, max_length=limits.SECTION_CORNERS)]
+Corner = tuple[Offset, Offset]
+CORNERS_FROM_FILE = or_from_file(list[Corner], *COORDINATES[1:])
+Corners = Annotated[tuple[Corner, ...], Field(min_length=3, max_length=limits.SECTION_CORNERS), CORNERS_FROM_FILE]
+#: The file of a single hole needs no list around it.
+ONE_FILE_OR_A_LIST = BeforeValidator(
+    lambda holes: [holes] if isinstance(holes, str | Mapping) else holes,
+    json_schema_input_type=list[Corners] | str | TableFile,
+)
 
 
 class Polygon(Section):
     shape: str = "polygon"
-    points: Corners = Field(description="Corners as [y, z], in either sense")
-    holes: tuple[Corners, ...] = Field((), description="Each as `points`")
+    points: Corners = Field(description="Corners as [y, z], in either sense, or a table's file")
+    holes: Annotated[tuple[Corners, ...], ONE_FILE_OR_A_LIST] = Field((), description="Each as `points`")
 
     @model_validator(mode="after")
     def _is_a_section(self) -> Self:

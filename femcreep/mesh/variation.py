@@ -9,19 +9,20 @@ from pydantic import Field, model_validator
 from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
-from femcreep.base.quantities import LENGTH, Length, Measured, measured_in
+from femcreep.base.quantities import COORDINATES, LENGTH, VARYING_VALUE, Length, Measured, measured_in, or_from_file
 from femcreep.base.spec import Spec
 
 Row = tuple[Length, Length]
+COLUMNS = (COORDINATES[0], VARYING_VALUE)
+Rows = Annotated[tuple[Row, ...], Field(min_length=2, max_length=1000), or_from_file(list[Row], *COLUMNS)]
+ThreeRows = Annotated[tuple[Row, Row, Row], or_from_file(tuple[Row, Row, Row], *COLUMNS)]
 
 
 class Variation(Spec):
-    """One piece of a dimension, in rows of [x, value]. Give one of its keys."""
+    """One piece of a dimension, in rows of [x, value] or a table's file. Give one of its keys."""
 
-    points: Annotated[tuple[Row, ...], Field(min_length=2, max_length=1000)] | None = Field(
-        None, description="Linear between these rows"
-    )
-    parabola: tuple[Row, Row, Row] | None = Field(None, description="Start, any row between, and end")
+    points: Rows | None = Field(None, description="Linear between these rows")
+    parabola: ThreeRows | None = Field(None, description="Start, any row between, and end")
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:

@@ -5,7 +5,16 @@ from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, PrivateAttr, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Key, Problem
@@ -13,7 +22,7 @@ from femcreep.base.quantities import Length, Name
 from femcreep.base.spec import Spec, UnknownKey, variant
 from femcreep.base.units import Units
 from femcreep.mesh.axis import AT_THE_END
-from femcreep.mesh.sections import SHAPES, Section
+from femcreep.mesh.sections import CORNERS_FROM_FILE, ONE_FILE_OR_A_LIST, SHAPES, Section
 from femcreep.mesh.variation import Variation, is_varying
 
 #: Two pieces meet if their values differ by less than this, mm.
@@ -142,7 +151,19 @@ def _constant(table: Any, info: Any = _Plain) -> Section:
     return section
 
 
+class _CornerFiles(BaseModel):
+    """Reads the corners of a polygon from their files, and leaves any that the deck lists as they are."""
+
+    model_config = ConfigDict(defer_build=True)
+    points: Annotated[Any, CORNERS_FROM_FILE] = None
+    holes: Annotated[tuple[Annotated[Any, CORNERS_FROM_FILE], ...], ONE_FILE_OR_A_LIST] = ()
+
+
 def _section(table: Any, info: ValidationInfo) -> Section | VaryingSection:
+    if isinstance(table, Mapping):
+        # The files are read first, because `{ file = ... }` would pass for a dimension that varies.
+        read = _CornerFiles.model_validate(table, context=info.context)
+        table = {**table, **{key: getattr(read, key) for key in read.model_fields_set}}
     varies = isinstance(table, Mapping) and any(
         is_varying(leaf) for name, item in table.items() for _, leaf in _leaves(item, (name,))
     )

@@ -117,7 +117,7 @@ def _find(block: Block, name: int | str) -> int:
     raise Unclear(f"has no column '{name}'; {suggest(name, filter(None, map(str, block.headings.values())))}")
 
 
-def _given(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> list[list[int]]:
+def given_columns(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> list[list[int]]:
     assert given.columns
     chosen = [[_find(block, name) for name in (each if isinstance(each, tuple) else [each])] for each in given.columns]
     used = [column for group in chosen for column in group]
@@ -131,7 +131,7 @@ def _given(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> list[
     return chosen
 
 
-def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> Unclear:
+def refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: list[list[int]]) -> Unclear:
     """It proposes the likeliest columns, with a mean where several suit the value."""
     proposal: list[int | list[int]] = []
     free = list(block.kinds)
@@ -150,7 +150,7 @@ def _refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: lis
     return Unclear(cause, line, f"if column {' and '.join(roles)}", columns=proposal)
 
 
-def _refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
+def refuse_shifted_cells(block: Block, wanted: Sequence[Dimension]) -> None:
     """A decimal comma or a thousands mark in a file of commas shows as numbers beyond the headings."""
     width = max((len(row.cells) for row in block.heads), default=0)
     for row in block.full if width >= len(wanted) and len(block.kinds) > len(wanted) else ():
@@ -165,14 +165,12 @@ def _refuse_stand_in(block: Block, wanted: Sequence[Dimension], options: list[li
     named = [column for column, heading in block.headings.items() if heading.roles & SUITS[wanted[-1].name][0]]
     if named and not set(named) & set(block.kinds) and all(_suits(block, c, wanted[-1]) < NAMED for c in options[-1]):
         cause = f"{label(block, named[0])} seems to be the {wanted[-1].name}, but holds no numbers"
-        raise _refusal(cause, block, wanted, options)
+        raise refusal(cause, block, wanted, options)
 
 
 def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple[list[list[int]], list[str]]:
     """For each role its column, or those to be averaged; and warnings."""
-    if given.columns:
-        return _given(block, given, wanted), []
-    _refuse_shifted_cells(block, wanted)
+    refuse_shifted_cells(block, wanted)
     numbers = [column for column, kind in block.kinds.items() if kind == "number"]
     suits = [{column: _suits(block, column, each) for column in block.kinds} for each in wanted]
     options = []
@@ -210,7 +208,7 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
         if len(found) != 1:
             listed = ", ".join(label(block, column) for column in (found or list(block.kinds))[:8])
             cause = f"the {each.name} may be any of {listed}" if found else f"the {each.name} is none of {listed}"
-            raise _refusal(cause, block, wanted, options)
+            raise refusal(cause, block, wanted, options)
     chosen = [found[0] for found in options]
     for number, (each, column) in enumerate(zip(wanted, chosen, strict=True)):
         # Away from its place, a plain "time" or "age" may be the age at the reading.
@@ -218,7 +216,7 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
         vague = len(wanted) == 3 and number < 2 and is_plain and chosen[1] < chosen[0]
         unnamed = suits[number][column] < NAMED and each is not wanted[-1]
         if vague or unnamed or chosen.count(column) > 1:
-            raise _refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)
+            raise refusal(f"nothing shows that {label(block, column)} is the {each.name}", block, wanted, options)
     rivals = [c for c in numbers if c not in chosen and suits[-1][c] and not _is_other(block.headings[c], wanted[-1])]
     if 0 in rivals and not str(block.headings[0]) and _may_count(block, 0, wanted[-1]):
         rivals.remove(0)  # R and pandas number the rows.

@@ -19,6 +19,8 @@ BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^}]*)\}")
 #: A number with a word after it, such as "at x = 2 m" or "28-day".
 AMOUNT = re.compile(rf"(?:(=|@|{WORD}) ?)?(?<![\w^./-])(\d+(?:[.,]\d+)?)([ -]?)({WORD})(?![\w/])")
 MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*/] ?10+(?![\d^-]| ?[x×])|10\^\+?\d|\b1[eE]\+?\d|\b10{3,} ?[x×*]")
+#: In "y/m" and "h/mm" the letter names a length, though it is spelt as a unit of time is.
+SYMBOL_OVER_UNIT = re.compile(r"[yhd]/[cm]?m")
 _T = r"(?:t|τ|tau)[0₀'’]?"
 ARGUMENTS = re.compile(rf"{_T}(?: ?[-,;] ?(?:{_T}|t_?[0sc]))?")
 DURATION = re.compile(
@@ -113,7 +115,7 @@ class Heading:
                 self.strays += [phrase.lower()] * (
                     standing(phrase, before, after, in_brackets) != "name" and last and (in_brackets or bool(before))
                 )
-            elif not is_unit(phrase):
+            elif not is_unit(phrase) or SYMBOL_OVER_UNIT.fullmatch(text):
                 name, *rest = re.split(r"[/*](?=\D)", phrase, maxsplit=1)
                 if rest:
                     self._read_after_slash(name, rest[0], before, in_brackets)

@@ -17,8 +17,11 @@ NO_READING = re.compile(r"(?:-(?:9{3,}|[67]999|3276[78])|9{4,}|999(?=[.,]9)|3276
 LISTED = 10
 
 
-def why_not(row: Row, block: Block, chosen: list[list[int]], marks: set[tuple[int, int]]) -> str | None:
-    """Why a row is left out; empty if it is no row of data, and None if it is read. A damaged row is refused."""
+def why_not(row: Row, block: Block, chosen: list[list[int]], marks: set[tuple[int, int]], leading: str) -> str | None:
+    """Why a row is left out; empty if it is no row of data, and None if it is read. A damaged row is refused.
+
+    `leading` is the name of the first of the columns that are needed.
+    """
     used = [column for group in chosen for column in group]
     if any([cell.text for cell in row.cells] == [cell.text for cell in head.cells] for head in block.heads):
         return ""
@@ -34,7 +37,7 @@ def why_not(row: Row, block: Block, chosen: list[list[int]], marks: set[tuple[in
     if any(row.at(column) == UNCALCULATED for column in used):
         raise Unclear(NO_VALUE, row.line)
     if len(chosen) == 3 and not row.at(used[0]).text and all(row.at(column).is_value for column in used[1:]):
-        raise Unclear("has no age at loading; write it in every row, and not in merged cells", row.line)
+        raise Unclear(f"has no {leading}; write it in every row, and not in merged cells", row.line)
     odd = [row.at(column) for column in used if row.at(column).kind not in ("gap", block.kinds[column])]
     if not row.values and all(cell.kind == "text" for cell in odd) and sum(cell.is_damaged for cell in odd) < 2:
         return "" if outside and odd else "no numbers"

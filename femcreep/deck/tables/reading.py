@@ -7,9 +7,10 @@ from typing import Any
 from femcreep.base import limits
 from femcreep.base.quantities import TableFile, TableKind
 from femcreep.base.units import Units
+from femcreep.deck.tables import points
 from femcreep.deck.tables.block import Block, block_of
 from femcreep.deck.tables.cells import decimal_mark
-from femcreep.deck.tables.columns import choose, label
+from femcreep.deck.tables.columns import choose, given_columns, label
 from femcreep.deck.tables.grid import grid_of
 from femcreep.deck.tables.omissions import listed, logger_marks, why_not
 from femcreep.deck.tables.scales import Scales
@@ -54,15 +55,25 @@ def _read(data: bytes, file: str, given: TableFile, kind: TableKind, system: Uni
             raise Unclear(f"{key} must have {len(wanted)} entries: {', '.join(each.name for each in wanted)}")
     grid = grid_of(data, file, given.sheet, len(wanted))
     block = block_of(grid, len(wanted), given.rows)
-    chosen, warnings = choose(block, given, wanted)
-    used, marks = [column for group in chosen for column in group], logger_marks(block, chosen[-1])
-    reasons = [(row, why_not(row, block, chosen, marks)) for row in block.rows]
+    if given.columns:
+        chosen, warnings = given_columns(block, given, wanted), list[str]()
+    else:
+        chosen, warnings = points.choose_coordinates(block, wanted) if kind.points else choose(block, given, wanted)
+    used = [column for group in chosen for column in group]
+    marks = set() if kind.points else logger_marks(block, chosen[-1])
+    reasons = [(row, why_not(row, block, chosen, marks, wanted[0].name)) for row in block.rows]
     if not (rows := [row for row, reason in reasons if reason is None]):
         raise Unclear(f"has no row with a number in each of {', '.join(label(block, column) for column in used)}")
+    if kind.points:
+        points.refuse_missing_points(reasons)
+        if not given.rows:
+            points.refuse_several_lines(block, rows, used)
     if grid.delimiter == " " and (short := [row for row in rows if row.width <= max(block.kinds)]):
         raise Unclear("lacks a value, and spaces cannot show which; write n/a in its place", short[0].line)
     scales = Scales(block, given, wanted, system, given.decimal or decimal_mark(rows, used, grid.delimiter), warnings)
     series = [scales.read(rows, role, group) for role, group in enumerate(chosen)]
+    if kind.points:
+        scales.refuse_partial_units({group[0]: role for role, group in enumerate(chosen)})
     table = [list(numbers) for numbers in zip(*series, strict=True)]
     for row, numbers in zip(rows, table, strict=True):
         if not all(math.isfinite(number) and abs(number) <= limits.MAGNITUDE for number in numbers):

@@ -178,15 +178,19 @@ class Scales:
             raise self._doubt(cause, rows[0].line, role)
 
     def read(self, rows: list[Row], role: int, columns: list[int]) -> list[float]:
-        """The mean of these columns in each row. A unit that only some of them state may be meant for all."""
+        """The mean of these columns in each row."""
         series = [self._column(rows, role, column) for column in columns]
-        bare = [column for column in columns if column not in self.stated]
-        for column in columns:
+        self.refuse_partial_units(dict.fromkeys(columns, role))
+        return [sum(values) / len(values) for values in zip(*series, strict=True)]
+
+    def refuse_partial_units(self, roles: dict[int, int]) -> None:
+        """A unit that only some of these like columns state may be meant for all. `roles` is by column."""
+        bare = [column for column in roles if column not in self.stated]
+        for column, role in roles.items():
             unit = self.stated.get(column)
             if bare and unit and unit.convert(1) != self.system.size(self.wanted[role]):
                 cause = f"{label(self.block, column)} is in {unit.text}, but {label(self.block, bare[0])} has no unit"
-                raise self._doubt(cause, (self.block.heads or rows)[-1].line, role, unit.text)
-        return [sum(values) / len(values) for values in zip(*series, strict=True)]
+                raise self._doubt(cause, (self.block.heads or self.block.full)[-1].line, roles[bare[0]], unit.text)
 
     def _column(self, rows: list[Row], role: int, column: int) -> list[float]:
         wanted, kind = self.wanted[role], self.block.kinds[column]
