@@ -9,6 +9,8 @@ BARS = 50_000
 SECTION_CORNERS = 2_000
 STEPS = 100_000
 SAMPLES = 100_000
+#: Those that `casting.spacing` adds to a casting table.
+CASTING_STATIONS = 10_000
 #: No number in a deck, in N, mm and days, may be larger, so that products of them stay finite.
 MAGNITUDE = 1e20
 #: Days, about 2700 years.

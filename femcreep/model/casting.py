@@ -12,6 +12,7 @@ from femcreep.base.errors import InputError
 from femcreep.base.spec import ANY_CASE, Spec
 from femcreep.base.units import Units
 from femcreep.mesh.axis import AT_THE_END
+from femcreep.mesh.quadrilaterals import divisions
 
 
 class Segments(Spec):
@@ -45,3 +46,10 @@ class Casting(Spec):
     parts: q.Names | None = Field(None, description="By default all that are of concrete")
     z: q.Length | None = Field(None, description="Where across the top the levels are taken; by default in the middle")
     spacing: q.Size | None = Field(None, description="Adds stations between the joints, at most this far apart")
+
+    def stations(self, parts: list[tuple[float, float]]) -> list[Floats]:
+        """Return the stations of the table in mm, for each of the parts that span these ranges of x."""
+        spacing = self.spacing or np.inf
+        if sum(end - start for start, end in parts) > limits.CASTING_STATIONS * spacing:
+            raise InputError(f"gives more than the limit of {limits.CASTING_STATIONS:,} stations; widen it", "spacing")
+        return [np.linspace(start, end, 1 + divisions(end - start, spacing)) for start, end in parts]

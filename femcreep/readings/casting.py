@@ -14,7 +14,6 @@ from femcreep.base.errors import InputError, Problems
 from femcreep.mesh.axis import AT_THE_END
 from femcreep.mesh.embed import tie
 from femcreep.mesh.extrude import Prism
-from femcreep.mesh.quadrilaterals import divisions
 from femcreep.model.casting import Casting
 from femcreep.response.state import State
 from femcreep.structure.drawn_mesh import prisms_of
@@ -53,14 +52,21 @@ def _mark(structure: Structure, prism: Prism, x: float, z: float | None) -> Mark
 
 def _marks(structure: Structure, spec: Casting) -> list[Mark]:
     """In the order of joining. A joint belongs to the earlier of its parts."""
-    model, marks = structure.model, list[Mark]()
-    for prism in sorted(prisms_of(model), key=lambda prism: structure.parts[prism.number].joined):
-        part, placed = model.parts[prism.number], structure.parts[prism.number]
-        if (part.is_among(spec.parts) if spec.parts else placed.concrete) and placed.joined <= structure.calendar.end:
-            for x in np.linspace(*prism.x, 1 + divisions(prism.x[1] - prism.x[0], spec.spacing or np.inf)).tolist():
-                mark = _mark(structure, prism, x, spec.z)
-                if not marks or np.linalg.norm([each.point for each in marks] - mark.point, axis=1).min() > AT_THE_END:
-                    marks.append(mark)
+    prisms = []
+    for prism in sorted(prisms_of(structure.model), key=lambda prism: structure.parts[prism.number].joined):
+        placed = structure.parts[prism.number]
+        chosen = structure.model.parts[prism.number].is_among(spec.parts) if spec.parts else placed.concrete
+        if chosen and placed.joined <= structure.calendar.end:
+            prisms.append(prism)
+    stations = spec.stations([prism.x for prism in prisms])
+    marks: list[Mark] = []
+    points = np.zeros((sum(map(len, stations)), 3))
+    for prism, own in zip(prisms, stations, strict=True):
+        for x in own.tolist():
+            mark = _mark(structure, prism, x, spec.z)
+            if np.linalg.norm(points[: len(marks)] - mark.point, axis=1).min(initial=np.inf) > AT_THE_END:
+                points[len(marks)] = mark.point
+                marks.append(mark)
     return marks
 
 
@@ -97,12 +103,18 @@ class CastingLevels(Checkpointed):
 
     def look(self, state: State) -> None:
         step = state.step
+        hanging = state.wet.hanging[self._bricks]
         if step.opens:
-            born = (self._joined == step.start) & np.isnan(self.when_set)
+            unset = np.isnan(self.when_set)
+            born = unset & (self._joined == step.start)
             self.when_set[born] = self._lift(state.start)[born]
-        poured = (self._cast == step.start) & state.wet.hanging[self._bricks]
+            # Concrete that was cast before it had anything to hang on moves with the structure from now on.
+            taken_up = unset & hanging & (self._cast < step.start)
+            if taken_up.any():
+                self.when_set[taken_up] = self._lift(state.wet.continued(state.start))[taken_up]
+        poured = hanging & (self._cast == step.start)
         if step.instant and step.closes and poured.any():
-            self.when_set[poured] = self._lift(state.wet.before_pouring())[poured]
+            self.when_set[poured] = self._lift(state.wet.continued(state.wet.before_pouring()))[poured]
         if step.reported:
             lift = np.where(state.standing[self._bricks], self._lift(state.displacement), np.nan)
             self.rows = np.vstack([self.rows, np.r_[step.end, lift]])

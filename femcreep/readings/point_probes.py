@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Floats, Ints, unit
 from femcreep.base.errors import InputError
 from femcreep.elements.tensors import as_matrices
 from femcreep.mesh.axis import AT_THE_END
@@ -16,6 +16,9 @@ from femcreep.response.regions import Region
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 from femcreep.transport.transport import Transport
+
+#: Two references lie apart in a direction if they do so by more than this share of their distance.
+SIDE_BY_SIDE = 0.05
 
 
 def _reference(structure: Structure, probe: Probe, reference: Any) -> tuple[Ints, Floats]:
@@ -30,19 +33,48 @@ def _reference(structure: Structure, probe: Probe, reference: Any) -> tuple[Ints
     return structure.mesh.bricks[brick][weights != 0], weights[weights != 0]
 
 
+def _share_of_chord(structure: Structure, probe: Probe, brick: int, ends: Floats, direction: Floats) -> float:
+    """Return how far the probe's point lies along the chord between two `ends` (2, 3), from 0 to 1 between them.
+
+    Places are compared as they are seen along the `direction` of the displacement. So a vertical displacement takes
+    them in plan, however far below the member a support lies, and a rigid turn of the chord reads zero.
+    """
+    axis = structure.model.axis(probe.axis)
+    at = np.array([probe.at], dtype=float)
+    chord = ends[1] - ends[0]
+    length = np.linalg.norm(chord)
+    if length <= AT_THE_END:
+        raise InputError("both lie at one place", "relative_to")
+    if probe.axis and probe.what.component == 0:
+        first, last = axis.local(ends)[:, 0]
+        if abs(last - first) > SIDE_BY_SIDE * length:
+            return float((at[0, 0] - first) / (last - first))
+    measure = chord - (chord @ direction) * direction
+    if abs(direction[1]) > np.sqrt(0.5):
+        if np.linalg.norm(measure) < SIDE_BY_SIDE * length:
+            measure = direction
+    elif abs(chord @ direction) > np.linalg.norm(measure):
+        measure = direction
+    else:
+        # A deck that moves sideways is measured along itself, and not toward the foot of its pier.
+        level = unit(np.cross(direction, [0.0, 1.0, 0.0]))
+        part = structure.parts[structure.mesh.part[brick]].bricks.points
+        lies = np.ptp(part @ level) > np.ptp(part[:, 1])
+        if lies and abs(chord @ level) > SIDE_BY_SIDE * length:
+            measure = level
+    return float((axis.place(at)[0] - ends[0]) @ measure / (chord @ measure))
+
+
 def _displacement(structure: Structure, probe: Probe, brick: int, weights: Floats, direction: Floats) -> Reading:
     """It reads zero until its part stands, and all that it is relative to."""
-    points, axis = structure.mesh.points, structure.model.axis(probe.axis)
-    nodes, joined = structure.mesh.bricks[brick], float(structure.staged.brick_joined[brick])
+    nodes = structure.mesh.bricks[brick]
+    joined = float(structure.staged.brick_joined[brick])
     if references := [_reference(structure, probe, each) for each in probe.relative_to or ()]:
         shares = [1.0]
         if len(references) == 2:
-            first, last = axis.local(np.array([share @ points[own] for own, share in references]))
-            # Bearings lie below the point, so on an axis only the stations count.
-            chord = (last - first) * ([1, 0, 0] if abs(last[0] - first[0]) > AT_THE_END and probe.axis else 1)
-            if np.linalg.norm(chord) <= AT_THE_END:
-                raise InputError("both lie at one place", "relative_to")
-            shares = [1 - (along := (probe.at - first) @ chord / (chord @ chord)), along]
+            ends = np.array([share @ structure.mesh.points[own] for own, share in references])
+            along = _share_of_chord(structure, probe, brick, ends, direction)
+            shares = [1 - along, along]
         nodes = np.concatenate([nodes, *(own for own, _ in references)])
         weights = np.concatenate([weights, *(-part * own for part, (_, own) in zip(shares, references, strict=True))])
         joined = max(joined, *(structure.staged.node_joined[own].max() for own, _ in references))

@@ -29,10 +29,12 @@ class StructureResponse(Checkpointed):
         "held_forces": "held_forces",
     }
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, transport: Transport | None = None) -> None:
+        """It may share the `transport` of another response of the same structure."""
         size, self._supports = structure.points.size, structure.supports
         self.regions = [region_for(part, structure.mesh, structure.steel) for part in structure.parts]
-        self._stack, self.transport = structure.stack, Transport(structure)
+        self._stack = structure.stack
+        self.transport = transport or Transport(structure)
         self._gather()
         self.springs = springs_in(structure)
         self.geometric, self._chords = GeometricStiffness(structure), len(structure.steel.hosts)

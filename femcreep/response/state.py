@@ -16,11 +16,42 @@ from femcreep.structure.structure import Structure
 from femcreep.transport.transport import Transport
 
 
+@dataclass(frozen=True)
+class WetWeight:
+    """What the weight of wet concrete does. Within that concrete a notional stress balances it, so that a cut counts
+    the weight at its true place.
+    """
+
+    forces: Floats  #: on the standing structure, N, (unknowns,)
+    sag: dict[int, Floats]  #: by part: the displacement (3 × nodes,) that gives that stress for a modulus of one
+    on_joints: Floats  #: on the two sides at each point of the joints, N, (points, 2, 3); empty if there is none
+    reactions: dict[int, Floats]  #: by support: the force in each row of a plane of symmetry on the formwork, N
+
+    @staticmethod
+    def combined(terms: list[tuple[float, "WetWeight"]], unknowns: int) -> "WetWeight":
+        """Return the sum of some weights, each times its factor."""
+        forces = np.zeros(unknowns)
+        sag: dict[int, Floats] = {}
+        on_joints = np.zeros((0, 2, 3))
+        reactions: dict[int, Floats] = {}
+        for factor, weight in terms:
+            forces += factor * weight.forces
+            if len(weight.on_joints):
+                on_joints = factor * weight.on_joints + (on_joints if len(on_joints) else 0.0)
+            for part, values in weight.sag.items():
+                sag[part] = sag.get(part, 0.0) + factor * values
+            for support, values in weight.reactions.items():
+                reactions[support] = reactions.get(support, 0.0) + factor * values
+        return WetWeight(forces, sag, on_joints, reactions)
+
+
 class WetConcrete(NamedTuple):
     hanging: Flags  #: the wet bricks that hang on the structure, (bricks,)
-    sag: Floats | None  #: their displacement under their weight if their modulus were one, (unknowns,)
-    #: Gives the displacement (unknowns,) of the structure and that formwork, without the concrete cast in the step.
+    weight: WetWeight
+    #: Gives the displacement (unknowns,) of the structure after the day's events, but without the concrete cast then.
     before_pouring: Callable[[], Floats]
+    #: Continues a displacement (unknowns,) of the structure into the formwork that hangs on it.
+    continued: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -72,8 +103,8 @@ class State:
         for part, own, which in self._by_part(bricks, wanted):
             if part.joined <= self.step.start:
                 stress[own] = self.regions[part.number].field("stress", which)
-            elif self.wet.sag is not None:
-                stress[own] = part.bricks.strain(self.wet.sag[part.block.dofs], which) @ part.bricks.hooke
+            elif (sag := self.wet.weight.sag.get(part.number)) is not None:
+                stress[own] = part.wet_bricks.strain(sag, which) @ part.wet_bricks.hooke
         return stress
 
     def _corner_forces(self, bricks: Ints, wanted: Flags) -> Floats:
@@ -81,8 +112,8 @@ class State:
         for part, own, which in self._by_part(bricks, wanted):
             if part.joined <= self.step.start:
                 forces[own] = self.regions[part.number].corner_forces(which)
-            elif self.wet.sag is not None:
-                forces[own] = part.bricks.elastic_forces(self.wet.sag[part.block.dofs], 0.0, which)
+            elif (sag := self.wet.weight.sag.get(part.number)) is not None:
+                forces[own] = part.wet_bricks.elastic_forces(sag, 0.0, which)
         return forces
 
     def expect_bricks(self, wanted: Flags) -> None:
@@ -111,8 +142,11 @@ class State:
 
     @cached_property
     def support_forces(self) -> list[Floats]:
-        """For each support, the force of each of its rows on the structure, N."""
-        return self._response.support_forces(self.step.start)
+        """For each support, the force of each of its rows on the structure and on its formwork, N."""
+        forces = self._response.support_forces(self.step.start)
+        for support, on_formwork in self.wet.weight.reactions.items():
+            forces[support] = forces[support] + on_formwork
+        return forces
 
     @cached_property
     def reactions(self) -> list[Floats]:
@@ -141,12 +175,10 @@ class State:
     @cached_property
     def joint_forces(self) -> Floats:
         """On the two sides at each point of the joints, N, (points, 2, 3). Wet concrete hangs on them too."""
-        joints, forces = self._structure.joints, self._response.springs["joints"].force
+        joints = self._structure.joints
         assert joints
-        if self.wet.sag is not None:
-            hung = joints.among(self.standing | self.wet.hanging) & ~joints.among(self.standing)
-            forces = forces + hung * joints.unit_stiffness * (joints.rows @ self.wet.sag[: joints.rows.shape[1]])
-        return joints.at_points(forces)
+        forces = joints.at_points(self._response.springs["joints"].force)
+        return forces + self.wet.weight.on_joints if len(self.wet.weight.on_joints) else forces
 
     @cached_property
     def nodal_loads(self) -> Floats:

@@ -238,6 +238,7 @@ class Simulation(Checkpointed):
     def warnings(self) -> list[RunWarning]:
         """Each once, for each of its places."""
         found = [*(warning for check in self._checks.values() for warning in check.warnings()), *self.early_warnings]
+        found += self.integrator.warnings
         found += rounding_warnings(self.integrator.solver.subspace.rounding)
         return list({warning.text: warning for warning in found}.values())
 

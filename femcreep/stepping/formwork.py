@@ -1,89 +1,173 @@
-"""Parts that are not yet joined: their weight passes to the structure, and their shape follows it."""
+"""Parts that have not yet joined, as elastic bodies without Poisson's effect. That gives them a smooth shape, and a
+stress that balances their weight. It adds no stiffness to the structure.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats
+from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.linalg.factorise import Factoriser
 from femcreep.linalg.stack import Stack
 from femcreep.linalg.subspace import SubspaceSolver
 from femcreep.linalg.system import Response, System
-from femcreep.mesh.mesh import Mesh
+from femcreep.stepping.contact import FLAT, Contact, contact_of, face_normals, faces_of
 from femcreep.structure.holds import Holds
-from femcreep.structure.joints import PlacedJoints
-from femcreep.structure.parts import PlacedPart
+from femcreep.structure.mirrors import Mirrors, rows_of
 from femcreep.structure.stability import bodies
+from femcreep.structure.structure import Structure
+
+#: Where the structure has left its drawn level, concrete on falsework returns to that level at this slope.
+RAMP = 0.02
 
 
-class WetWeight(NamedTuple):
-    forces: Floats  #: on the standing structure, statically equal to the weight, (unknowns,)
-    sag: Floats  #: of the new parts, for a modulus of one, (unknowns,)
+class ElasticBody:
+    """Some new bricks with a modulus of one."""
 
+    def __init__(self, formwork: "Formwork", bricks: Flags, fixed: Flags, holds: Holds, springs: Flags) -> None:
+        """It is held at the `fixed` unknowns and by the `holds`. `springs` flags those of the joints that act."""
+        structure = formwork.structure
+        self.parts = [structure.parts[number] for number in np.unique(structure.mesh.part[bricks])]
+        free = formwork.unknowns_of(bricks) & ~fixed & ~holds.held
+        rows = sparse.csr_array((0, len(free)))
+        stiffness = np.zeros(0)
+        if structure.joints:
+            rows = structure.joints.rows[np.flatnonzero(springs)]
+            stiffness = structure.joints.unit_stiffness[springs]
+            rows.resize((len(stiffness), len(free)))
+        stack = Stack([part.formwork for part in self.parts])
+        self.system = System(stack, np.ones(len(self.parts)), rows, stiffness, free, holds.sliding, np.float64)
+        self._solver = SubspaceSolver(formwork.factoriser())
 
-@dataclass(frozen=True)
-class WetParts:
-    """New parts as elastic bodies, clamped where they touch the standing ones."""
+    def solve(self, load: Floats, start: Floats, scale: float = 0.0) -> Response:
+        """Return the response to a `load` (unknowns,), with the displacement `start` at the unknowns that are held.
 
-    attached: Flags  #: the new bricks that hang on standing ones
-    _standing: Flags  #: the unknowns of the standing parts
-    _system: System
-    _solver: SubspaceSolver
-
-    def _solve(self, load: Floats, start: Floats) -> Response:
-        scale = np.linalg.norm(self._system.unheld(load - self._system.respond(start).total))
-        return self._solver.solve(self._system, load, start, 1e-10 * float(scale))
-
-    def carry(self, weight: Floats) -> WetWeight:
-        """Pass on the `weight` of attached bricks, given by unknown up to the last one that is loaded."""
-        weight = np.pad(weight, (0, len(self._standing) - len(weight)))
-        response = self._solve(weight, np.zeros_like(weight))
-        return WetWeight((weight - response.total) * self._standing, response.vector)
-
-    def following(self, displacement: Floats) -> Floats:
-        """`displacement`, continued smoothly into the new parts."""
-        vector = self._solve(np.zeros_like(displacement), displacement * self._standing).vector
-        return np.where(self._system.free, vector, displacement)
-
-
-@dataclass(frozen=True)
-class Formwork:
-    mesh: Mesh
-    parts: list[PlacedPart]
-    stack: Stack  #: of their stiffness
-    joints: PlacedJoints | None
-    unknowns: int
-    factoriser: Callable[[], Factoriser]
-
-    def holding(self, standing: Flags, new: Flags) -> WetParts:
-        """The `new` parts on the `standing` ones, both given as flags by part."""
-        return self._hung(standing, new, self.stack, 1.0 * new, None)
-
-    def following(self, standing: Flags, new: Flags, displacement: Floats, holds: Holds | None = None) -> Floats:
-        """A `displacement`, continued smoothly into the `new` parts. Supports may have `holds` on those."""
-        blocks = [self.parts[number].formwork for number in np.flatnonzero(new)]
-        return self._hung(standing, new, Stack(blocks), np.ones(len(blocks)), holds).following(displacement)
-
-    def _hung(self, standing: Flags, new: Flags, stack: Stack, scales: Floats, holds: Holds | None) -> WetParts:
-        """The `scales` choose those of the `stack`, which has the stiffness for a modulus of one.
-
-        A body that touches nothing stands on falsework of its own, and is left out.
+        The residual is judged against the forces out of balance, or against a `scale` in N if that is larger.
         """
-        mesh = self.mesh
-        labels = bodies(mesh, new[mesh.part])
-        touching = mesh.touching[standing[mesh.part][mesh.touching].any(axis=1)]
-        attached = (labels >= 0) & np.isin(labels, labels[touching])
-        clamped, free = np.zeros(self.unknowns, dtype=bool), np.zeros(self.unknowns, dtype=bool)
-        clamped[: mesh.points.size] = np.repeat(mesh.nodes_of(standing[mesh.part]), 3)
-        free[: mesh.points.size] = np.repeat(mesh.nodes_of(attached), 3)
-        free &= ~clamped if holds is None else ~(clamped | holds.held)
-        rows, stiffness = sparse.csr_array((0, self.unknowns)), np.zeros(0)
-        if self.joints:
-            used = self.joints.among(attached | standing[mesh.part]) & ~self.joints.among(standing[mesh.part])
-            rows, stiffness = self.joints.rows[np.flatnonzero(used)], self.joints.unit_stiffness[used]
-            rows.resize((len(stiffness), self.unknowns))
-        system = System(stack, scales, rows, stiffness, free, holds.sliding if holds else None)
-        return WetParts(attached, clamped, system, SubspaceSolver(self.factoriser()))
+        scale = max(scale, self.system.residual(load, self.system.respond(start).total)[1])
+        return self._solver.solve(self.system, load, start, 1e-10 * scale)
+
+
+class Formwork:
+    """The shape of new parts. All flags are by brick, unless they are said to be by unknown."""
+
+    def __init__(self, structure: Structure, factoriser: Callable[[], Factoriser]) -> None:
+        self.structure = structure
+        self.factoriser = factoriser
+        parts = structure.model.parts
+        self._cast = np.array([part.cast for part in parts])[structure.mesh.part]
+        self._propped = np.array([part.propped for part in parts])[structure.mesh.part]
+
+    @cached_property
+    def mirrors(self) -> Mirrors:
+        return Mirrors(self.structure)
+
+    def unknowns_of(self, bricks: Flags) -> Flags:
+        """Return flags by unknown for the nodes of some bricks."""
+        mesh = self.structure.mesh
+        flags = np.zeros(self.structure.points.size, dtype=bool)
+        flags[: mesh.points.size] = np.repeat(mesh.nodes_of(bricks), 3)
+        return flags
+
+    def attached(self, standing: Flags, new: Flags) -> Ints:
+        """Number the bodies of `new` bricks that touch `standing` ones. All other bricks get −1."""
+        mesh = self.structure.mesh
+        labels = bodies(mesh, new)
+        touching = mesh.touching[standing[mesh.touching].any(axis=1)]
+        return np.where(np.isin(labels, labels[touching]), labels, -1)
+
+    def springs_among(self, bricks: Flags) -> Flags:
+        """Return flags for the springs of the joints that have these bricks on both sides."""
+        joints = self.structure.joints
+        return joints.among(bricks) if joints else np.zeros(0, dtype=bool)
+
+    def springs_holding(self, standing: Flags, new: Flags) -> Flags:
+        """Return the same for the springs within the `new` bricks, and between them and the `standing` ones."""
+        return self.springs_among(standing | new) & ~self.springs_among(standing)
+
+    def while_wet(self, day: float, displacement: Floats) -> Floats:
+        """Continue a `displacement` (unknowns,) into the formwork that hangs on the structure after a day's events."""
+        standing = self.structure.staged.brick_joined <= day
+        hanging = self.attached(standing, ~standing & ~self._propped & (self._cast <= day)) >= 0
+        return self._continued(standing, hanging, displacement, [rows_of(self.mirrors.through(hanging))])
+
+    def at_birth(self, day: float, displacement: Floats) -> Floats:
+        """Continue a `displacement` (unknowns,) into the parts that join on a day.
+
+        A part that hung wet has moved with the structure, and its own supports take it where it is. A part on
+        falsework has its drawn level, and so has a precast one that is set down on a support. A part that touches
+        nothing keeps its drawn shape.
+        """
+        structure = self.structure
+        mesh = structure.mesh
+        standing = structure.staged.brick_joined < day
+        new = self.attached(standing, structure.staged.brick_joined == day) >= 0
+        was_wet = new & ~self._propped & (self._cast < day)
+        hung = was_wet if (was_wet == new).all() else self.attached(standing, was_wet) >= 0
+        rows = [rows_of(self.mirrors.through(hung))]
+        if (placed := new & ~hung).any():
+            own = mesh.nodes_of(placed) & ~mesh.nodes_of(standing)
+            borne = np.zeros(len(mesh.points), dtype=bool)
+            for support in structure.supports:
+                holding = support.holding(day) & own[support.nodes]
+                borne[support.nodes[holding & (np.abs(support.directions[:, 1]) > FLAT)]] = True
+                if support.rigid:
+                    rows.append((support.nodes[holding], support.directions[holding]))
+            labels = bodies(mesh, placed)
+            set_down = np.isin(labels, labels[placed & borne[mesh.bricks].any(axis=1)])
+            on_falsework = placed & (self._propped | was_wet | set_down)
+            if on_falsework.any():
+                soffit = self._soffit(standing, on_falsework, displacement)
+                rows.append((soffit, np.tile([0.0, 1.0, 0.0], (len(soffit), 1))))
+        return self._continued(standing, new, displacement, rows)
+
+    def _continued(self, standing: Flags, new: Flags, displacement: Floats, rows: list[tuple[Ints, Floats]]) -> Floats:
+        """Continue a displacement into the `new` bricks. `rows` hold some nodes (n,) at rest in directions (n, 3)."""
+        if not new.any():
+            return displacement
+        fixed = self.unknowns_of(standing)
+        nodes = np.concatenate([nodes for nodes, _ in rows])
+        directions = np.concatenate([directions for _, directions in rows])
+        own = ~fixed[3 * nodes]
+        holds = Holds(nodes[own], directions[own], len(fixed))
+        body = ElasticBody(self, new, fixed, holds, self.springs_holding(standing, new))
+        continued = body.solve(np.zeros_like(displacement), displacement * fixed).vector
+        return np.where(body.system.free, continued, displacement)
+
+    def _soffit(self, standing: Flags, new: Flags, displacement: Floats) -> Ints:
+        """Return the nodes that falsework keeps at their drawn level: those on the underside of the `new` bricks.
+
+        Left out are the stations at which they rest on the structure, as a slab on its girders does, and a ramp from
+        each place where they meet a structure that is not at its own drawn level.
+        """
+        from scipy.spatial import KDTree
+
+        mesh = self.structure.mesh
+        contact = contact_of(self.structure, new, standing)
+        faces = faces_of(new)
+        faces = faces[~(standing | new)[mesh.neighbours[faces]] | (mesh.neighbours[faces] < 0)]
+        faces = faces[face_normals(mesh, faces)[:, 1] < -FLAT]
+        nodes = np.unique(mesh.faces[faces[~self._beside_a_seat(faces, contact)]])
+        if not len(contact.faces):
+            return nodes
+        lifts = contact.on_standing @ displacement[1 : mesh.points.size : 3]
+        distances, nearest = KDTree(contact.on_new @ mesh.points).query(mesh.points[nodes])
+        return np.asarray(nodes[RAMP * distances > np.abs(lifts[nearest])])
+
+    def _beside_a_seat(self, faces: Ints, contact: Contact) -> Flags:
+        """Tell which faces lie at a station of their axis at which the concrete rests on the structure."""
+        staged = self.structure.staged
+        seats = np.unique(contact.faces[contact.seated])
+        axes = [part.axis for part in staged.parts]
+        beside = np.zeros(len(faces), dtype=bool)
+        for axis in {axes[number] for number in np.unique(staged.mesh.part[seats // 6])}:
+            on_axis = np.array([own == axis for own in axes])[staged.mesh.part]
+            stations = staged.coordinates(axis)[:, 0]
+            reach = stations[staged.mesh.faces[seats[on_axis[seats // 6]]]]
+            middles = stations[staged.mesh.faces[faces]].mean(axis=1)
+            begun = np.searchsorted(np.sort(reach.min(axis=1)), middles)
+            ended = np.searchsorted(np.sort(reach.max(axis=1)), middles)
+            beside |= on_axis[faces // 6] & (begun > ended)
+        return beside

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.errors import AnalysisError
 from femcreep.base.step import Step
 from femcreep.base.stopwatch import Stopwatch
+from femcreep.base.warnings import RunWarning
 from femcreep.linalg.factorise import Factoriser
 from femcreep.linalg.subspace import Inverse, SubspaceSolver
 from femcreep.linalg.system import Response, System, on_unknowns
@@ -46,23 +47,27 @@ class _Equations(NamedTuple):
 class Integrator(Checkpointed):
     STORED: ClassVar[dict[str, str]] = {"tolerance": "tolerance", "trend": "_trend"}
 
-    def __init__(self, structure: Structure, response: StructureResponse, stopwatch: Stopwatch) -> None:
-        self._structure, self._response, settings = structure, response, structure.model.solver
+    def __init__(
+        self, structure: Structure, response: StructureResponse, stopwatch: Stopwatch, unpoured: float | None = None
+    ) -> None:
+        """Wet concrete that is cast on the day `unpoured` is left out."""
+        self._structure = structure
+        self._response = response
+        settings = structure.model.solver
 
         def factoriser() -> Factoriser:
             return Factoriser(structure.points, structure.rigid_motions, settings.method, structure.spare_memory)
 
         self.solver = StageSolver(response, factoriser(), len(structure.mesh.points), settings.reuse, stopwatch)
         self.tolerance = Tolerance(settings.tolerance)
-        self._formwork = Formwork(
-            structure.mesh,
-            structure.parts,
-            structure.stack,
-            structure.joints,
-            structure.points.size,
-            factoriser,
-        )
-        self._loads = LoadVector(structure.loads, structure.calendar.joined, self._formwork)
+        self._formwork = Formwork(structure, factoriser)
+        self._loads = LoadVector(self._formwork, unpoured)
+        #: Whether a casting table needs the structure as it is before each pour, and superposition cannot give that.
+        self._replays = bool(structure.model.casting) and unpoured is None and _is_nonlinear(structure, response)
+        #: If so: the state before the events of the day of a pour, and that day's steps so far.
+        self._before_the_day: dict[str, Any] = {}
+        self._turns: list[Step] = []
+        self.warnings: list[RunWarning] = []
         #: The unknowns of the last step, where it was nonlinear.
         self._trend = np.zeros(0)
         self._system: System | None = None
@@ -79,6 +84,8 @@ class Integrator(Checkpointed):
         In second order it is left to the caller to divide a stretch of time, which `StepTooLong` asks for.
         """
         self.tried = step.end
+        if self._replays and not cuts:
+            self._keep_for_replay(step)
         try:
             while not self._attempt(step, 4**cuts if step.instant else 1):
                 continue
@@ -101,20 +108,55 @@ class Integrator(Checkpointed):
         loads, allowed = self._loads.at(step), self.tolerance.allowed
         if self._system and (step.watched or step.stored):
             allowed = max(allowed, self._system.noise(self._response.displacement))
-        wet = WetConcrete(loads.hanging, loads.wet_sag, partial(self._before_pouring, step))
+        continued = partial(self._formwork.while_wet, step.start)
+        wet = WetConcrete(loads.hanging, loads.wet, partial(self._before_pouring, step), continued)
         return State(self._structure, self._response, step, loads.factors, wet, self._start, allowed)
 
+    def _keep_for_replay(self, step: Step) -> None:
+        if step.opens and self._loads.pours(step.start):
+            arrays = self.arrays("integrator.") | self._response.arrays("response.")
+            self._before_the_day = {name: values.copy() for name, values in arrays.items()}
+            self._turns = [step]
+        elif self._turns and step.instant and not step.opens:
+            self._turns.append(step)
+        else:
+            self._before_the_day = {}
+            self._turns = []
+
     def _before_pouring(self, step: Step) -> Floats:
-        """The displacement without the weight that was cast in a step, continued into all formwork that hangs."""
+        """Return the displacement (unknowns,) after the events of a day, without the concrete that is cast on it."""
+        if self._replays:
+            try:
+                return self._replayed(step.start)
+            except AnalysisError as error:
+                text = (
+                    f"the levels of the formwork that is set on day {step.start:g} are only a linear estimate, because "
+                    f"the structure could not be solved as it is just before the pour: {error}"
+                )
+                self.warnings.append(RunWarning("casting", text, day=step.start))
         system, inverse = self.matrix()
-        weight, parts = self._loads.poured(step), self._structure.model.parts
+        weight = self._loads.poured(step)
         allowed = self.tolerance.share * float(np.linalg.norm(weight))
         sag = SubspaceSolver(lambda _: inverse).solve(system, weight, np.zeros_like(weight), allowed).vector
-        standing = self._structure.calendar.joined <= step.start
-        wet = ~standing & np.array([part.cast <= step.start and not part.propped for part in parts])
-        # Where a support will hold the new concrete, as on a plane of symmetry, it holds its formwork too.
-        holds = holds_of(self._structure.supports, self._structure.calendar.joined[wet].min(), len(weight))
-        return self._formwork.following(standing, wet, self._response.displacement - sag, holds)
+        return self._response.displacement - sag
+
+    def _replayed(self, day: float) -> Floats:
+        """Solve a day's events again without its pour. A copy of the state does that, so it changes no result."""
+        structure = self._structure
+        if not self._loads.pours(day):
+            return self._response.displacement
+        if not self._turns:
+            raise AnalysisError("the run was resumed between the tendons of that day")
+        only_pours = all(event.key[-1] == "cast" for event in structure.calendar.events if event.day == day)
+        if only_pours and day > structure.calendar.start:
+            return np.asarray(self._before_the_day["response.displacement"])
+        response = StructureResponse(structure, self._response.transport)
+        response.restore(self._before_the_day, "response.")
+        integrator = Integrator(structure, response, Stopwatch(), unpoured=day)
+        integrator.restore(self._before_the_day, "integrator.")
+        for turn in self._turns:
+            integrator.advance(turn)
+        return response.displacement
 
     def matrix(self) -> tuple[System, Inverse]:
         """That of the last step, and a rough inverse. Using them changes no later step."""
@@ -152,7 +194,7 @@ class Integrator(Checkpointed):
         self.solver.enter(system, step.start)
         start, subspace, second = response.displacement, self.solver.subspace, None
         if step.opens and (joined == step.start).any() and start.any():
-            start = self._formwork.following(joined < step.start, joined == step.start, start, holds)
+            start = self._formwork.at_birth(step.start, start)
         if structure.model.second_order:
             second = SecondOrder(structure, response, step, system, at_rest, start)
         imposed = holds.movement(settlements(structure.supports, step)) if self._settles(step) else np.zeros_like(start)
@@ -233,6 +275,11 @@ class Integrator(Checkpointed):
         found = equilibrium.solve(start, trend, self.tolerance, step.instant, parts)
         self._trend = np.zeros(0) if step.instant else found
         return equations.system.respond(found[: len(unbalanced)])
+
+
+def _is_nonlinear(structure: Structure, response: StructureResponse) -> bool:
+    lifts_off = any(support.spec.lifts_off for support in structure.supports)
+    return structure.model.second_order or lifts_off or any(region.nonlinear for region in response.regions)
 
 
 def _largest(*forces: Floats) -> float:

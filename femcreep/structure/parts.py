@@ -57,9 +57,16 @@ class PlacedPart:
         return other
 
     @cached_property
+    def wet_bricks(self) -> BrickSet:
+        """Its bricks without Poisson's effect, so that wet concrete does not spread under its weight, and a closure
+        which spans a wider gap is no thinner for that.
+        """
+        return BrickSet(self._catalogue, 0.0, self.members)
+
+    @cached_property
     def formwork(self) -> Block:
-        """Its stiffness without Poisson's effect, so that a closure which spans a wider gap is no thinner for that."""
-        return _stiffness(BrickSet(self._catalogue, 0.0, self.members))
+        """The stiffness of those."""
+        return _stiffness(self.wet_bricks)
 
     def swelling(self, start: float, end: float, warming: Floats) -> Floats:
         """How much each shape of free strain grows between two days, in which the temperatures rise by `warming`."""

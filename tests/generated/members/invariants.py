@@ -104,13 +104,16 @@ def casting(run):
 
 
 def sag(run):
-    """A displacement relative to two bearings is the plain one less theirs, in its direction and by its station."""
+    """A displacement relative to two bearings is the plain one less theirs, as seen along its direction."""
     if "sag uy" not in run.values:
         return
     deck, places = run.case.axes["deck"], {probe["name"]: probe.get("at") for probe in run.case.tables["probes"]}
     tip, labels = places["sag uy"], ("at bearing 0", "at bearing 2")
     first, last = bearings = [places[f"{label} uy"] for label in labels]
-    share, expected = (tip[0] - first[0]) / (last[0] - first[0]), run.values["tip uy"]
+    across = deck.frame(deck.square(tip))[::2]
+    to_tip, chord = (across @ (deck.place(point) - deck.place(first)) for point in (tip, last))
+    share = to_tip @ chord / (chord @ chord)
+    expected = run.values["tip uy"]
     for label, at, weight in zip(labels, bearings, (1 - share, share), strict=True):
         moved = run.columns(label, MOVEMENTS) @ deck.frame(deck.square(at))
         expected = expected - weight * moved @ deck.frame(deck.square(tip))[1]

@@ -1,0 +1,133 @@
+"""How formwork shares out the weight of wet concrete that spans: by tributary areas, with no thrust and no fixing.
+
+The weight w flows to the contact as heat would, −div(k grad φ) = w, with φ = 0 on the contact. This is the membrane
+analogy of a slab. Between two supports it gives the lever rule of a simple span, an overhang goes whole to the support
+next to it, and nothing is continuous over a support. k is far larger up and down than in plan, so concrete that lies
+above a seat goes straight down.
+
+What arrives at the edge of a narrow seat, such as a flange or a wall, is then spread over its width. Last, any moment
+that is still out of balance, as from unequal overhangs, is shared as by a rigid cross-beam.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
+from femcreep.mesh.hexahedron import GAUSS, shape_gradients
+from femcreep.mesh.mesh import Mesh, incidence
+from femcreep.stepping.contact import Contact
+
+#: k along x, y and z.
+CONDUCTANCE = np.array([1.0, 1e3, 1.0])
+#: The load on a narrow seat diffuses over it in so many implicit steps.
+SPREADING_STEPS = 6
+
+
+def _factor(matrix: Any) -> Any:
+    """Factorise a sparse matrix that is symmetric and positive definite."""
+    from scipy.sparse.linalg import splu
+
+    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+
+
+def _conduction(points: Floats, bricks: Ints) -> Sparse:
+    """Return ∫ ∇Nᵀ k ∇N dV over some bricks (n, 8), as a matrix (nodes, nodes) in mm."""
+    blocks = np.zeros((len(bricks), 8, 8))
+    for natural in shape_gradients(GAUSS):
+        jacobians = points[bricks].transpose(0, 2, 1) @ natural
+        gradients = natural @ np.linalg.inv(jacobians)
+        blocks += np.linalg.det(jacobians)[:, None, None] * (gradients * CONDUCTANCE) @ gradients.transpose(0, 2, 1)
+    rows = bricks.repeat(8, axis=1).ravel()
+    columns = np.tile(bricks, 8).ravel()
+    return sparse.csr_array((blocks.ravel(), (rows, columns)), (len(points), len(points)))
+
+
+class Tributary:
+    """The shares of one body. Its arrays by node cover the whole mesh."""
+
+    def __init__(self, mesh: Mesh, body: Flags, contact: Contact, ties: Sparse, mirrored: Flags, modes: Floats) -> None:
+        """`ties` (nodes, nodes) is the conduction of the joints within the body, and `mirrored` flags the nodes on
+        planes of symmetry. `modes` (nodes, 3, m) are the rigid motions that those planes leave to the body.
+        """
+        count = len(mesh.points)
+        self._contact = contact
+        self._modes = modes
+        # Concrete that rests on something does not hang from what it touches overhead.
+        carries = ~contact.overhead if contact.seated.any() else np.ones(len(contact.areas), dtype=bool)
+        self._areas = contact.areas * carries
+        corners = mesh.faces[contact.faces]
+        starts = np.arange(0, corners.size + 1, 4)
+        #: Interpolates a traction from the nodes to the points of the contact.
+        self._to_points = sparse.csr_array((contact.shares.ravel(), corners.ravel(), starts), (len(corners), count))
+        self._nodal_areas = self._to_points.T @ self._areas
+        self._held = np.flatnonzero(self._nodal_areas > 0)
+        self._free = np.flatnonzero(mesh.nodes_of(body) & (self._nodal_areas == 0))
+        self._conduction = _conduction(mesh.points, mesh.bricks[body]) + ties
+        self._inverse = _factor(self._conduction[self._free][:, self._free]) if len(self._free) else None
+        volumes = np.bincount(mesh.bricks[body].ravel(), mesh.corner_volumes[body].ravel(), count)
+        # Under a unit load, φ in the middle of a simple span L is L²/8.
+        span = np.sqrt(8 * self._potential(volumes).max())
+        spreading = sparse.diags_array(self._nodal_areas) + _spreading(mesh, contact, mirrored, span) / SPREADING_STEPS
+        self._spreading = _factor(spreading.tocsr()[self._held][:, self._held])
+
+    def _potential(self, weight: Floats) -> Floats:
+        """Return φ (nodes,) under a weight (nodes,)."""
+        potential = np.zeros(len(weight))
+        if self._inverse:
+            potential[self._free] = self._inverse.solve(weight[self._free])
+        return potential
+
+    def forces(self, weight: Floats) -> Floats:
+        """Return the forces (n, 3) on the structure at the points of the contact, from a `weight` (nodes, 3), in N."""
+        arriving = (weight[:, 1] - self._conduction @ self._potential(weight[:, 1]))[self._held]
+        traction = np.zeros(len(weight))
+        for _ in range(SPREADING_STEPS):
+            traction[self._held] = self._spreading.solve(arriving)
+            arriving = (self._nodal_areas * traction)[self._held]
+        forces = np.outer(self._areas * (self._to_points @ traction), [0.0, 1.0, 0.0])
+        return forces + self._balancing(weight - self._contact.on_new.T @ forces)
+
+    def _balancing(self, left: Floats) -> Floats:
+        """Return the least tractions, as forces (n, 3) at the points, that have the resultant of what is `left` on the
+        nodes (nodes, 3). They vary linearly, and are vertical or normal to an upright face.
+        """
+        contact = self._contact
+        modes = (contact.on_new @ self._modes.reshape(len(left), -1)).reshape(len(self._areas), 3, -1)
+        upright = ~(contact.seated | contact.overhead)
+        sideways = contact.normals * [1, 0, 1] * upright[:, None]
+        directions = np.diag([0.0, 1.0, 0.0]) + sideways[:, :, None] * sideways[:, None, :]
+        forces = self._areas[:, None, None] * directions @ modes
+        stiffness = np.einsum("nim,nik->mk", modes, forces)
+        wanted = np.einsum("nim,ni->m", self._modes, left)
+        return np.asarray(forces @ (np.linalg.pinv(stiffness, 1e-12, hermitian=True) @ wanted))
+
+
+def _spreading(mesh: Mesh, contact: Contact, mirrored: Flags, span: float) -> Sparse:
+    """Return the conduction (nodes, nodes) within the narrow seats, times the square of their hydraulic diameter, mm².
+
+    A seat is a connected surface on which the concrete rests. Its hydraulic diameter is four times its area over its
+    perimeter: the side of a square, or twice the width of a strip. It is narrow if that is less than the `span`. On a
+    wider seat the load stays near the edge at which it arrives.
+    """
+    count = len(mesh.points)
+    if not contact.seated.any():
+        return sparse.csr_array((count, count))
+    faces, places = np.unique(contact.faces[contact.seated], return_inverse=True)
+    areas = np.bincount(places, contact.areas[contact.seated])
+    corners = mesh.faces[faces]
+    nodes = incidence(corners, count)
+    seat = csgraph.connected_components(sparse.csr_array(nodes @ nodes.T), directed=False)[1]
+    edges = np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2))
+    lengths = np.linalg.norm(mesh.points[edges[:, 0]] - mesh.points[edges[:, 1]], axis=1)
+    _, same, uses = np.unique(edges, axis=0, return_inverse=True, return_counts=True)
+    on_the_rim = (uses[same.ravel()] == 1) & ~mirrored[edges].all(axis=1)
+    perimeters = np.bincount(seat.repeat(4), lengths * on_the_rim)
+    diameters = 4 * np.bincount(seat, areas) / np.maximum(perimeters, mesh.tolerance)
+    reach = np.where(diameters < span, diameters, 0.0)[seat]
+    # Each edge of a face conducts through half of that face.
+    conductances = (reach**2 * areas / 2).repeat(4) / lengths**2
+    differences = incidence(edges[:, :1], count) - incidence(edges[:, 1:], count)
+    return sparse.csr_array(differences.T @ sparse.diags_array(conductances) @ differences)

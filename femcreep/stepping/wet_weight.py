@@ -1,0 +1,159 @@
+"""Passes the weight of wet concrete to the structure that it touches."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from femcreep.base.arrays import Flags, Floats, rigid_motions
+from femcreep.linalg.system import Response
+from femcreep.response.state import WetWeight
+from femcreep.stepping.contact import Contact, contact_of, spans
+from femcreep.stepping.formwork import ElasticBody, Formwork
+from femcreep.stepping.tributary import Tributary
+from femcreep.structure.holds import Holds
+from femcreep.structure.loads import PlacedLoad
+from femcreep.structure.mirrors import Mirror, rows_of
+
+
+class _Carrier:
+    """The formwork of some wet bricks, with an elastic body whose stress balances the forces on them."""
+
+    def __init__(
+        self, formwork: Formwork, bricks: Flags, mirrors: list[Mirror], holds: Holds, fixed: Flags, springs: Flags
+    ) -> None:
+        self.bricks = bricks
+        self._structure = formwork.structure
+        self._mirrors = mirrors
+        self._holds = holds
+        self._springs = springs
+        self._body = ElasticBody(formwork, bricks, fixed, holds, springs)
+
+    def carry(self, weight: Floats) -> WetWeight:
+        """Pass on a `weight` (unknowns,) in N."""
+        raise NotImplementedError
+
+    def _with_stress(self, forces: Floats, response: Response, on_mirrors: Floats) -> WetWeight:
+        """Add to the `forces` on the structure what follows from the body's `response`, and from the forces
+        (unknowns,) that it leaves to the planes of symmetry.
+        """
+        joints = self._structure.joints
+        sag = {part.number: response.vector[part.block.dofs] for part in self._body.parts}
+        on_joints = np.zeros((0, 2, 3))
+        if joints:
+            in_springs = np.zeros(len(self._springs))
+            in_springs[self._springs] = self._body.system.row_scales * response.rows
+            on_joints = joints.at_points(in_springs)
+        held = self._holds.shares(on_mirrors).reshape(-1, 3)
+        reactions = {}
+        for mirror in self._mirrors:
+            in_rows = np.zeros(len(self._structure.supports[mirror.support].nodes))
+            in_rows[mirror.rows] = (held[mirror.nodes] * mirror.directions).sum(axis=1)
+            reactions[mirror.support] = in_rows
+        return WetWeight(forces, sag, on_joints, reactions)
+
+
+class _Brackets(_Carrier):
+    """Bodies that each have one contact, as a cantilever's segment or a slab on one girder has.
+
+    Statics gives the force and the moment there. The elastic body, clamped at the contact, spreads them over it.
+    """
+
+    def __init__(self, formwork: Formwork, standing: Flags, bricks: Flags) -> None:
+        self._standing = formwork.unknowns_of(standing)
+        mirrors = formwork.mirrors.through(bricks)
+        holds = Holds(*rows_of(mirrors), len(self._standing))
+        super().__init__(formwork, bricks, mirrors, holds, self._standing, formwork.springs_holding(standing, bricks))
+
+    def carry(self, weight: Floats) -> WetWeight:
+        response = self._body.solve(weight, np.zeros_like(weight))
+        left = weight - response.total
+        return self._with_stress(left * self._standing, response, left * ~self._standing)
+
+
+class _Span(_Carrier):
+    """A body that spans. Its weight is shared by tributary areas, and the elastic body floats under those forces."""
+
+    def __init__(self, formwork: Formwork, bricks: Flags, contact: Contact, mirrors: list[Mirror]) -> None:
+        structure = formwork.structure
+        mesh = structure.mesh
+        nodes, directions = rows_of(mirrors)
+        holds = Holds(nodes, directions, structure.points.size)
+        own = mesh.nodes_of(bricks)
+        middle = mesh.points[own].mean(axis=0)
+        motions = rigid_motions((mesh.points - middle) / np.ptp(mesh.points[own], axis=0).max()) * own[:, None, None]
+        stopped = np.einsum("ni,nim->nm", directions, motions[nodes])
+        works, combinations = np.linalg.eigh(stopped.T @ stopped)
+        modes = motions @ combinations[:, works <= 1e-12 * works.max()]
+        springs = formwork.springs_among(bricks)
+        super().__init__(formwork, bricks, mirrors, holds, _pins(modes, holds), springs)
+        vertical = self._body.system.rows[:, 1 : mesh.points.size : 3]
+        ties = sparse.csr_array(vertical.T @ (vertical * self._body.system.row_scales[:, None]))
+        mirrored = np.isin(np.arange(len(mesh.points)), nodes)
+        self._contact = contact
+        self._tributary = Tributary(mesh, bricks, contact, ties, mirrored, modes)
+
+    def carry(self, weight: Floats) -> WetWeight:
+        contact = self._contact
+        size = self._structure.mesh.points.size
+        at_points = self._tributary.forces(weight[:size].reshape(-1, 3))
+        forces = np.zeros_like(weight)
+        forces[:size] = (contact.on_standing.T @ at_points).ravel()
+        load = weight.copy()
+        load[:size] -= (contact.on_new.T @ at_points).ravel()
+        response = self._body.solve(load, np.zeros_like(load), float(np.linalg.norm(weight)))
+        carried = self._with_stress(forces, response, load - response.total)
+        across_joints = at_points[len(at_points) - len(contact.joint_points) :]
+        on_joints = carried.on_joints.copy()
+        on_joints[contact.joint_points, contact.joint_sides] -= across_joints
+        on_joints[contact.joint_points, 1 - contact.joint_sides] += across_joints
+        return replace(carried, on_joints=on_joints)
+
+
+def _pins(modes: Floats, holds: Holds) -> Flags:
+    """Flag one unknown for each of the rigid motions (nodes, 3, m), so that together they stop them all.
+
+    Under forces that are in balance, these pins carry nothing.
+    """
+    from scipy.linalg import qr
+
+    candidates = modes.copy()
+    if holds.sliding:
+        # A node that slides in a skew direction cannot be held along x or z too.
+        candidates[holds.sliding.nodes, ::2] = 0
+    order = qr(candidates.reshape(-1, modes.shape[2]).T, mode="r", pivoting=True)[1]
+    pins = np.zeros(len(holds.held), dtype=bool)
+    pins[order[: modes.shape[2]]] = True
+    return pins
+
+
+class WetParts:
+    """The wet concrete of one stage. A body that touches nothing stands on falsework of its own, and is left out."""
+
+    def __init__(self, formwork: Formwork, standing: Flags, wet: Flags) -> None:
+        """`standing` and `wet` are flags by brick."""
+        structure = formwork.structure
+        labels = formwork.attached(standing, wet)
+        #: The wet bricks that the structure carries.
+        self.hanging = labels >= 0
+        self._unknowns = structure.points.size
+        self._carriers: list[_Carrier] = []
+        bracketed = self.hanging.copy()
+        for label in np.unique(labels[self.hanging]):
+            body = labels == label
+            contact = contact_of(structure, body, standing)
+            mirrors = formwork.mirrors.through(body)
+            if spans(structure.mesh, body, contact, mirrors):
+                self._carriers.append(_Span(formwork, body, contact, mirrors))
+                bracketed &= ~body
+        if bracketed.any():
+            self._carriers.append(_Brackets(formwork, standing, bracketed))
+
+    def carry(self, load: PlacedLoad) -> WetWeight:
+        """Pass on the self-weight of a part, for a factor of one."""
+        found = []
+        for carrier in self._carriers:
+            if carrier.bricks[load.bricks].any():
+                weight = load.vector_on(carrier.bricks)
+                found.append((1.0, carrier.carry(np.pad(weight, (0, self._unknowns - len(weight))))))
+        return WetWeight.combined(found, self._unknowns)
