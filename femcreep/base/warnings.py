@@ -7,7 +7,16 @@ from dataclasses import dataclass
 SLIP = "slip of units"
 #: Kinds from the worst down: the results do not hold; they may be far off; something is left out. Others follow.
 GRAVE = (SLIP, "balance", "crushing", "yield", "second order", "large displacement", "open crack")
-SERIOUS = ("bearing pulls", "tension", "superposition", "minimum steel", "high compression", "coarse for cracking")
+SERIOUS = (
+    "bearing pulls",
+    "tension",
+    "superposition",
+    "minimum steel",
+    "high compression",
+    "coarse for cracking",
+    "coarse for a share",
+    "steel left out",
+)
 #: These come last, and say nothing against the results as a whole.
 NOTES = ("drying skin", "hot spot")
 #: The most places that a text names.

@@ -8,6 +8,8 @@ from femcreep.base.warnings import RunWarning
 from femcreep.materials.corrosion import BRITTLE
 from femcreep.materials.steel import ASSUMED_FYK
 from femcreep.model.model import Model
+from femcreep.readings.members import Member
+from femcreep.readings.probes import limits_of
 from femcreep.structure import stability
 from femcreep.structure.ageing import AgeingMaterial
 from femcreep.structure.calendar import Calendar
@@ -128,6 +130,21 @@ def _of_resistance(structure: Structure) -> Iterator[RunWarning]:
             yield RunWarning("range of a law", text, name)
 
 
+def _of_steel_parts_in_resistance(structure: Structure) -> Iterator[RunWarning]:
+    model = structure.model
+    steel = [part.number for part in structure.parts if not part.concrete]
+    for probe in model.probes:
+        if steel and probe.what.field == "resistance":
+            section = Member(structure, probe.axis, model.parts_meant(probe.axis)).cut(limits_of(probe)).final
+            areas = np.bincount(section.parts[section.kept.owner], section.kept.areas, len(structure.parts))
+            if names := [repr(model.parts[n].name) for n in steel if areas[n] > structure.mesh.tolerance**2]:
+                text = (
+                    f"the probe '{probe.name}' is not the resistance of its section, because MRd counts "
+                    f"only concrete, bars and tendons, and leaves out the steel of {', '.join(names)}"
+                )
+                yield RunWarning("steel left out", text, probe.name)
+
+
 def input_warnings(structure: Structure) -> Iterator[RunWarning]:
     model = structure.model
     yield from _of_corrosion(model)
@@ -140,3 +157,4 @@ def input_warnings(structure: Structure) -> Iterator[RunWarning]:
     for part in structure.parts:
         yield from _of_dropped_shrinkage(structure, part)
     yield from _of_resistance(structure)
+    yield from _of_steel_parts_in_resistance(structure)

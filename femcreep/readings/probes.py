@@ -25,9 +25,14 @@ def _at_a_support(structure: Structure, probe: Probe) -> Reading:
     return lambda state: state.reactions[number].reshape(2, 3)[component // 3] @ frame[component % 3]
 
 
-def _on_a_cut(cuts: dict[tuple[str | None, Cut], CutSection], structure: Structure, probe: Probe) -> Reading:
+def limits_of(probe: Probe) -> Cut:
+    """The cut of a probe, limited to the probe's own `part` if it has one."""
     assert probe.cut
-    limits = probe.cut.model_copy(update={"part": (probe.part,)}) if probe.part else probe.cut
+    return probe.cut.model_copy(update={"part": (probe.part,)}) if probe.part else probe.cut
+
+
+def _on_a_cut(cuts: dict[tuple[str | None, Cut], CutSection], structure: Structure, probe: Probe) -> Reading:
+    limits = limits_of(probe)
     if (probe.axis, limits) not in cuts:
         cuts[probe.axis, limits] = Member(structure, probe.axis, structure.model.parts_meant(probe.axis)).cut(limits)
     cut = cuts[probe.axis, limits]

@@ -24,6 +24,7 @@ from femcreep.checks.hot_spots import Concentrations
 from femcreep.checks.inputs import input_warnings
 from femcreep.checks.movement import MovementCheck
 from femcreep.checks.plausibility import plausibility_warnings
+from femcreep.checks.shares import ShareCheck
 from femcreep.checks.steel_stress import SteelStressCheck
 from femcreep.checks.superposition import SuperpositionCheck
 from femcreep.mesh.mesh import Mesh
@@ -116,6 +117,7 @@ class Simulation(Checkpointed):
             if region.part.concrete:
                 self._checks[f"concrete.{region.part.number}"] = ConcreteStressCheck(structure, region, sources)
         self._checks["movement"] = MovementCheck(structure.mesh, structure.units)
+        self._checks["shares"] = ShareCheck(structure)
         self._checks["buckling"] = BucklingCheck(structure, self.response, self.steps, self.integrator.matrix)
         if model.heats:
             self._checks["temperature"] = TemperatureCheck(structure, self.response.transport)
