@@ -7,8 +7,12 @@ import numpy as np
 
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
+from femcreep.materials.hardening import ignores_age
+from femcreep.materials.relaxation import Ec2Relaxation
+from femcreep.materials.temperature_history import TemperatureHistory, Thermal
 from femcreep.response.state import State
 from femcreep.structure.exposures import NONE
+from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 from femcreep.transport.transport import Transport
 
@@ -20,6 +24,14 @@ SET = 1.0
 UNRESOLVED = 8.0
 #: Points of humidity. Farther from the air's, shrinkage that is linear in humidity strays from its law.
 FAR = 15.0
+#: Kelvin. Farther from the air's, the factors of a law for the concrete's `temperature` are off by more than 5 %.
+FAR_IN_TEMPERATURE = 3.0
+#: °C. Above it relaxation must be verified, by EN 1992-1-1, 3.3.2(9), from memory.
+HOT_STEEL = 50.0
+#: Assumed: the age in days by which the heat of hydration or of steam has gone from a prestressed member.
+HOT_DAYS = 3.0
+#: A maturity that is off by this factor changes the creep by about 5 %.
+OTHER_MATURITY = 1.3
 #: The keys of an exposure that only humidity, or only temperature, reads.
 READ_BY = {
     "humidity": ("sealed", "humidity", "humidity_history"),
@@ -27,8 +39,53 @@ READ_BY = {
 }
 
 
+def _of_lasting_temperature(structure: Structure) -> Iterator[RunWarning]:
+    """Some laws have factors for the concrete's `temperature`, which should be that of the air in the end."""
+    if not (faces := structure.exposed.get("temperature")):
+        return
+    last = list(faces.stages(structure.calendar.end).values())[-1].entry
+    for part in structure.parts:
+        concrete = part.concrete
+        if not (concrete and any(law and law.thermal.has_factors for law in (concrete.creep, concrete.shrinkage))):
+            continue
+        own = concrete.temperature
+        entries = np.unique(last[(faces.part == part.number) & (last != NONE)]).tolist()
+        airs = [faces.entries[entry].extremes("temperature", own) for entry in entries]
+        if airs and all(own < low - FAR_IN_TEMPERATURE or own > high + FAR_IN_TEMPERATURE for low, high in airs):
+            name = part.material.part.material
+            text = (
+                f"material '{name}': its laws scale modulus, creep and drying by its temperature of {own:g} °C, which "
+                "is far from that of its exposures; give it their mean, and the fresh concrete's as placed_at"
+            )
+            yield RunWarning("range of a law", text, name)
+
+
+def _hot_tendons(structure: Structure, part: PlacedPart, hottest: float, until: float) -> Iterator[RunWarning]:
+    """A warning for each tendon that is in tension in a part before a day, by which that part reaches `hottest` °C."""
+    for tendon in structure.tendons if hottest > HOT_STEEL else ():
+        spec = tendon.spec
+        by_eurocode = isinstance(tendon.steel.relaxation, Ec2Relaxation) and not spec.constant_force
+        inside = not spec.external and (structure.mesh.part[tendon.line.hosts] == part.number).any()
+        if by_eurocode and inside and spec.tensioned < until:
+            text = (
+                f"'{spec.name}' is in tension in concrete that reaches {hottest:.0f} °C, but it relaxes as at 20 °C. "
+                "Heat brings that loss forward, by the equivalent time of EN 1992-1-1, 10.3.2.1"
+            )
+            yield RunWarning("range of a law", text, spec.name, size=hottest)
+
+
+def _of_hot_steel(structure: Structure) -> Iterator[RunWarning]:
+    for part in structure.parts:
+        if part.concrete:
+            history = TemperatureHistory.of(part.concrete)
+            cooled = np.inf if history.lasting > HOT_STEEL else part.material.part.cast + history.end_of_curing
+            yield from _hot_tendons(structure, part, history.hottest, cooled)
+
+
 def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
     """Those that need no step."""
+    yield from _of_lasting_temperature(structure)
+    yield from _of_hot_steel(structure)
     end, exposed = structure.calendar.end, structure.exposed
     for number, entry in enumerate(structure.model.exposures):
         for air, table in (("humidity", "drying"), ("temperature", "hydration")):
@@ -77,8 +134,10 @@ class TemperatureCheck(Check):
         assert transport.heat
         self._structure, self._heat, self._missed = structure, transport.heat, np.zeros(len(structure.parts))
         self._extremes = np.tile([-np.inf, np.inf], (len(structure.parts), 1))
+        self._day = -np.inf
 
     def look(self, state: State) -> None:
+        self._day = state.step.end
         for number, hottest in self._heat.hottest.items():
             before = self._extremes[number]
             self._extremes[number] = max(before[0], hottest), min(before[1], self._heat.coldest[number])
@@ -87,8 +146,27 @@ class TemperatureCheck(Check):
         ):
             self._missed[number] = max(self._missed[number], state.transport.unresolved(number, state.step.end))
 
+    def _of_ignored_maturity(self) -> Iterator[RunWarning]:
+        """The laws of a concrete without `hydration` do not read the temperature that is computed for it."""
+        for part in self._structure.parts:
+            concrete = part.concrete
+            age = self._day - part.material.part.cast
+            if not concrete or concrete.hydration or ignores_age(concrete.creep) or age <= 0:
+                continue
+            volumes = self._heat.grid.parts[part.number].volumes
+            computed = float(np.average(self._heat.maturity(part.number, self._day), weights=volumes))
+            taken = float(TemperatureHistory.of(concrete).law_age(age, Thermal()))
+            if max(computed / taken, taken / computed) > OTHER_MATURITY:
+                text = (
+                    f"the laws of the part '{part.name}' go by its concrete's own temperature, and so take a maturity "
+                    f"of {taken:.0f} days on day {self._day:g}, where its computed temperature gives {computed:.0f}; "
+                    "give that concrete `hydration` too, or the temperature of its air"
+                )
+                yield RunWarning("range of a law", text, part.name)
+
     def warnings(self) -> list[RunWarning]:
-        heat, found = self._heat, []
+        heat = self._heat
+        found = list(self._of_ignored_maturity())
         for number in heat.hottest:
             name = self._structure.parts[number].name
             if (missed := float(self._missed[number])) > UNRESOLVED:
@@ -100,6 +178,8 @@ class TemperatureCheck(Check):
             if (hottest := self._extremes[number, 0]) > HOTTEST:
                 text = f"the part '{name}' reaches {hottest:.0f} °C, past the {HOTTEST:g} °C up to which maturity holds"
                 found.append(RunWarning("range of a law", text, name, size=hottest))
+            part = self._structure.parts[number]
+            found += _hot_tendons(self._structure, part, float(hottest), part.material.part.cast + HOT_DAYS)
             if (coldest := self._extremes[number, 1]) < COLDEST:
                 text = f"the part '{name}' cools to {coldest:.1f} °C while it is fresh; frost is not modelled"
                 found.append(RunWarning("range of a law", text, name))

@@ -138,7 +138,7 @@ class ConcreteStressCheck(Check):
         if (
             self._concrete.nonlinear
             and self._concrete.fcm
-            and crushed[self.VOLUME] >= min(0.01 * self._volumes.sum(), (self._concrete.notional_size or 0) ** 3)
+            and crushed[self.VOLUME] >= min(0.01 * self._volumes.sum(), self._region.part.material.sizes.bare**3)
         ):
             raise AnalysisError(
                 f"on day {step.end:g} the part '{region.part.name}' reaches its "

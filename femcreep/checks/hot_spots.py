@@ -68,7 +68,7 @@ class HotSpots:
 
     def __init__(self, sources: Concentrations, part: PlacedPart) -> None:
         assert part.concrete
-        self._sources, self._bricks, self._size = sources, part.bricks, part.concrete.notional_size or 0.0
+        self._sources, self._bricks, self._size = sources, part.bricks, part.material.sizes.bare
 
     @cached_property
     def _near(self) -> float:

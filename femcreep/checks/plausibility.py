@@ -38,7 +38,7 @@ def _of_material(material: AgeingMaterial) -> Iterator[Expectation]:
         yield f"fcm of {name}", concrete.fcm, 8, 250, q.STRESS
         yield f"fctm of {name}", concrete.fctm, 0.3, 20, q.STRESS
         yield f"the humidity of {name}", concrete.humidity, 1.01, 100, q.PERCENT
-        yield f"the notional size of {name}", concrete.notional_size, 5, 20_000, q.LENGTH
+        yield f"the notional size of {name}", material.sizes.bare, 5, 20_000, q.LENGTH
         yield f"the final shrinkage of {name}", abs(material.shrinkage(material.part.cast + 1e4)), 0, 3e-3, q.RATIO
     yield f"the unit weight of {name}", material.spec.unit_weight or None, 4e-6, 1e-4, q.FORCE_PER_VOLUME
 

@@ -21,6 +21,8 @@ def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = Fa
     if sized := [part for part in summary["parts"] if part["notional_size"]]:
         unit = SYSTEMS[summary["units"]].length
         table([["part", f"notional size, {unit}"], *([p["name"], float(f"{p['notional_size']:.4g}")] for p in sized)])
+    for name, day, size in summary["covered"]:
+        say(f"From day {day:g} the notional size of '{name}' is {size:.4g} {SYSTEMS[summary['units']].length}")
     for joint in summary["joints"]:
         first, second = joint["parts"]
         say(f"'{first}' and '{second}' are joined over {joint['area']:.4g} {SYSTEMS[summary['units']].length}²")

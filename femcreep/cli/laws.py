@@ -40,12 +40,13 @@ def law(
 
     Repeat --material, --law or --age to set curves side by side.
     """
-    from femcreep.deck.concretes import concretes_of, faults_of, table_warnings, with_law
+    from femcreep.deck.concretes import faults_of, table_warnings, with_law
     from femcreep.deck.document import Document
     from femcreep.report.law_plots import plot_laws
     from femcreep.results.csv_files import write_tables
     from femcreep.results.folder import OutputFolder
     from femcreep.results.reader import Table
+    from femcreep.runs.concretes import sized_concretes
     from femcreep.runs.law_tables import durations_to, law_table
 
     ages, durations = (
@@ -56,10 +57,10 @@ def law(
     output = OutputFolder(out, r"law\.(csv|png)", document.inputs()).check()
     warnings = table_warnings(document)
     curves: dict[tuple[str, float], Table] = {}
-    concretes, units = concretes_of(document, material or [])
+    concretes, units = sized_concretes(document, material or [])
     for name in concretes:
         for source in [with_law(document, name, each) for each in laws] if laws else [document]:
-            concrete = concretes_of(source, [name])[0][name]
+            concrete = sized_concretes(source, [name])[0][name]
             label = concrete.creep.law if len(concretes) == 1 else f"{name}: {concrete.creep.law}"
             with faults_of(document, name):
                 warnings += concrete.check(min(ages), min(ages) + durations[-1])

@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import Field
 
 from femcreep.base.errors import InputError, Problems, suggest
 from femcreep.base.spec import pick
 from femcreep.base.units import SYSTEMS, Units
+from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.deck import changed
 from femcreep.deck.document import Document
 from femcreep.deck.sources import Sources
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.laws import CREEP_LAWS, SHRINKAGE_LAWS
 from femcreep.mesh.sections import Section
-from femcreep.model.actions import Support
+from femcreep.mesh.varying import section_at
 from femcreep.model.model import Drawing, Model
-from femcreep.model.notional_size import notional_sizes
 from femcreep.model.parts import Part
 
 
@@ -26,55 +26,57 @@ class _Head(Drawing):
     parts: tuple[Part, ...] = Field(())
 
 
-Head = TypeVar("Head", bound=_Head)
+#: The tables of a deck on which a notional size depends, apart from its supports.
+GEOMETRY = (*_Head.model_fields, "mesh")
 
 
-class _Supported(_Head):
-    supports: tuple[Support, ...] = ()
+def _read(document: Document) -> tuple[_Head, Sources]:
+    unread = set(Model.model_fields) - set(_Head.model_fields)
+    return replace(document, data={k: v for k, v in document.data.items() if k not in unread}).validate(_Head)
 
 
-def _read(document: Document, schema: type[Head]) -> tuple[Head, Sources]:
-    unread = set(Model.model_fields) - set(schema.model_fields)
-    return replace(document, data={k: v for k, v in document.data.items() if k not in unread}).validate(schema)
-
-
-def _supports(document: Document) -> tuple[Support, ...]:
-    """They can only change a notional size, so faults in them are left for a run to report."""
+def geometry_of(document: Document) -> Model:
+    """A model of its parts and supports alone. Faults in the supports are left for a run to report."""
+    data: dict[str, Any] = {key: value for key, value in document.data.items() if key in GEOMETRY}
+    data["time"] = {"end": 1}
+    if "mesh" not in data:
+        # Bricks of any size will do for a part that gives none.
+        data["parts"] = [{"size": "100 m", **part} for part in data.get("parts", ())]
     with suppress(InputError):
-        return _read(document, _Supported)[0].supports
-    return ()
+        return CheckedDeck(replace(document, data=data | {"supports": document.data.get("supports", [])})).model
+    return CheckedDeck(replace(document, data=data)).model
 
 
-def _notional_size(head: _Head, part: Part, supports: tuple[Support, ...]) -> float | None:
-    parts, problems = [], Problems()
-    for number, each in enumerate(head.parts):
-        with problems.under("parts", number):
-            parts.append(head.drawn(each))
-    problems.refuse()
-    section = head.sections[part.section] if isinstance(part.section, str) else part.section
-    alone = section.notional_size() if isinstance(section, Section) else None
-    return notional_sizes(parts, supports, SYSTEMS[head.units]).get(part.name, alone)
+def size_of_section(document: Document, material: str) -> float | None:
+    """2 A / u in mm of the section of a material's first part, for a deck that cannot be meshed."""
+    head = _read(document)[0]
+    for number, part in enumerate(head.parts):
+        if part.material == material:
+            problems = Problems()
+            with document.located():
+                with problems.under("parts", number):
+                    part = head.drawn(part)
+                problems.refuse()
+            section = head.sections[part.section] if isinstance(part.section, str) else part.section
+            if section and part.x:
+                section = section_at(section, sum(part.x) / 2, SYSTEMS[head.units])
+            return section.notional_size() if isinstance(section, Section) else None
+    return None
 
 
 def table_warnings(document: Document) -> list[str]:
     """What was left out of the materials' tables, or assumed of them."""
-    return _read(document, _Head)[1].warnings
+    return _read(document)[1].warnings
 
 
 def concretes_of(document: Document, names: list[str]) -> tuple[dict[str, Concrete], Units]:
     """The named concretes, or all. Only the materials and parts of the deck are read, and it needs no more."""
-    head = _read(document, _Head)[0]
+    head = _read(document)[0]
     found = {name: material for name, material in head.materials.items() if isinstance(material, Concrete)}
     with document.located():
         for name in names or ([] if found else ["concrete"]):
             if name not in found:
                 raise InputError(f"there is no concrete '{name}'; {suggest(name, found)}", "materials")
-    for name, concrete in found.items():
-        part = next((part for part in head.parts if part.material == name), None)
-        if part and part.section and concrete.notional_size is None:
-            with document.located():
-                size = _notional_size(head, part, _supports(document))
-            found[name] = concrete.model_copy(update={"notional_size": size})
     return {name: found[name] for name in names or found}, SYSTEMS[head.units]
 
 

@@ -3,8 +3,10 @@
 J(t, τ) = 1/E(τ) + Σ a_k(τ) [1 − exp(y_k(τ) − y_k(t))] + θ(t) − θ(τ)
 """
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,3 +74,59 @@ class Chain:
         """Stress per unit strain (MPa) at `durations` after the strain is imposed at the age `loaded`."""
         grid = np.unique(np.r_[0, np.geomspace(1e-4, max(durations.max(), 1e-3), 400), durations])
         return np.interp(durations, grid, self.stress_history(loaded + grid, np.ones_like(grid)))
+
+
+def followed_by(earlier: Chain, later: Chain, change: float) -> Chain:
+    """One law until the age `change`, and another from then on, also for the stress that is already there.
+
+    Each law keeps its own units, whose clocks run only in its time. So creep has the rate of the law that holds.
+    """
+    clocks_then = later.clocks(change)
+    flow_then = later.flow(change)
+
+    def amplitudes(age: float) -> Floats:
+        before = earlier.amplitudes(min(age, change)) * (age < change)
+        left = np.exp(np.minimum(later.clocks(age) - clocks_then, 0))
+        return np.r_[before, left * later.amplitudes(age)]
+
+    return Chain(
+        lambda age: (earlier if age <= change else later).modulus(age),
+        amplitudes,
+        lambda age: np.r_[earlier.clocks(min(age, change)), later.clocks(max(age, change))],
+        lambda age: earlier.flow(min(age, change)) + later.flow(max(age, change)) - flow_then,
+    )
+
+
+def spliced(chains: Sequence[Chain], changes: Sequence[float]) -> Chain:
+    """Laws with the same units, of which each next one takes over at one of the ages `changes`.
+
+    A stress has the amplitudes of the law that holds when it is applied. The clocks and the flow always advance as
+    those of the law that holds.
+    """
+    if len(chains) == 1:
+        return chains[0]
+    clock_leads = [np.zeros_like(chains[0].clocks(changes[0]))]
+    flow_leads: list[Real] = [0.0]
+    for (earlier, later), change in zip(pairwise(chains), changes, strict=True):
+        clock_leads.append(clock_leads[-1] + earlier.clocks(change) - later.clocks(change))
+        flow_leads.append(flow_leads[-1] + earlier.flow(change) - later.flow(change))
+
+    def clocks(age: float) -> Floats:
+        number = period_of(age, changes)
+        return chains[number].clocks(age) + clock_leads[number]
+
+    def flow(age: float) -> Real:
+        number = period_of(age, changes)
+        return chains[number].flow(age) + flow_leads[number]
+
+    return Chain(
+        lambda age: chains[period_of(age, changes)].modulus(age),
+        lambda age: chains[period_of(age, changes)].amplitudes(age),
+        clocks,
+        flow,
+    )
+
+
+def period_of(age: float, changes: Sequence[float]) -> int:
+    """How many of the ages `changes` have come. One that is later only by rounding has come too."""
+    return bisect_right(changes, age + 1e-8)

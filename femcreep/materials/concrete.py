@@ -10,11 +10,12 @@ from femcreep.base.spec import ANY_CASE
 from femcreep.materials import codes, hereditary, kernel, python_law, tabulated
 from femcreep.materials.codes.checks import OPTIONAL_KEYS
 from femcreep.materials.drying import WETTEST, Drying
-from femcreep.materials.hardening import Hardening
+from femcreep.materials.hardening import Hardening, ignores_age
 from femcreep.materials.hydration import Hydration
 from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw, Law
 from femcreep.materials.mix import Mix
 from femcreep.materials.nonlinear import AnyCracking
+from femcreep.materials.shrinking import Shrinking, Sizes
 from femcreep.materials.solid import Conductivity, Poisson, Solid, SpecificHeat, UnitWeight
 from femcreep.materials.spread import Uncertainty
 
@@ -101,7 +102,7 @@ class Concrete(Mix, Solid):
 
     @property
     def hardening(self) -> Hardening:
-        """Its creep law, with its heat curing and its values at transfer."""
+        """Its creep law, with its history of temperature and its values at transfer."""
         return Hardening(self.creep, self)
 
     def strength(self, age: float, characteristic: bool = False) -> float:
@@ -112,16 +113,27 @@ class Concrete(Mix, Solid):
 
     def tensile_strength(self, age: float) -> float:
         """fctm at an age, MPa."""
-        return max(self.creep.tensile_strength(self, self.hardening.strength_growth(age)), 1e-3)
+        return max(self.hardening.tensile_strength(age), 1e-3)
 
-    def shrinkage_when_sealed(self, age: float) -> float:
-        """The share of the law's strain that does not come from drying."""
-        return self.shrinkage.scale * float(self.shrinkage.autogenous(self, np.array(age))) if self.shrinkage else 0.0
+    def shrinking(self, sizes: Sizes = ()) -> Shrinking | None:
+        """Its shrinkage against the real age, with a notional size that changes if `sizes` are given."""
+        if self.shrinkage is None:
+            return None
+        if not reads_the_mix(self.shrinkage):
+            return Shrinking(self.shrinkage, self.model_copy(update={"notional_size": None}))
+        return Shrinking(self.shrinkage, self, sizes)
 
     def final_drying_shrinkage(self) -> float:
-        """The rest of that strain, once it has dried to its `humidity`."""
-        whole = float(self.shrinkage.strain(self, FOREVER)) if self.shrinkage else 0.0
-        return whole - self.shrinkage_when_sealed(FOREVER)
+        """The share of the law's strain that comes from drying, once it has dried to its `humidity`."""
+        if self.shrinkage is None:
+            return 0.0
+        sealed = self.shrinkage.scale * self.shrinkage.autogenous(self, np.array(FOREVER))
+        return float(self.shrinkage.strain(self, FOREVER) - sealed)
+
+    @property
+    def reads_its_size(self) -> bool:
+        """Whether its laws are those of a concrete that dries, and not constants of their own."""
+        return reads_the_mix(self.creep) or reads_the_mix(self.shrinkage)
 
     @property
     def used_by_transport(self) -> tuple[str, ...]:
@@ -140,6 +152,7 @@ class Concrete(Mix, Solid):
             keys += ["drying_from"] if ignores_curing else []
         idle = [key for key in keys if getattr(self, key) != Mix.model_fields[key].default]
         idle = [key for key in idle if key not in self.used_by_transport]
+        idle = [key for key in idle if key != "temperature" or ignores_age(self.creep)]
         return [f"neither its creep nor its shrinkage takes account of {', '.join(idle)}"] if idle else []
 
     def _assumed_strength(self, first: float) -> list[str]:
@@ -159,8 +172,7 @@ class Concrete(Mix, Solid):
         if self.drying and self.final_drying_shrinkage() > 0:
             cause = "is so high that the law of shrinkage swells, so `drying` cannot scale by it"
             raise InputError(f"{cause}; give that of the air in which it dries", "humidity")
-        ages = (float(hardening.creep_age(age)) for age in (first, last))
-        if (error := hardening.law.fit_error(hardening.mix, *ages)) > FIT_TOLERANCE:
+        if (error := hardening.fit_error(first, last)) > FIT_TOLERANCE:
             warnings.append(
                 f"the analysis follows the law '{self.creep.law}' only within {error:.1%} of J, where "
                 f"{FIT_TOLERANCE:.1%} is the aim; a curve with scatter, kinks or a falling stretch is smoothed"

@@ -1,35 +1,26 @@
-"""The precaster's inputs, laid over any creep law: heat curing, and the strength and modulus at transfer.
+"""Any creep law against the real age: under the concrete's history of temperature, and with its values at transfer.
 
-Heat curing gives the law an older concrete. Measured values at transfer bend the law's own curves of strength and
-modulus so that they pass through them, and meet the law again at 28 days.
+The history gives the law an older or a younger concrete. Measured values at transfer bend the law's own curves of
+strength and modulus so that they pass through them, and meet the law again at 28 days.
 """
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Real
-from femcreep.base.quantities import Rows
-from femcreep.materials.chain import Chain
-from femcreep.materials.codes.ceb import maturity_rate
-from femcreep.materials.laws import CreepLaw
+from femcreep.base.arrays import Real
+from femcreep.materials.chain import Chain, followed_by
+from femcreep.materials.hereditary import Elastic
+from femcreep.materials.laws import CreepLaw, FittedLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.temperature_history import ROOM, TemperatureHistory
 
 #: Days. The age to which `fcm` and `Ecm` refer.
 MATURE = 28.0
 Curve = Callable[[float], float]
-
-
-@lru_cache(maxsize=64)
-def _gains(curing: Rows, temperature: float) -> tuple[Floats, Floats]:
-    """Ages, and the days by which the concrete is then ahead of one kept at `temperature`, EN 1992-1-1 (B.10)."""
-    ages, degrees = np.array([(0, curing[0][1]), *curing]).T
-    pieces = np.linspace(0, len(ages) - 1, 64 * len(ages) - 63)
-    ages, degrees = (np.interp(pieces, np.arange(len(ages)), column) for column in (ages, degrees))
-    rates = maturity_rate((degrees[1:] + degrees[:-1]) / 2) / maturity_rate(temperature)
-    return ages, np.r_[0, (np.diff(ages) * (rates - 1)).cumsum()]
 
 
 def _through(own: Curve, age: float, value: float) -> Curve:
@@ -62,97 +53,221 @@ def at_ages(curve: Curve, ages: Real) -> Real:
     return np.interp(logs, table, [curve(age) for age in np.exp(table).tolist()])
 
 
+def ignores_age(law: CreepLaw) -> bool:
+    """Whether it has a constant modulus and no creep, so that no temperature can matter to it."""
+    return isinstance(law, Elastic) and law.beta is None
+
+
+class _Matured:
+    """A creep law against the real age in days, with the factors that it has for the lasting temperature."""
+
+    def __init__(self, law: CreepLaw, mix: Mix) -> None:
+        self.law = law
+        self.history = TemperatureHistory.of(mix)
+        knows_temperature = law.thermal.rate is not None
+        #: Whether the law's ages are the real ones.
+        self.is_plain = not mix.heat_curing and (knows_temperature or mix.temperature == ROOM)
+        #: The mix as the law is to see it.
+        self.mix = mix
+        if not self.is_plain:
+            changes = {} if knows_temperature else {"temperature": ROOM}
+            if mix.drying_from is not None:
+                changes["drying_from"] = float(self.creep_age(mix.drying_from))
+            self.mix = mix.model_copy(update=changes)
+
+    def age(self, age: Real) -> Real:
+        """The age that the law's strength and modulus go by."""
+        return age if self.is_plain else self.history.law_age(age, self.law.thermal)
+
+    def creep_age(self, age: Real) -> Real:
+        """The age at loading that its creep goes by."""
+        return self.age(age) if self.law.CREEPS_BY_MATURITY else age
+
+    def clock(self, loaded: float) -> Callable[[Real], Real]:
+        """The age on which creep advances, for a curve that starts at the real age `loaded` unless `tau1` says."""
+        if not self.law.thermal.real_durations:
+            return self.creep_age
+        start = getattr(self.law, "tau1", None) or loaded
+        lead = self.creep_age(start) - start
+        return lambda age: age + lead
+
+    def own_chain(self, first: float) -> Chain:
+        """The law's one form against its own ages, for first loading at the real age `first`."""
+        clock = self.clock(first)
+        return self.law.on_clock(clock).chain(self.mix, float(clock(first)))
+
+    def growth(self, age: float) -> float:
+        """fcm(age)/fcm."""
+        return float(self.law.strength_growth(self.mix, self.age(age)))
+
+    def _creep_factor(self, own: Chain, modulus: Curve, loaded: float) -> float:
+        """Creep that the law refers to the modulus at loading follows that modulus."""
+        if not self.law.REFERS_TO_LOADING:
+            return 1.0
+        return float(own.modulus(float(self.creep_age(loaded))) / modulus(loaded))
+
+    def chain(self, first: float, modulus: Curve) -> Chain:
+        """The one form against the real age, for a concrete with this `modulus`."""
+        own = self.own_chain(first)
+        clock = self.clock(first)
+        return Chain(
+            modulus,
+            lambda age: self._creep_factor(own, modulus, age) * own.amplitudes(float(self.creep_age(age))),
+            lambda age: own.clocks(float(clock(age))),
+            lambda age: own.flow(float(clock(age))),
+        )
+
+    def creep(self, ages: Real, loaded: float, first: float, modulus: Curve) -> Real:
+        """The law's own C at real ages, 1/MPa. A law given by formulas has a curve for each age at loading."""
+        clock = self.clock(loaded if isinstance(self.law, FittedLaw) else first)
+        then = float(clock(loaded))
+        own = self.own_chain(first)
+        whole = self.law.on_clock(clock).compliance(self.mix, clock(ages), then, float(clock(first)))
+        return self._creep_factor(own, modulus, loaded) * (whole - 1 / own.modulus(then))
+
+
 class Hardening:
     """A creep law for one mix, against the real age in days."""
 
     def __init__(self, law: CreepLaw, mix: Mix) -> None:
-        self._given, self.law, self.mix = mix, law, mix
+        self._law = law
+        self._mix = mix
         #: The age at which `fci` and `Eci` hold, if they do.
         self._transfer = mix.transfer_age if (mix.fci or mix.Eci) and (mix.transfer_age or MATURE) < MATURE else None
-        if mix.heat_curing and law.CREEPS_BY_MATURITY:
-            if mix.drying_from is not None:
-                self.mix = mix.model_copy(update={"drying_from": float(self.maturity(mix.drying_from))})
-            if start := getattr(law, "tau1", None):
-                self.law = law.model_copy(update={"tau1": float(self.maturity(start))})
+        self._lasting = _Matured(law, mix)
+        self._history = self._lasting.history
+        #: The law until the heat curing ends. It must not know of the temperature that comes afterwards.
+        self._curing = self._lasting
+        if self._history.changes_the_law(law.thermal):
+            self._curing = _Matured(law, mix.model_copy(update={"temperature": ROOM}))
 
-    def maturity(self, age: Real) -> Real:
-        """The age at which concrete that was not heated would be as mature."""
-        curing = self._given.heat_curing
-        return age + np.interp(age, *_gains(curing, self._given.temperature)) if curing else age
-
-    def creep_age(self, age: Real) -> Real:
-        """The age that the law's creep goes by."""
-        return self.maturity(age) if self.law.CREEPS_BY_MATURITY else age
+    def _at(self, age: float) -> _Matured:
+        return self._curing if age <= self._history.end_of_curing else self._lasting
 
     def _own_growth(self, age: float) -> float:
-        return float(self.law.strength_growth(self.mix, self.maturity(age)))
+        return self._at(age).growth(age)
 
     def strength_growth(self, age: float) -> float:
         """fcm(age)/fcm."""
-        if not (self._transfer and self.mix.fci and self.mix.fcm):
+        if not (self._transfer and self._mix.fci and self._mix.fcm):
             return self._own_growth(age)
-        return _through(self._own_growth, self._transfer, self.mix.fci / self.mix.fcm)(age)
+        return _through(self._own_growth, self._transfer, self._mix.fci / self._mix.fcm)(age)
+
+    def tensile_strength(self, age: float) -> float:
+        """fctm at an age, MPa."""
+        return self._law.tensile_strength(self._at(age).mix, self.strength_growth(age))
 
     @cached_property
     def _age_of_fci(self) -> float | None:
-        """The maturity at which the law's own strength is `fci`, unless that strength does not grow."""
-        low, high = 1e-4, float(self.maturity(MATURE))
-        if not self.mix.fci or self.law.strength_growth(self.mix, low) >= self.law.strength_growth(self.mix, high):
+        """The law's own age at which its strength is `fci`, unless that strength does not grow."""
+        matured = self._at(self._transfer or MATURE)
+        mix = matured.mix
+        low = 1e-4
+        high = float(matured.age(MATURE))
+        if not mix.fci or self._law.strength_growth(mix, low) >= self._law.strength_growth(mix, high):
             return None
-        share = self.mix.fci / self.law.rated_strength(self.mix)
+        share = mix.fci / self._law.rated_strength(mix)
         for _ in range(44):
             middle = math.sqrt(low * high)
-            low, high = (middle, high) if self.law.strength_growth(self.mix, middle) < share else (low, middle)
+            if self._law.strength_growth(mix, middle) < share:
+                low = middle
+            else:
+                high = middle
         return high
 
-    def _modulus(self, own: Chain) -> Curve:
-        def matured(age: float) -> float:
-            return float(own.modulus(float(self.maturity(age))))
+    def _modulus(self, first: float) -> Curve:
+        """E against the real age, MPa."""
+        chains = {matured: matured.own_chain(first) for matured in {self._curing, self._lasting}}
 
-        if self._transfer and self.mix.Eci:
-            return _through(matured, self._transfer, self.law.modulus_scale * self.mix.Eci)
+        def own(age: float) -> float:
+            matured = self._at(age)
+            return float(chains[matured].modulus(float(matured.age(age))))
+
+        if self._transfer and self._mix.Eci:
+            return _through(own, self._transfer, self._law.modulus_scale * self._mix.Eci)
         if self._transfer and self._age_of_fci:
-            return _through(matured, self._transfer, float(own.modulus(self._age_of_fci)))
-        return matured
+            return _through(own, self._transfer, float(chains[self._at(self._transfer)].modulus(self._age_of_fci)))
+        return own
 
-    def _creep_factor(self, own: Chain, modulus: Curve, loaded: float) -> float:
-        """Creep that the law refers to the modulus at loading follows that modulus."""
-        return float(own.modulus(self.creep_age(loaded)) / modulus(loaded)) if self.law.REFERS_TO_LOADING else 1.0
+    def _creeps_while_curing(self, loaded: float) -> bool:
+        """Whether a load at that age creeps by other factors before the heat curing ends than after."""
+        return self._curing is not self._lasting and loaded < self._history.end_of_curing
 
     def chain(self, first: float) -> Chain:
         """The one form, for concrete that is first loaded at the age `first`."""
-        age, own = self.creep_age, self.law.chain(self.mix, float(self.creep_age(first)))
-        if not (self._transfer or self.mix.heat_curing):
-            return own
-        modulus = self._modulus(own)
-        return Chain(
-            modulus,
-            lambda loaded: self._creep_factor(own, modulus, loaded) * own.amplitudes(float(age(loaded))),
-            lambda now: own.clocks(age(now)),
-            lambda now: own.flow(float(age(now))),
-        )
+        if self._lasting.is_plain and not self._transfer:
+            return self._lasting.own_chain(first)
+        modulus = self._modulus(first)
+        lasting = self._lasting.chain(first, modulus)
+        if self._creeps_while_curing(first):
+            return followed_by(self._curing.chain(first, modulus), lasting, self._history.end_of_curing)
+        return lasting
+
+    def _creep(self, ages: Real, loaded: float, first: float, modulus: Curve) -> Real:
+        if not self._creeps_while_curing(loaded):
+            return self._lasting.creep(ages, loaded, first, modulus)
+        change = self._history.end_of_curing
+        during = self._curing.creep(np.minimum(ages, change), loaded, first, modulus)
+        after = self._lasting.creep(np.maximum(ages, change), loaded, first, modulus)
+        return during + after - self._lasting.creep(change, loaded, first, modulus)
 
     def compliance(self, ages: Real, loaded: float, first: float | None = None) -> Real:
         """The law's own J, not the fitted one, at `ages` for loading at the age `loaded`, 1/MPa."""
-        then, origin = (float(self.creep_age(age)) for age in (loaded, loaded if first is None else first))
-        whole = self.law.compliance(self.mix, self.creep_age(ages), then, origin)
-        if not (self._transfer or self.mix.heat_curing):
-            return whole
-        modulus = self._modulus(own := self.law.chain(self.mix, origin))
-        return 1 / modulus(loaded) + self._creep_factor(own, modulus, loaded) * (whole - 1 / own.modulus(then))
+        first = loaded if first is None else first
+        if self._lasting.is_plain and not self._transfer:
+            return self._law.compliance(self._mix, ages, loaded, first)
+        modulus = self._modulus(first)
+        return 1 / modulus(loaded) + self._creep(ages, loaded, first, modulus)
+
+    def code_coefficient(self, ages: Real, loaded: float) -> Real | None:
+        """φ at `ages` as the law's code defines it, if the law is a code's."""
+
+        def coefficient(matured: _Matured, ages: Real) -> Real:
+            clock = matured.clock(loaded)
+            law: Any = self._law.on_clock(clock)
+            return np.asarray(law.creep_scale * law.coefficient(matured.mix, clock(ages), clock(loaded)))
+
+        if not callable(getattr(self._law, "coefficient", None)):
+            return None
+        if not self._creeps_while_curing(loaded):
+            return coefficient(self._lasting, ages)
+        change = self._history.end_of_curing
+        after = coefficient(self._lasting, np.maximum(ages, change)) - coefficient(self._lasting, change)
+        return coefficient(self._curing, np.minimum(ages, change)) + after
+
+    def _as_the_law_sees(self, first: float, last: float) -> tuple[CreepLaw, Mix, float, float]:
+        """The law, the mix and two real ages, all on the law's own clock."""
+        clock = self._lasting.clock(first)
+        return self._law.on_clock(clock), self._lasting.mix, float(clock(first)), float(clock(last))
+
+    def fit_error(self, first: float, last: float) -> float:
+        """The largest relative difference between the one form and the law's own J, between two ages."""
+        law, mix, first, last = self._as_the_law_sees(first, last)
+        return law.fit_error(mix, first, last)
+
+    def _remarks_on_temperature(self) -> list[str]:
+        law = self._law
+        if law.thermal.rate is not None or self._history.lasting == ROOM or ignores_age(law):
+            return []
+        what = "modulus, strength and creep" if law.CREEPS_BY_MATURITY else "modulus and strength"
+        return [
+            f"the creep law '{law.law}' is taken to hold at {ROOM:g} °C, so its {what} go by maturity, and a day at "
+            f"{self._history.lasting:g} °C counts as {self._history.lasting_rate:.2g} days; if the law already "
+            "describes the concrete in its climate, leave temperature out"
+        ]
 
     def check(self, first: float, last: float) -> list[str]:
         """Warnings for use between two ages. Raises `InputError` for an input that the law lacks."""
-        mix, law = self.mix, self.law
-        found = law.check(mix, float(self.creep_age(first)), float(self.creep_age(last)))
+        law, mix, law_first, law_last = self._as_the_law_sees(first, last)
+        found = law.check(mix, law_first, law_last) + self._remarks_on_temperature()
         if (idle := [key for key in ("fci", "Eci") if getattr(mix, key)]) and not self._transfer:
             found.append(
                 f"its first tendon, or without one its first load, does not come before the age of {MATURE:g} days, so "
                 f"{' and '.join(idle)} is not used for the growth of strength and modulus; give transfer_age"
             )
         if self._transfer:
-            own = law.chain(mix, float(self.creep_age(first)))
-            if mix.Eci and law.modulus_scale * mix.Eci > (mature := own.modulus(self.maturity(MATURE))):
+            mature = self._lasting.own_chain(first).modulus(float(self._lasting.age(MATURE)))
+            if mix.Eci and law.modulus_scale * mix.Eci > mature:
                 found.append(
                     f"Eci is {law.modulus_scale * mix.Eci / mature - 1:.1%} above the law's modulus at 28 days, "
                     "so the modulus stays at Eci until the law's passes it; give the modulus at 28 days too"

@@ -18,6 +18,7 @@ from femcreep.base.quantities import Age, Coefficient, Modulus, PositiveRatio, R
 from femcreep.materials.chain import Chain
 from femcreep.materials.laws import AnyCreepLaw, CreepLaw
 from femcreep.materials.mix import Mix
+from femcreep.materials.temperature_history import Thermal
 
 Clock = Callable[[float], float]
 MONTH = 365.25 / 12
@@ -65,6 +66,14 @@ class Kernel(CreepLaw):
     def earliest_origin(self) -> float | None:
         """The creep of most other laws grows without bound as the age at loading goes to zero."""
         return None if self.tau1 else 1.0 if self.curve else 0.0 if self.final else None
+
+    @property
+    def thermal(self) -> Thermal:
+        return self.curve.thermal if self.curve else super().thermal
+
+    def on_clock(self, clock: Callable[[float], Real]) -> Self:
+        law = super().on_clock(clock)
+        return law.model_copy(update={"curve": self.curve.on_clock(clock)}) if self.curve else law
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:
         return self.curve.strength_growth(mix, age) if self.curve else super().strength_growth(mix, age)

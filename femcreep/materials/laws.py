@@ -14,6 +14,7 @@ from femcreep.materials import spread
 from femcreep.materials.chain import Chain
 from femcreep.materials.chain_fit import fitted_chain
 from femcreep.materials.mix import Mix
+from femcreep.materials.temperature_history import Thermal
 
 CREEP_LAWS: dict[str, type[Spec]] = {}
 SHRINKAGE_LAWS: dict[str, type[Spec]] = {}
@@ -25,6 +26,7 @@ class Law(Spec):
     catalogue: ClassVar[dict[str, type[Spec]]]
     #: How far real concretes lie from it.
     SCATTER: ClassVar[spread.Spread]
+    THERMAL: ClassVar[Thermal] = Thermal()
     law: str
 
     @classmethod
@@ -32,6 +34,11 @@ class Law(Spec):
         name = cls.model_fields["law"].default
         if isinstance(name, str):
             cls.catalogue[name] = cls
+
+    @property
+    def thermal(self) -> Thermal:
+        """What it makes of the concrete's `temperature` by itself."""
+        return self.THERMAL
 
     def admissible(self) -> Self:
         """The nearest law whose constants obey their limits, for a fit that has stepped past them."""
@@ -51,15 +58,22 @@ class CreepLaw(Law):
 
     catalogue = CREEP_LAWS
     SCATTER = spread.CREEP
-    #: Whether C is a coefficient over the modulus at loading, and whether heat curing lessens it.
+    #: Whether C is a coefficient over the modulus at loading, and whether it goes by maturity or the real age.
     REFERS_TO_LOADING: ClassVar[bool] = False
     CREEPS_BY_MATURITY: ClassVar[bool] = True
+    #: The keys that give a real age, in a law that has them.
+    AGE_KEYS: ClassVar[tuple[str, ...]] = ("tau1", "heated_at")
     creep_scale: Coefficient = Field(1.0, description="Factor on the creep C")
     modulus_scale: PositiveRatio = Field(1.0, description="Factor on the modulus E")
 
     def earliest_origin(self) -> float | None:
         """If its curve starts at first loading, the youngest age at which shrinkage alone may start it; else None."""
         return None
+
+    def on_clock(self, clock: Callable[[float], Real]) -> Self:
+        """The same law with the real ages among its keys turned into ages on another clock."""
+        keys = [key for key in self.AGE_KEYS if getattr(self, key, None) is not None]
+        return self.model_copy(update={key: float(clock(getattr(self, key))) for key in keys}) if keys else self
 
     def unscaled_chain(self, mix: Mix, first: float) -> Chain:
         """The law in the one form, for concrete that is first loaded at the age `first`."""

@@ -47,7 +47,9 @@ class Mix(Spec):
     humidity: Percent | None = Field(None, description="Relative humidity of the air, per cent")
     notional_size: Size | None = Field(None, description="2 A / u; by default from the part")
     drying_from: Age | None = Field(None, description="Age at which curing ends")
-    temperature: Annotated[float, Field(ge=-40, le=100), measured_in(CELSIUS)] = Field(20, description="Mean, °C")
+    temperature: Annotated[float, Field(ge=-40, le=100), measured_in(CELSIUS)] = Field(
+        20, description="Mean, °C; after any heat curing"
+    )
     curing: Annotated[Literal["moist", "steam", "sealed"], ANY_CASE] = "moist"
     cement_content: Content | None = Field(None, description="kg/m³")
     water_cement: PositiveRatio | None = Field(None, description="By mass")

@@ -1,6 +1,7 @@
 """The internal variables of a Kelvin chain: the creep that each unit has still to give, for many stresses at once."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -87,6 +88,15 @@ class KelvinHistory(Checkpointed):
         self.hidden, self.rise = np.zeros((units, size)), np.zeros(size)
         self.kept, self.gain = np.ones(units), np.zeros(units)
         self._chunks = chunks_of([(units, size)])
+
+    def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
+        """An older checkpoint lacks the units for the time of heat curing, which come first. They start empty."""
+        units = len(self.kept)
+        super().restore(arrays, prefix)
+        if missing := units - len(self.kept):
+            self.hidden = np.pad(self.hidden, ((missing, 0), (0, 0)))
+            self.kept = np.pad(self.kept, (missing, 0), constant_values=1)
+            self.gain = np.pad(self.gain, (missing, 0))
 
     def creep(self, factors: StepFactors, stress: Floats) -> Floats:
         """The creep strain (size,) in a step if `stress` (size,) stayed as it is."""

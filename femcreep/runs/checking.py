@@ -14,6 +14,17 @@ from femcreep.results.vtkhdf import write_results
 from femcreep.runs import record
 from femcreep.runs.description import hardening_of
 from femcreep.runs.single import prepare
+from femcreep.structure.structure import Structure
+
+
+def _covered(structure: Structure) -> list[tuple[str, float, float]]:
+    """The name of a part, a day on which a later part changes its notional size, and that size in the deck's unit."""
+    rows = []
+    for part in structure.parts:
+        for age, size in part.material.sizes.by_age[1:]:
+            if (day := part.material.part.cast + age) <= structure.calendar.end:
+                rows.append((part.name, day, size / structure.units.millimetres))
+    return rows
 
 
 def check(deck: CheckedDeck, out: Path) -> tuple[dict[str, Any], str | None]:
@@ -24,6 +35,7 @@ def check(deck: CheckedDeck, out: Path) -> tuple[dict[str, Any], str | None]:
         record.summary_of(simulation, "it was only checked") | {"steps": len(simulation.steps)} | deck.files_read()
     )
     summary["hardening"] = hardening_of(simulation.structure)
+    summary["covered"] = _covered(simulation.structure)
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}
     with TemporaryDirectory() as scratch, Pictures() as pictures, output, output.staging() as new:

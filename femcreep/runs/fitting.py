@@ -13,7 +13,7 @@ from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problem
 from femcreep.base.units import Dimension, Units
-from femcreep.deck.concretes import concretes_of, faults_of, table_warnings
+from femcreep.deck.concretes import faults_of, table_warnings
 from femcreep.deck.document import Document, plain
 from femcreep.deck.problems import problems_of
 from femcreep.deck.tables.reading import Reading, read_table
@@ -21,8 +21,10 @@ from femcreep.deck.text import read_bytes, refuse
 from femcreep.materials.calibration import Estimate, calibrate, constants_of, creep_values
 from femcreep.materials.hardening import Hardening
 from femcreep.materials.laws import Law
+from femcreep.materials.shrinking import Shrinking
 from femcreep.materials.tabulated import TIMES, creep_curves
 from femcreep.results.reader import Table
+from femcreep.runs.concretes import sized_concretes
 
 VALUES = {
     "compliance": q.TOTAL_COMPLIANCE,
@@ -82,7 +84,7 @@ def fit(
     document: Document, data: Path, material: str | None, values: str, vary: list[str], settings: dict[str, Any]
 ) -> Fit:
     """`settings` are keys of a `TableFile`, for `data`."""
-    concretes, units = concretes_of(document, [material] if material else [])
+    concretes, units = sized_concretes(document, [material] if material else [])
     if len(concretes) > 1:
         raise refuse(f"has several concretes; choose one of {', '.join(concretes)} with --material", document.name)
     ((name, concrete),) = concretes.items()
@@ -96,7 +98,7 @@ def fit(
 
     def predict(law: Any, series: Floats = series, times: Floats = times) -> Floats:
         return (
-            np.asarray(law.strain(concrete, times))
+            np.asarray(Shrinking(law, concrete).strain(times))
             if key == "shrinkage"
             else creep_values(law, concrete, series, times, values)
         )

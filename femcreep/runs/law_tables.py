@@ -19,15 +19,15 @@ def law_table(concrete: Concrete, loaded: float, durations: Floats, units: Units
     """J, φ, relaxation and shrinkage for loading at one age. `phi_code` refers creep to the code's own modulus."""
     hardening, ages = concrete.hardening, loaded + durations
     compliance, relaxation = hardening.compliance(ages, loaded), hardening.chain(loaded).relaxation(durations, loaded)
-    phi = coded = compliance / compliance[0] - 1
-    if hasattr(law := hardening.law, "coefficient"):
-        coded = law.creep_scale * law.coefficient(hardening.mix, hardening.creep_age(ages), hardening.creep_age(loaded))
+    phi = compliance / compliance[0] - 1
+    coded = hardening.code_coefficient(ages, loaded)
+    shrinking = concrete.shrinking()
     return {
         "duration": durations,
         "age": ages,
         "J": compliance / units.size(COMPLIANCE),
         "phi": phi,
-        "phi_code": coded,
+        "phi_code": phi if coded is None else coded,
         "relaxation": relaxation / relaxation[0],
-        "shrinkage": concrete.shrinkage.strain(concrete, ages) if concrete.shrinkage else 0 * ages,
+        "shrinkage": shrinking.strain(ages) if shrinking else 0 * ages,
     }

@@ -4,19 +4,17 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from femcreep.base.arrays import Real
+from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import Problems
-from femcreep.base.units import SYSTEMS
-from femcreep.materials.chain import Chain, StepFactors
+from femcreep.materials.chain import Chain, StepFactors, period_of, spliced
 from femcreep.materials.concrete import YOUNGEST, Concrete
+from femcreep.materials.shrinking import Shrinking, Sizes
 from femcreep.materials.steel import Steel
 from femcreep.materials.stress_limits import stress_limits
-from femcreep.mesh.hexahedron import corner_areas
-from femcreep.mesh.mesh import Mesh
 from femcreep.model.model import Model
-from femcreep.model.notional_size import notional_sizes
 from femcreep.model.parts import Part
 from femcreep.structure.first_loading import FirstLoading, FirstLoadings
+from femcreep.structure.notional_sizes import NotionalSizes
 from femcreep.structure.tendons import PlacedTendon
 
 #: Days. Until then unloaded concrete counts as having the strength of this age.
@@ -25,21 +23,22 @@ SETTING = 1.0
 TICKS, REMEMBERED = 1e11, 4096
 
 
-def _imported_size(mesh: Mesh, number: int) -> float:
-    """Twice the part's volume over its whole surface, mm."""
-    bricks = mesh.part == number
-    areas = corner_areas(mesh.points[mesh.faces[mesh.surface(bricks)]])
-    return float(2 * mesh.corner_volumes[bricks].sum() / np.linalg.norm(areas, axis=2).sum())
+def _sized(concrete: Concrete, size: float) -> Concrete:
+    return concrete.model_copy(update={"notional_size": size})
 
 
-def materials_of(model: Model, mesh: Mesh) -> list[Concrete | Steel]:
-    """Each part's material, with the notional size filled in."""
-    sizes, materials = notional_sizes(model.parts, model.supports, SYSTEMS[model.units]), []
-    for number, part in enumerate(model.parts):
+def _size_at(sizes: Sizes, age: float) -> float:
+    """The notional size that holds at an age, mm."""
+    return sizes[period_of(age, [start for start, _ in sizes[1:]])][1]
+
+
+def materials_of(model: Model, sizes: list[NotionalSizes], joined: Floats) -> list[Concrete | Steel]:
+    """Each part's material, with the notional size that the part has on the day on which it is `joined`."""
+    materials = []
+    for part, own, day in zip(model.parts, sizes, joined.tolist(), strict=True):
         material = model.materials[part.material]
         if isinstance(material, Concrete) and material.notional_size is None:
-            size = round(sizes.get(part.name) or _imported_size(mesh, number), 9)
-            material = material.model_copy(update={"notional_size": size})
+            material = _sized(material, _size_at(own.by_age, day - part.cast))
         materials.append(material)
     return materials
 
@@ -70,30 +69,48 @@ def with_transfer_ages(
 class Ageing:
     """A material against its age. Parts that differ only in their days share it, and all that it works out."""
 
-    def __init__(self, spec: Concrete | Steel, origin: float) -> None:
-        self._concrete = spec if isinstance(spec, Concrete) else None
-        self.chain = spec.hardening.chain(origin) if isinstance(spec, Concrete) else Chain(lambda age: spec.E)
+    def __init__(self, spec: Concrete | Steel, origin: float, sizes: Sizes = ()) -> None:
         remembered = lru_cache(REMEMBERED)
-        self.step, self.shrinkage = remembered(self.chain.step), remembered(self._shrinkage)
+        self._changes = [age for age, _ in sizes[1:]]
+        self.shrinking: Shrinking | None = None
         if isinstance(spec, Concrete):
-            self.strength, self.tensile_strength = remembered(spec.strength), remembered(spec.tensile_strength)
+            self._chains = [_sized(spec, size).hardening.chain(origin) for _, size in sizes]
+            self.shrinking = spec.shrinking(sizes)
+            self.strength = remembered(spec.strength)
+            self.tensile_strength = remembered(spec.tensile_strength)
             self.stress_limits = remembered(partial(stress_limits, spec))
+        else:
+            self._chains = [Chain(lambda age: spec.E)]
+        self.chain = spliced(self._chains, self._changes)
+        self.step = remembered(self.chain.step)
+        self.shrinkage = remembered(self._shrinkage)
+
+    def chain_at(self, age: float) -> Chain:
+        """The law for the notional size that holds at a real age."""
+        return self._chains[period_of(age, self._changes)]
 
     def _shrinkage(self, age: float) -> float:
-        concrete = self._concrete
-        return float(concrete.shrinkage.strain(concrete, age)) if concrete and concrete.shrinkage else 0.0
+        return float(self.shrinking.strain(age)) if self.shrinking else 0.0
 
 
-#: By the material's name, the notional size, and the age at which it is first stressed.
-Shared = dict[tuple[str, float | None, float], Ageing]
+#: By the material's name, its notional sizes, and the age at which it is first stressed.
+Shared = dict[tuple[str, Sizes, float], Ageing]
 
 
 class AgeingMaterial:
     """Its methods take days of the model's calendar, and turn them into the part's ages."""
 
     def __init__(
-        self, part: Part, spec: Concrete | Steel, joined: float, loading: FirstLoading, end: float, shared: Shared
+        self,
+        part: Part,
+        spec: Concrete | Steel,
+        sizes: NotionalSizes,
+        joined: float,
+        loading: FirstLoading,
+        end: float,
+        shared: Shared,
     ) -> None:
+        self.sizes = sizes
         self.part, self.spec, self.joined, self.loading = part, spec, joined, loading
         self.concrete = spec if isinstance(spec, Concrete) else None
         #: What its laws say of their range, and the age at which it is first stressed.
@@ -107,8 +124,11 @@ class AgeingMaterial:
         with problems.under("materials", part.material):
             self.origin = self._first_stressed(spec, first, end)
             self.remarks = spec.check(first, max(first, self.age(end)))
-            if (key := (part.material, spec.notional_size, self.origin)) not in shared:
-                shared[key] = Ageing(spec, self.origin)
+            if (last := _size_at(sizes.by_age, self.age(end))) != spec.notional_size:
+                later = _sized(spec, last).check(first, max(first, self.age(end)))
+                self.remarks += [text for text in later if "notional_size" in text]
+            if (key := (part.material, sizes.by_age, self.origin)) not in shared:
+                shared[key] = Ageing(spec, self.origin, sizes.by_age)
             self.by_age = shared[key]
         problems.refuse()
 
@@ -160,15 +180,20 @@ class AgeingMaterial:
     def even_shrinkage(self, day: float) -> float:
         """The share of it that is the same throughout the part, which is all unless its humidity is resolved."""
         if self.concrete and self.concrete.drying:
-            return self.concrete.shrinkage_when_sealed(max(day - self.part.cast, 0))
+            return float(self.autogenous_shrinkage(max(day - self.part.cast, 0)))
         return self.shrinkage(day)
+
+    def autogenous_shrinkage(self, ages: Real) -> Real:
+        """The share of the strain that needs no drying, at any ages."""
+        return self.by_age.shrinking.autogenous(ages) if self.by_age.shrinking else 0.0
 
     @cached_property
     def swelling_when_wetter(self) -> float:
         """Strain for one per cent of humidity, such that drying to the air's ends at the law's shrinkage."""
         concrete = self.concrete
         assert concrete and concrete.humidity is not None
-        return concrete.final_drying_shrinkage() / (concrete.humidity - 100) if concrete.shrinkage else 0.0
+        at_onset = _sized(concrete, _size_at(self.sizes.by_age, concrete.drying_from or 0))
+        return at_onset.final_drying_shrinkage() / (concrete.humidity - 100)
 
     def is_stiff(self, day: float) -> bool:
         """False for concrete that is not yet cast, or deforms 50 times as much as it will at 28 days.

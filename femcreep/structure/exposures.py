@@ -54,6 +54,7 @@ class ExposedFaces:
         #: Their numbers among the mesh's faces, the part of each, and the day from which another covers it.
         self.faces = np.flatnonzero(self.parts[owner] & (other != owner))
         self.part, self.covered = owner[self.faces], np.r_[self.cast, np.inf][other[self.faces]]
+        self.centres = mesh.points[mesh.faces[self.faces]].mean(axis=1)
         vectors = corner_areas(mesh.points[mesh.faces[self.faces]]).sum(axis=1)
         self.areas, self.normals = np.linalg.norm(vectors, axis=1), unit(vectors)
         nodes = mesh.faces[self.faces]
@@ -97,7 +98,12 @@ class ExposedFaces:
                 )
 
     def on(self, day: float) -> Weather:
-        """After the events of a day. Where exposures overlap, the last one holds."""
+        """After the events of a day. A face that is sealed or insulated meets no air."""
+        entry, film = self.surroundings(day)
+        return Weather(np.where(film > 0, entry, NONE), film)
+
+    def surroundings(self, day: float) -> Weather:
+        """The same, with the exposure also of a face that lets nothing pass. Where they overlap, the last one holds."""
         cast, entry, film = self.cast[self.part], np.full(len(self.faces), NONE), np.zeros(len(self.faces))
         open_now, held = (cast + self._onset[self.part] <= day) & (day < self.covered), np.zeros(len(cast), dtype=bool)
         for support, faces in self._held:
@@ -113,7 +119,7 @@ class ExposedFaces:
                 else:
                     film[own] = np.where(formed, spec.formwork, spec.heat_transfer)
                 entry[own] = number
-        return Weather(np.where(film > 0, entry, NONE), film)
+        return Weather(entry, film)
 
     def stages(self, end: float) -> dict[float, Weather]:
         """From the first casting to the `end`: each day on which a part is cast or the weather at a face changes."""
@@ -135,6 +141,39 @@ class ExposedFaces:
         for spec, chosen in zip(self.entries, self._chosen, strict=True):
             if chosen.any() and not (spec.sealed and self.air == "humidity"):
                 yield from spec.turns(self.air, float(self.cast[self.part[chosen]].min()), end, per_year)
+
+
+class AirAround:
+    """The temperature of the air at some points (n, 3). It is that at the nearest face which has an exposure."""
+
+    def __init__(self, faces: ExposedFaces, points: Floats) -> None:
+        self._faces = faces
+        self._points = points
+        #: By the faces that have an exposure: the nearest of them to each point.
+        self._nearest: dict[bytes, Ints] = {}
+
+    def _nearest_among(self, chosen: Flags) -> Ints:
+        from scipy.spatial import KDTree
+
+        if (key := np.packbits(chosen).tobytes()) not in self._nearest:
+            rows = np.flatnonzero(chosen)
+            self._nearest[key] = rows[KDTree(self._faces.centres[rows]).query(self._points)[1]]
+        return self._nearest[key]
+
+    def before(self, day: float) -> Floats:
+        """°C (n,) before the events of a day. While no face has an exposure, it is the concrete's `temperature`."""
+        faces = self._faces
+        day = float(np.nextafter(day, -np.inf))
+        entries = faces.surroundings(day).entry
+        exposed = entries != NONE
+        nearest = self._nearest_among(exposed if exposed.any() else ~exposed)
+        defaults = faces.defaults[faces.part[nearest]]
+        degrees = defaults.copy()
+        for entry in np.unique(entries[nearest][exposed[nearest]]).tolist():
+            for default in np.unique(defaults).tolist():
+                own = (entries[nearest] == entry) & (defaults == default)
+                degrees[own] = faces.entries[entry].climate("temperature", day, default)
+        return np.asarray(degrees)
 
 
 def place_exposures(

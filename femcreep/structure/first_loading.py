@@ -61,9 +61,8 @@ class FirstLoadings:
     def _shrinks(self, part: int, days: Floats) -> float:
         """By how much a part's shrinkage strain changes between two days."""
         material, ages = self.materials[part], np.maximum(days - self.staged.parts[part].cast, 0)
-        if not (isinstance(material, Concrete) and material.shrinkage):
-            return 0.0
-        return float(np.diff(material.shrinkage.strain(material, ages))[0])
+        shrinking = material.shrinking() if isinstance(material, Concrete) else None
+        return float(np.diff(shrinking.strain(ages))[0]) if shrinking else 0.0
 
     def _restrained_from(self, body: Flags, before: float) -> tuple[float, float]:
         """The first day on which the bricks `body` shrink against their bars, their supports or each other; and the

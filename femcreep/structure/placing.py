@@ -21,6 +21,7 @@ from femcreep.structure.imperfections import place_imperfections
 from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.loads import PlacedLoad, place_loads
 from femcreep.structure.meshing import mesh_of
+from femcreep.structure.notional_sizes import NotionalSizes, notional_sizes
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.short_term import place_short_term
 from femcreep.structure.staged_mesh import StagedMesh
@@ -71,7 +72,9 @@ def _refuse_mechanisms(staged: StagedMesh, supports: list[PlacedSupport], calend
         stability.refuse_mechanism(staged, supports, day)
 
 
-def _ageing(model: Model, first: FirstLoadings, actions: Actions, problems: Problems) -> list[AgeingMaterial]:
+def _ageing(
+    model: Model, first: FirstLoadings, sizes: list[NotionalSizes], actions: Actions, problems: Problems
+) -> list[AgeingMaterial]:
     """Each part's material on its own clock."""
     calendar, materials, shared = first.calendar, [], Shared()
     loadings = [FirstLoading(day, day) for day in calendar.joined.tolist()]
@@ -80,7 +83,8 @@ def _ageing(model: Model, first: FirstLoadings, actions: Actions, problems: Prob
     specs = with_transfer_ages(first, actions[1], loadings)
     for number, (part, spec, loading) in enumerate(zip(model.parts, specs, loadings, strict=True)):
         with problems.under():
-            materials.append(AgeingMaterial(part, spec, float(calendar.joined[number]), loading, calendar.end, shared))
+            joined = float(calendar.joined[number])
+            materials.append(AgeingMaterial(part, spec, sizes[number], joined, loading, calendar.end, shared))
             _refuse_young_concrete(materials[-1], number, calendar)
     return materials
 
@@ -95,8 +99,10 @@ def with_other_laws(earlier: Structure, model: Model) -> Structure:
     """For a model that differs from the earlier one only in what its concretes have beyond `PLACED_KEYS`."""
     problems, lines = Problems(), earlier.bars.lines if earlier.bars else []
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for line in lines)])
-    first = FirstLoadings(earlier.staged, earlier.calendar, materials_of(model, earlier.mesh), earlier.supports, hosts)
-    materials = _ageing(model, first, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
+    sizes = notional_sizes(model, earlier.mesh)
+    specs = materials_of(model, sizes, earlier.calendar.joined)
+    first = FirstLoadings(earlier.staged, earlier.calendar, specs, earlier.supports, hosts)
+    materials = _ageing(model, first, sizes, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
     exposed = place_exposures(model, earlier.staged, earlier.supports, problems)
     problems.refuse()
     parts = [part.made_of(material) for part, material in zip(earlier.parts, materials, strict=True)]
@@ -120,8 +126,9 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     exposed = place_exposures(model, staged, supports, problems)
 
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in bar_lines for line in entry)])
-    first_loadings = FirstLoadings(staged, calendar, materials_of(model, mesh), supports, hosts)
-    materials = _ageing(model, first_loadings, (loads, tendons, temperatures), problems)
+    sizes = notional_sizes(model, mesh)
+    first_loadings = FirstLoadings(staged, calendar, materials_of(model, sizes, calendar.joined), supports, hosts)
+    materials = _ageing(model, first_loadings, sizes, (loads, tendons, temperatures), problems)
     for number, probe in enumerate(model.probes):
         with problems.under("probes", number):
             if probe.kind == "at" and probe.at:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Floats
-from femcreep.materials.codes.ceb import maturity_rate
+from femcreep.materials.temperature_history import maturity_rate
 from femcreep.structure.exposures import ExposedFaces, Weather
 from femcreep.structure.structure import Structure
 from femcreep.transport.diffusion import MOST_ITERATIONS, Diffusion, Moment

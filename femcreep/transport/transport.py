@@ -8,7 +8,9 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.step import Step
 from femcreep.elements.brick_set import EXTRAPOLATION
-from femcreep.materials.codes.ceb import maturity_rate
+from femcreep.materials.temperature_history import TemperatureHistory
+from femcreep.structure.exposures import AirAround
+from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 from femcreep.transport.diffusion import Diffusion
 from femcreep.transport.heat import Heat
@@ -20,7 +22,7 @@ class Ambient(NamedTuple):
 
     warming: Floats  #: the rise of each of the deck's temperatures, K
     drying: dict[int, Floats]  #: the growth of the free strain from humidity
-    heating: dict[int, Floats]  #: the same from the computed temperature
+    heating: dict[int, Floats]  #: the same from the computed temperature, and from the maturity that it gives
     ages: dict[int, Floats]  #: at the start and at the end, (2, bricks, 8): how old a part that hydrates is to its laws
     steel: Floats | None  #: the free elongation of each chord from the computed temperature, mm
 
@@ -88,11 +90,33 @@ class Transport:
                 found.append((part.number, own, bricks, weights * (self._expansion * steel.lengths)[own, None]))
         return found
 
+    @cached_property
+    def _air(self) -> AirAround:
+        steel = self._structure.steel
+        return AirAround(self._structure.exposed["temperature"], steel.middles[steel.external])
+
     def _in_the_air(self, step: Step) -> Floats:
-        """The free elongation of each chord if it had the temperature of the first exposure's air."""
-        faces, steel = self._structure.exposed["temperature"], self._structure.steel
-        before, after = (faces.entries[0].climate("temperature", day, 0.0) for day in (step.start, step.end))
-        return np.asarray((after - before) * self._expansion * steel.lengths)
+        """The free elongation of each chord of the external tendons, which are as warm as the air around them, mm."""
+        steel = self._structure.steel
+        warming = self._air.before(step.end) - self._air.before(step.start)
+        return np.asarray(warming * (self._expansion * steel.lengths)[steel.external])
+
+    def _ages(self, part: PlacedPart, step: Step) -> Floats:
+        """The ages of the Gauss points of a part that hydrates, at the start and the end of a step, (2, bricks, 8)."""
+        assert self.heat and part.concrete
+        grid = self.heat.grid.parts[part.number]
+        maturity = [grid.at_gauss_points(self.heat.maturity(part.number, day)) for day in (step.start, step.end)]
+        return np.asarray(TemperatureHistory.of(part.concrete).age_at(np.maximum.accumulate(maturity)))
+
+    @staticmethod
+    def _shrinkage_ahead(part: PlacedPart, step: Step, ages: Floats) -> Floats | float:
+        """What maturity adds in a step to the autogenous shrinkage that a part has at its real age, (bricks, 8)."""
+        material = part.material
+        if not (part.concrete and part.concrete.shrinkage and part.concrete.shrinkage.thermal.rate):
+            return 0.0
+        real = np.maximum(np.array([step.start, step.end]) - material.part.cast, 0)
+        ahead = material.autogenous_shrinkage(np.maximum(ages, 0)) - material.autogenous_shrinkage(real[:, None, None])
+        return np.asarray(np.diff(ahead, axis=0)[0])
 
     def unresolved(self, part: int, day: float) -> float:
         """By how much the bricks of a part miss the temperature at a quarter of their corners or more, K."""
@@ -110,12 +134,11 @@ class Transport:
         for number, own, bricks, weights in self._chords if warmer else ():
             if steel is not None and number in warmer:
                 steel[own] = (weights * warmer[number][bricks]).sum(axis=1)
-        if steel is not None:
-            steel = np.where(structure.steel.external, self._in_the_air(step), steel)
+        if steel is not None and structure.steel.external.any():
+            steel[structure.steel.external] = self._in_the_air(step)
         for part in parts if self.heat else ():
-            if self.heat and part.concrete and part.concrete.hydration and part.joined <= step.start:
-                grid, days = self.heat.grid.parts[part.number], (step.start, step.end)
-                maturity = np.array([grid.at_gauss_points(self.heat.maturity(part.number, day)) for day in days])
-                # The laws count in days at the concrete's own `temperature`.
-                ages[part.number] = np.maximum.accumulate(maturity) / maturity_rate(part.concrete.temperature)
+            if part.concrete and part.concrete.hydration and part.joined <= step.start:
+                ages[part.number] = self._ages(part, step)
+                if part.number in heating:
+                    heating[part.number] += self._shrinkage_ahead(part, step, ages[part.number])
         return Ambient(structure.temperatures.rise(step), drying, heating, ages, steel)

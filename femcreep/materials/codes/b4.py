@@ -92,6 +92,7 @@ def _range(law: str, kind: str, mix: Mix) -> list[str]:
 class B4Creep(BazantCreep):
     """Model B4: basic and drying creep from the composition."""
 
+    THERMAL = common.THERMAL
     law: str = "b4"
 
     def parameters(self, mix: Mix) -> tuple[Compliances, Drying]:
@@ -110,6 +111,7 @@ class B4Creep(BazantCreep):
 class B4Shrinkage(ShrinkageLaw):
     """Model B4: drying and autogenous shrinkage from the composition."""
 
+    THERMAL = common.THERMAL
     law: str = "b4"
 
     def drying(self, mix: Mix, ages: Real) -> Real:

@@ -13,6 +13,7 @@ from femcreep.materials.codes.bazant import Drying, effective_thickness
 from femcreep.materials.codes.checks import outside, swelling, unused
 from femcreep.materials.codes.names import Cement, aggregate_name, cement_class, cement_name
 from femcreep.materials.mix import Mix
+from femcreep.materials.temperature_history import Thermal
 
 #: Regular, rapid hardening and slow hardening.
 Reactivity = Literal["R", "RS", "SL"]
@@ -43,6 +44,9 @@ def reactivity(mix: Mix, law: str) -> Reactivity:
 def thermal_rate(temperature: float) -> float:
     """βT, equivalent days in a real day, (8) to (10) with U/R = 4000 K; −25 to 75 °C."""
     return math.exp(4000 * (1 / 293 - 1 / (temperature + 273)))
+
+
+THERMAL = Thermal(thermal_rate, has_factors=True)
 
 
 def strength_ratio(age: Real) -> Real:

@@ -59,6 +59,7 @@ def _drying(law: str, mix: Mix) -> Drying:
 class B4sCreep(BazantCreep):
     """Model B4s: basic and drying creep from the strength."""
 
+    THERMAL = common.THERMAL
     law: str = "b4s"
 
     def parameters(self, mix: Mix) -> tuple[Compliances, Drying]:
@@ -78,6 +79,7 @@ class B4sCreep(BazantCreep):
 class B4sShrinkage(ShrinkageLaw):
     """Model B4s: drying and autogenous shrinkage from the strength."""
 
+    THERMAL = common.THERMAL
     law: str = "b4s"
 
     def drying(self, mix: Mix, ages: Real) -> Real:

@@ -1,9 +1,12 @@
 """Equations that the Eurocodes and the Model Codes share. Ages are in days."""
 
+from functools import partial
+
 import numpy as np
 
 from femcreep.base.arrays import Real
 from femcreep.materials.codes.names import Cement
+from femcreep.materials.temperature_history import Thermal, maturity_rate
 
 #: s of EN 1992 (3.2) and Model Code Table 5.1-9.
 HARDENING: dict[Cement, float] = {"S": 0.38, "N": 0.25, "R": 0.20}
@@ -16,17 +19,16 @@ def strength_ratio(age: Real, hardening: float) -> Real:
     return np.exp(hardening * (1 - np.sqrt(28 / np.maximum(age, 1e-12))))
 
 
-def maturity_rate(temperature: Real) -> Real:
-    """Days of maturity in a day at 0 to 80 °C, EN 1992 (B.10) and Model Code (5.1-85)."""
-    return np.exp(13.65 - 4000 / (273 + temperature))
-
-
 def maturity(age: Real, temperature: float) -> Real:
     """tT in days at a constant temperature.
 
     At 20 °C the age is left as it is, where the rounded constant of the equation would give 0.998 of it.
     """
     return age if temperature == 20 else age * maturity_rate(temperature)
+
+
+#: These codes adjust the age at loading for the temperature, but not the time under load.
+THERMAL = Thermal(partial(maturity, 1.0), real_durations=True)
 
 
 def adjusted_age(mature_age: float, cement: Cement) -> float:

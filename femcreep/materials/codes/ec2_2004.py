@@ -94,6 +94,7 @@ class Ec2Creep(FittedLaw):
     """EN 1992-1-1:2004: J = 1/Ecm(τ) + φ(t, τ)/(1.05 Ecm)."""
 
     SCATTER = Spread(0.2, "Annex B; read in ENV 1992-1-1, its predecessor", "read")
+    THERMAL = ceb.THERMAL
     law: str = "ec2-2004"
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:

@@ -61,6 +61,7 @@ class Ec2023Creep(FittedLaw):
     """EN 1992-1-1:2023: J = 1/Ecm(τ) + φ(t, τ)/(1.05 Ecm)."""
 
     SCATTER = Spread(0.25, BORROWED, "assumed")
+    THERMAL = ceb.THERMAL
     law: str = "ec2-2023"
     k_e: PositiveRatio = Field(9500, alias="kE", description="kE in Ecm = kE fcm^(1/3), with both in MPa")
 

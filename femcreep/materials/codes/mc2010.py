@@ -26,6 +26,7 @@ BASIC: dict[Cement, float] = {"S": 800, "N": 700, "R": 600}
 DRYING: dict[Cement, tuple[float, float]] = {"S": (3, 0.013), "N": (4, 0.012), "R": (6, 0.012)}
 #: Assumed: the days over which a member that is heated under load gains its transient creep.
 WARMING = 1.0
+THERMAL = ceb.THERMAL._replace(has_factors=True)
 SEALED = "give a humidity of 100, and set drying_from to an age after the end"
 
 
@@ -129,8 +130,9 @@ class Mc2010Creep(FittedLaw):
     """fib Model Code 2010: J = 1/Eci(τ) + φ(t, τ)/Eci, (5.1-61)."""
 
     SCATTER = Spread(0.25, "Model Code 2010, 5.1.9.4.3", "from memory")
+    THERMAL = THERMAL
     law: str = "mc2010"
-    heated_at: Age | None = Field(None, description="Age at which it is heated from 20 °C to its temperature")
+    heated_at: Age | None = Field(None, description="Real age at which heating from 20 °C adds transient creep")
 
     def _hardened(self, mix: Mix, age: Real) -> Real:
         """βcc."""
@@ -195,6 +197,7 @@ class Mc2010Shrinkage(ShrinkageLaw):
     """fib Model Code 2010: basic and drying shrinkage, (5.1-75)."""
 
     SCATTER = Spread(0.35, "Model Code 2010, 5.1.9.4.4", "from memory")
+    THERMAL = THERMAL
     law: str = "mc2010"
 
     def drying(self, mix: Mix, ages: Real) -> Real:

@@ -51,6 +51,7 @@ class Mc90Creep(FittedLaw):
     """Model Code 1990: J = 1/Eci(τ) + φ(t, τ)/Eci."""
 
     SCATTER = Spread(0.2, "Model Code 1990, 2.1.6.4", "from memory")
+    THERMAL = ceb.THERMAL
     law: str = "mc90"
 
     def strength_growth(self, mix: Mix, age: Real) -> Real:

@@ -1,6 +1,5 @@
-"""A region that hydrates. Each Gauss point follows the law on its own clock, which is its maturity."""
+"""A region that hydrates. Each Gauss point follows the law at its own age, which its maturity gives."""
 
-from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -11,6 +10,7 @@ from femcreep.base.jit import prange, threaded
 from femcreep.base.step import Step
 from femcreep.materials.chain import Chain, StepFactors
 from femcreep.materials.concrete import YOUNGEST
+from femcreep.materials.laws import CreepLaw
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.regions.gauss import GaussRegion
 from femcreep.structure.parts import PlacedPart
@@ -45,32 +45,64 @@ class PointChains(Checkpointed):
 
     STORED: ClassVar[dict[str, str]] = {"pending": "_hidden"}
 
-    def __init__(self, chain: Chain, units: int, points: int) -> None:
-        @cache
-        def row(number: int) -> Floats:
+    def __init__(self, law: CreepLaw, units: int, points: int) -> None:
+        self._law = law
+        self._units = units
+        self._hidden = np.zeros((points, 6, units))
+        #: By chain and by the number of an age: that age, E, θ, and y and a of each unit.
+        self._rows: dict[tuple[Chain, int], Floats] = {}
+
+    def _row(self, chain: Chain, number: int) -> Floats:
+        if (chain, number) not in self._rows:
             age = YOUNGEST * 10 ** (number / AGES)
-            return np.r_[age, chain.modulus(age), chain.flow(age), chain.clocks(age), chain.amplitudes(age)]
+            row = np.r_[age, chain.modulus(age), chain.flow(age), chain.clocks(age), chain.amplitudes(age)]
+            self._rows[chain, number] = row
+        return self._rows[chain, number]
 
-        self._row, self._units, self._hidden = row, units, np.zeros((points, 6, units))
-
-    def _at(self, ages: Floats, columns: slice) -> Floats:
+    def _at(self, chain: Chain, ages: Floats, columns: slice) -> Floats:
         rows = (AGES * np.log10(ages / YOUNGEST)).astype(int)
-        table = np.array([self._row(number) for number in range(rows.min(), rows.max() + 2)])
-        rows, slopes = rows - rows.min(), np.diff(table[:, columns], axis=0) / np.diff(table[:, :1], axis=0)
+        table = np.array([self._row(chain, number) for number in range(rows.min(), rows.max() + 2)])
+        rows = rows - rows.min()
+        slopes = np.diff(table[:, columns], axis=0) / np.diff(table[:, :1], axis=0)
         return np.asarray(table[rows, columns] + (ages - table[rows, 0])[:, None] * slopes[rows])
 
-    def begin(self, start: Floats, end: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
-        """For a step between these ages (n,): the creep (n, 6) under a constant `stress`, 1/E, and 1/E″ − 1/E."""
-        middle, clocks = (start + end) / 2, slice(2, 3 + self._units)
-        amplitudes, advance = (
-            self._at(middle, slice(clocks.stop, None)),
-            self._at(end, clocks) - self._at(start, clocks),
-        )
-        flow, advance = advance[:, 0].copy(), np.maximum(advance[:, 1:], 1e-30)
-        self._released = -np.expm1(-advance)
-        self._gain = amplitudes * self._released / advance
-        _creep(self._hidden, self._released, flow, stress, creep := np.empty_like(stress))
-        return creep, 1 / self._at(middle, slice(1, 2))[:, 0], (amplitudes - self._gain).sum(axis=1) + flow / 2
+    def _step(self, chain: Chain, ages: Floats, real: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """1/E (n,), 1/E″ − 1/E (n,) and Δθ (n,), and what each unit releases and gains (n, units), as in `StepFactors`.
+
+        `ages` (2, n) are those of the points at the start and at the end of the step, and `real` (2,) the real ones.
+        """
+        law = self._law
+        middle = ages.mean(axis=0)
+        elastic = 1 / self._at(chain, middle, slice(1, 2))[:, 0]
+        clocks = slice(2, 3 + self._units)
+        if law.CREEPS_BY_MATURITY:
+            amplitudes = self._at(chain, middle, slice(clocks.stop, None))
+        else:
+            loaded = float(real.mean())
+            factor = chain.modulus(loaded) * elastic if law.REFERS_TO_LOADING else np.ones_like(elastic)
+            amplitudes = np.outer(factor, chain.amplitudes(loaded))
+        if law.CREEPS_BY_MATURITY and not law.thermal.real_durations:
+            advance = self._at(chain, ages[1], clocks) - self._at(chain, ages[0], clocks)
+        else:
+            before, after = (np.r_[chain.flow(age), chain.clocks(age)] for age in real.tolist())
+            advance = np.tile(after - before, (len(middle), 1))
+        flow = advance[:, 0].copy()
+        advance = np.maximum(advance[:, 1:], 1e-30)
+        released = -np.expm1(-advance)
+        gain = amplitudes * released / advance
+        return elastic, (amplitudes - gain).sum(axis=1) + flow / 2, flow, released, gain
+
+    def factors(self, chain: Chain, ages: Floats, real: Floats) -> StepFactors:
+        """Those of a step for one point with the `ages` (2,)."""
+        elastic, creeping, flow, released, gain = (each[0] for each in self._step(chain, ages[:, None], real))
+        return StepFactors(float(1 / elastic), float(1 / (elastic + creeping)), float(flow), released, gain)
+
+    def begin(self, chain: Chain, ages: Floats, real: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
+        """The creep (n, 6) in a step under a constant `stress`, 1/E, and 1/E″ − 1/E."""
+        elastic, creeping, flow, self._released, self._gain = self._step(chain, ages, real)
+        creep = np.empty_like(stress)
+        _creep(self._hidden, self._released, flow, stress, creep)
+        return creep, elastic, creeping
 
     def advance(self, factors: StepFactors, rise: Floats) -> None:
         _advance(self._hidden, self._released, self._gain, rise.reshape(-1, 6))
@@ -87,15 +119,20 @@ class MaturingRegion(GaussRegion):
 
     def __init__(self, part: PlacedPart, mesh: Mesh, steel: SteelChords) -> None:
         super().__init__(part, mesh, steel)
-        self._chains = PointChains(part.material.chain, part.material.units, 8 * len(part.members))
+        self._chains = PointChains(self._concrete.creep, part.material.units, 8 * len(part.members))
         self.history = self._chains  # type: ignore[assignment]
 
     def _factors_in(self, step: Step, ambient: Ambient) -> StepFactors:
+        material = self.part.material
         self._ages = np.maximum(ambient.ages[self.part.number].reshape(2, -1), YOUNGEST)
-        return self.part.material.chain.step(*np.average(self._ages, 1, self.bricks.gauss_volumes.ravel()).tolist())
+        self._real_ages = np.array([material.age(step.start), material.age(step.end)])
+        self._chain = material.by_age.chain_at(float(self._real_ages.mean()))
+        mean_ages = np.average(self._ages, 1, self.bricks.gauss_volumes.ravel())
+        return self._chains.factors(self._chain, mean_ages, self._real_ages)
 
     def _creep_in(self, step: Step) -> tuple[Floats, Real, Real]:
-        creep, elastic, creeping = self._chains.begin(self._ages[0], self._ages[1], self.stress.reshape(-1, 6))
+        stress = self.stress.reshape(-1, 6)
+        creep, elastic, creeping = self._chains.begin(self._chain, self._ages, self._real_ages, stress)
         return creep, elastic, creeping * (not step.instant)
 
     def hardening_ages(self, step: Step, share: float = 1.0) -> Real:

@@ -1,0 +1,34 @@
+"""The concretes of a deck, each with the notional size that its first part has when it is cast."""
+
+from contextlib import suppress
+
+from femcreep.base.errors import InputError
+from femcreep.base.units import Units
+from femcreep.deck.concretes import concretes_of, geometry_of, size_of_section
+from femcreep.deck.document import Document
+from femcreep.materials.concrete import Concrete
+from femcreep.structure import memory_estimate
+from femcreep.structure.meshing import mesh_of
+from femcreep.structure.notional_sizes import notional_sizes
+
+
+def _sizes(document: Document) -> dict[str, float]:
+    """By material, in mm. There are none if the parts are not complete enough to be meshed."""
+    sizes: dict[str, float] = {}
+    with suppress(InputError):
+        model = geometry_of(document)
+        mesh = mesh_of(model, memory_estimate.allowance(model))
+        for part, own in zip(model.parts, notional_sizes(model, mesh), strict=True):
+            sizes.setdefault(part.material, own.by_age[0][1])
+    return sizes
+
+
+def sized_concretes(document: Document, names: list[str]) -> tuple[dict[str, Concrete], Units]:
+    """The named concretes, or all."""
+    concretes, units = concretes_of(document, names)
+    unsized = [name for name, concrete in concretes.items() if concrete.notional_size is None]
+    sizes = _sizes(document) if unsized else {}
+    for name in unsized:
+        size = sizes.get(name) or size_of_section(document, name)
+        concretes[name] = concretes[name].model_copy(update={"notional_size": size})
+    return concretes, units

@@ -1,0 +1,138 @@
+"""Which parts dry as one body, because they are pieces of one member and are cast together."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.geometry import TOLERANCE
+from femcreep.model.notional_size import CONTINUES
+from femcreep.model.parts import Part
+from femcreep.structure.part_surfaces import PartSurfaces
+
+#: Faces make one flat face if the cosine between their normals is above this.
+FLAT = 0.96
+#: A contact that takes this share of a flat face of each of two bodies is a cut through one body.
+WHOLE = 0.95
+#: Two bodies lie alongside each other if their contact is at least this share as long as the longer of them.
+ALONGSIDE = 2 / 3
+
+
+class _Side(NamedTuple):
+    """One of two bodies that touch."""
+
+    parts: Ints
+    faces: Ints  #: the rows of all faces of its parts
+    touched: Ints  #: those on which the other body lies
+    shares: Floats  #: how much of each of these it covers
+
+
+def connected(count: int, pairs: Ints) -> Ints:
+    """A label (count,) for each of some things, which is the same for those that the `pairs` (n, 2) link."""
+    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    return np.asarray(csgraph.connected_components(links, directed=False)[1])
+
+
+def _length(points: Floats) -> float:
+    """About the largest distance between any two points (..., 3), mm. It is exact for a box."""
+    points = points.reshape(-1, 3)
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    corner = points[np.linalg.norm(points - middle, axis=1).argmax()]
+    return float(np.linalg.norm(points - corner, axis=1).max())
+
+
+class DryingBodies:
+    """Layers, strips, a web and its flange, and lengths of one section make one body. A column and a beam make two."""
+
+    def __init__(self, parts: Sequence[Part], kinds: Ints, surfaces: PartSurfaces, across_x: Flags) -> None:
+        """Only parts of one of the `kinds` (parts,) go together, and none of a negative kind. `across_x` (faces,) says
+        which faces are the ends of a part that is drawn from a section.
+        """
+        self._parts = parts
+        self._surfaces = surfaces
+        self._across_x = across_x
+        self._faces_of = np.split(surfaces.part.argsort(kind="stable"), np.bincount(surfaces.part).cumsum()[:-1])
+        own = surfaces.part[surfaces.contacts.face]
+        other = surfaces.contacts.other
+        cast = np.array([part.cast for part in parts])
+        alike = (kinds[own] == kinds[other]) & (kinds[own] >= 0)
+        together = alike & (cast[own] == cast[other])
+        #: The number of each part's body, (parts,).
+        self.body = np.arange(len(parts))
+        # The pieces of a member are put together first, so that its true length counts when it lies beside another.
+        while self._merge(together, self._is_cut) or self._merge(together, self._lie_alongside):
+            pass
+        #: Pairs (n, 2) of parts of different bodies that continue each other, as segments or lifts do.
+        self.continued = self._pairs(alike, self._continue)
+
+    def _touching(self, chosen: Flags) -> Iterator[tuple[_Side, _Side]]:
+        """Each pair of bodies that has some of the `chosen` contacts."""
+        contacts = self._surfaces.contacts
+        rows = np.flatnonzero(chosen)
+        own = self.body[self._surfaces.part[contacts.face[rows]]]
+        other = self.body[contacts.other[rows]]
+        keys = own * len(self.body) + other
+        order = keys.argsort(kind="stable")
+        distinct, starts = np.unique(keys[order], return_index=True)
+        sides = {}
+        for key, group in zip(distinct.tolist(), np.split(rows[order], starts[1:]), strict=False):
+            first, second = divmod(key, len(self.body))
+            if first != second:
+                parts = np.flatnonzero(self.body == first)
+                faces = np.concatenate([self._faces_of[part] for part in parts])
+                sides[first, second] = _Side(parts, faces, contacts.face[group], contacts.share[group])
+        for (first, second), side in sides.items():
+            if first < second:
+                yield side, sides[second, first]
+
+    def _pairs(self, chosen: Flags, rule: Callable[[_Side, _Side], bool]) -> Ints:
+        """A part of either body (n, 2), for each two bodies that obey a rule."""
+        pairs = [(first.parts[0], second.parts[0]) for first, second in self._touching(chosen) if rule(first, second)]
+        return np.array(pairs, dtype=int).reshape(-1, 2)
+
+    def _merge(self, chosen: Flags, rule: Callable[[_Side, _Side], bool]) -> bool:
+        """Make one of each two bodies that obey a rule, and say whether there were any."""
+        pairs = self._pairs(chosen, rule)
+        self.body = connected(len(self.body), self.body[pairs])[self.body]
+        return len(pairs) > 0
+
+    def _share_of_face(self, side: _Side) -> float:
+        """How much the contact takes of the body's flat face in which it lies. It is zero for a bent contact."""
+        surfaces = self._surfaces
+        areas = side.shares * surfaces.areas[side.touched]
+        vector = side.shares @ surfaces.vectors[side.touched]
+        if np.linalg.norm(vector) < FLAT * areas.sum():
+            return 0.0
+        normal = vector / np.linalg.norm(vector)
+        levels = surfaces.corners[side.touched].mean(axis=1) @ normal
+        others = surfaces.corners[side.faces].mean(axis=1) @ normal
+        level = (levels.min() - TOLERANCE <= others) & (others <= levels.max() + TOLERANCE)
+        facing = surfaces.vectors[side.faces] @ normal > FLAT * surfaces.areas[side.faces]
+        face = np.union1d(side.faces[level & facing], side.touched)
+        return float(areas.sum() / surfaces.areas[face].sum())
+
+    def _is_cut(self, first: _Side, second: _Side) -> bool:
+        return self._share_of_face(first) >= WHOLE and self._share_of_face(second) >= WHOLE
+
+    def _continue(self, first: _Side, second: _Side) -> bool:
+        return self._share_of_face(first) >= CONTINUES and self._share_of_face(second) >= CONTINUES
+
+    def _stations(self, side: _Side) -> Floats:
+        """Where a drawn body starts and ends on its axis, (2,)."""
+        ranges = np.array([self._parts[part].x for part in side.parts])
+        return np.array([ranges.min(), ranges.max()])
+
+    def _lie_alongside(self, first: _Side, second: _Side) -> bool:
+        parts = [self._parts[part] for part in (*first.parts, *second.parts)]
+        if all(part.x and part.axis == parts[0].axis for part in parts):
+            # Two parts with the same stations could be drawn as one section, and a step in the section could not.
+            if np.abs(self._stations(first) - self._stations(second)).max() <= TOLERANCE:
+                return True
+            if self._across_x[first.touched].all():
+                return False
+        corners = self._surfaces.corners
+        contact = min(_length(corners[side.touched]) for side in (first, second))
+        return contact >= ALONGSIDE * max(_length(corners[side.faces]) for side in (first, second))
