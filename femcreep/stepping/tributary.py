@@ -55,9 +55,7 @@ class Tributary:
         count = len(mesh.points)
         self._contact = contact
         self._modes = modes
-        # Concrete that rests on something does not hang from what it touches overhead.
-        carries = ~contact.overhead if contact.seated.any() else np.ones(len(contact.areas), dtype=bool)
-        self._areas = contact.areas * carries
+        self._areas = contact.areas * ~_above_a_seat(mesh, contact)
         corners = mesh.faces[contact.faces]
         starts = np.arange(0, corners.size + 1, 4)
         #: Interpolates a traction from the nodes to the points of the contact.
@@ -103,6 +101,21 @@ class Tributary:
         stiffness = np.einsum("nim,nik->mk", modes, forces)
         wanted = np.einsum("nim,ni->m", self._modes, left)
         return np.asarray(forces @ (np.linalg.pinv(stiffness, 1e-12, hermitian=True) @ wanted))
+
+
+def _above_a_seat(mesh: Mesh, contact: Contact) -> Flags:
+    """Flag the points overhead that have a seat below them. The concrete there stands, and does not hang."""
+    from scipy.spatial import KDTree
+
+    above = np.zeros(len(contact.areas), dtype=bool)
+    if contact.overhead.any() and contact.seated.any():
+        in_plan = mesh.points[:, ::2]
+        seats = in_plan[mesh.faces[np.unique(contact.faces[contact.seated])]]
+        middles = seats.mean(axis=1)
+        radii = np.linalg.norm(seats - middles[:, None], axis=2).max(axis=1)
+        distances, nearest = KDTree(middles).query(in_plan[mesh.faces[contact.faces[contact.overhead]]].mean(axis=1))
+        above[contact.overhead] = distances <= radii[nearest]
+    return above
 
 
 def _spreading(mesh: Mesh, contact: Contact, mirrored: Flags, span: float) -> Sparse:

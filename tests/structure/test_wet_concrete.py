@@ -181,3 +181,15 @@ def test_curved_girders_share_a_slab_by_the_lever_rule():
     expected = 4000 * 200 * 15000 * GAMMA * np.array([1000 + outward, 1000 - outward]) / 2000
     assert [found["out ry"], found["in ry"]] == pytest.approx(expected, rel=2e-3)
     assert np.abs([found["out rx"], found["out rz"]]).max() < 1e-4 * expected[0]
+
+
+def test_a_steep_closure_hangs_on_both_of_its_ends():
+    """It is square to an axis that rises at 3 in 4, so the upper tip lies over its end."""
+    axes = {"flight": {"profile": {"points": [[0, 0, 0], [7200, 5400, 0]]}}}
+    parts = [arm("low", (0, 3000)), arm("high", (6000, 9000)), arm("closure", (3000, 6000), **WET)]
+    supports = [
+        {"name": name, "axis": "flight", "where": {"x": x}, "fix": FIXED} for name, x in (("low", 0), ("high", 9000))
+    ]
+    found = while_wet([part | {"axis": "flight"} for part in parts], supports, axes=axes)
+    assert [found["low ry"], found["high ry"]] == pytest.approx([9000, 9000], rel=0.02)
+    assert abs(found["low rx"]) < 1
