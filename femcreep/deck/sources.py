@@ -1,13 +1,14 @@
 """What validation may ask of a deck's surroundings: its units, and the files that it names."""
 
+import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femcreep.base import limits
-from femcreep.base.quantities import TableFile, TableKind
+from femcreep.base.quantities import DEGREES, RATIO, TableFile, TableKind
 from femcreep.base.units import Dimension, Units
 from femcreep.deck import units
 from femcreep.deck.text import read_bytes
@@ -44,14 +45,33 @@ class Sources:
             raise ValueError(f"there is no file '{str(paths[0])[:300]}'") from None
         return str(self.files[name])
 
-    def table(self, given: TableFile, kind: TableKind) -> list[list[float]]:
+    def _read(self, given: TableFile, kind: TableKind) -> "Reading":
         from femcreep.deck.tables.reading import read_table
 
         path = self.path(given.file)
-        reading = read_table(read_bytes(Path(path), limits.TABLE_BYTES), path, given, kind, self.units)
+        return read_table(read_bytes(Path(path), limits.TABLE_BYTES), path, given, kind, self.units)
+
+    def table(self, given: TableFile, kind: TableKind) -> list[list[float]]:
+        reading = self._read(given, kind)
         if reading not in self.tables:
             self.tables.append(reading)
         return reading.rows
+
+    def degree_in(self, rows: Any, kind: TableKind) -> float | None:
+        """The kelvin in one unit of the last column of a valid table, if that states a unit of temperature."""
+        from femcreep.deck.tables.spelling import fits, unit_of
+
+        if isinstance(rows, str | Mapping):
+            given = TableFile.model_validate({"file": rows} if isinstance(rows, str) else rows)
+            stated = self._read(given, kind).account["columns"][-1]["read_in"].split(", ")
+        else:
+            stated = [
+                re.sub(units.NUMBER, "", row[-1], count=1).lstrip("− ") for row in rows if isinstance(row[-1], str)
+            ]
+        for unit in dict.fromkeys(stated):
+            if fits(unit, DEGREES) and not fits(unit, RATIO):
+                return unit_of(unit, DEGREES, 1.0).convert(1)
+        return None
 
     def function(self, reference: str) -> Callable[..., Any]:
         """The function that "file.py:name" refers to."""

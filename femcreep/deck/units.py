@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from femcreep.base.quantities import DEGREES, RATIO, TEMPERATURE_FACTOR
 from femcreep.base.units import Dimension
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -42,7 +44,7 @@ CASELESS = {
 }
 
 
-EXAMPLES = {"dimensionless": "", "N/mm**3": ", such as kN/m^3"}
+EXAMPLES = {"dimensionless": "", "N/mm**3": ", such as kN/m^3", "delta_degC": ", such as K or °F"}
 
 
 @cache
@@ -70,8 +72,19 @@ def _plain(text: str) -> str:
     return text.strip()
 
 
+def _as_difference(unit: str) -> str:
+    """A unit with each degree in it, however that is written, as pint's name for a difference of one degree."""
+    unit = re.sub(r"(?:[Δ∆]|\bdelta[_ ]) ?", "", unit.replace("℃", "°C").replace("℉", "°F"))
+    unit = re.sub(r"(?i)\b(?:degrees?[_ ])?(?=celsius|fahrenheit)(.)[a-z]+", lambda name: f"°{name[1].upper()}", unit)
+    return re.sub(r"(?:°|\bdeg)([CF])", r"delta_deg\1", unit)
+
+
 def converter(unit: str, dimension: Dimension) -> Callable[[float], float]:
     """From numbers in `unit` to N, mm and days. Raises `ValueError` if it is no unit of this dimension."""
+    if dimension == TEMPERATURE_FACTOR:
+        with suppress(ValueError):
+            return converter(unit, RATIO)
+        return converter(unit, DEGREES)
     plain = re.sub(r"[^\W\d]+", lambda word: WORDS.get(word[0]) or CASELESS.get(word[0].lower(), word[0]), _plain(unit))
     if TON.search(plain):
         raise ValueError(f"'{unit[:40]}' may be metric, short or long tons; write kN, kip or kg, or tf for 1000 kgf")
@@ -80,7 +93,7 @@ def converter(unit: str, dimension: Dimension) -> Callable[[float], float]:
     if factor := EVERYDAY.get(dimension.unit, {}).get(plain):
         return lambda number: number * factor
     if "delta_degC" in dimension.unit:
-        plain = re.sub(r"(?:°|\bdeg)([CF])", r"delta_deg\1", plain)
+        plain = _as_difference(plain)
     if dimension.unit == "kg/m**3":
         # American codes give a density as a weight.
         plain = re.sub(r"\b([pk])cf\b", r"\1/ft^3", plain).replace("p/ft", "lb/ft") if "cf" in plain else plain

@@ -1,13 +1,15 @@
 """Supports, loads and temperatures: what starts, changes and ends in time."""
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, ValidationInfo, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from femcreep.base import limits
 from femcreep.base import quantities as q
@@ -173,6 +175,31 @@ class Temperature(Action):
     )
     parts: Annotated[tuple[q.Name, ...], Field(min_length=1)] | None = Field(None, description="By default all")
     axis: q.Name | None = Field(None, description="The y of `profile` is that of this axis")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _has_its_kelvin_once(cls, table: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        """`change`, `history` and `profile` are multiplied, so only one of them may be in degrees."""
+        entry = validate(table)
+        if not (info.context and isinstance(table, Mapping)):
+            return entry
+        columns = {"history": q.TIME, "profile": q.HEIGHT}
+        kinds = {key: q.TableKind((columns[key], q.TEMPERATURE_FACTOR), key) for key in columns if getattr(entry, key)}
+        degrees = {key: size for key, kind in kinds.items() if (size := info.context.degree_in(table[key], kind))}
+        if len(degrees) > 1:
+            cause = "is in degrees, and so is `history`, by which it is multiplied; make one of them a plain factor"
+            raise InputError(cause, "profile")
+        if not degrees or abs(entry.change) in (0, 1):
+            return entry
+        ((key, size),) = degrees.items()
+        has_unit = isinstance(table["change"], str)
+        if has_unit and math.isclose(abs(entry.change), size):
+            # It only repeats the unit of the table.
+            return entry.model_copy(update={"change": math.copysign(1, entry.change)})
+        if not has_unit and size == 1 and isinstance(table[key], str | Mapping):
+            # A file's heading cannot always be changed, so a bare number may scale its kelvin.
+            return entry
+        raise InputError(f"is in kelvin, and so is `{key}`, by which it is multiplied; leave it out", "change")
 
     @model_validator(mode="after")
     def _is_a_temperature(self) -> Self:

@@ -124,7 +124,8 @@ class Probe(Placed):
     @classmethod
     def _an_error_in_that_unit(cls, error: object, info: ValidationInfo) -> object:
         dimension = _dimension_of(info.data.get("quantity"))
-        return dimension and q.read_number(error, dimension, info)
+        # An error is a difference, so that of a temperature has no zero point.
+        return dimension and q.read_number(error, q.DEGREES if dimension == q.CELSIUS else dimension, info)
 
     @field_validator("measured", mode="before", json_schema_input_type=q.TableInput)
     @classmethod

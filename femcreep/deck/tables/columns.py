@@ -6,11 +6,11 @@ from contextlib import suppress
 from itertools import pairwise
 
 from femcreep.base.errors import suggest
-from femcreep.base.quantities import TableFile
+from femcreep.base.quantities import RATIO, TableFile
 from femcreep.base.units import Dimension
 from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
-from femcreep.deck.tables.spelling import POWER
+from femcreep.deck.tables.spelling import POWER, fits
 from femcreep.deck.tables.unclear import Unclear
 from femcreep.deck.tables.vocabulary import STATISTICS, folded
 from femcreep.deck.units import NUMBER
@@ -73,6 +73,9 @@ def _suits(block: Block, column: int, wanted: Dimension) -> int:
         len(roles) > 1 or heading.symbols & (naming | tolerated) or not _may_count(block, column, wanted)
     ):
         roles = roles - {"counter"}
+    if wanted.name == "temperature factor" and "temperature" in heading.symbols and not _is_other(heading, wanted):
+        # With a capital T, "ΔT" is no duration here.
+        roles = roles - {"duration"}
     if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):
         # In a table of creep, J and φ have one meaning each.
         roles = heading.symbols & {"compliance", "coefficient"}
@@ -94,6 +97,15 @@ def _is_other(heading: Heading, wanted: Dimension) -> bool:
     except ValueError as error:
         return "is not a unit of" in str(error)
     return bool(heading.symbols & {"temperature"}) and not wanted.name.startswith("temperature")
+
+
+def _may_be_a_side_reading(heading: Heading, wanted: Dimension) -> bool:
+    """Whether it is in °C or °F, or is a "ΔT" that may be a time. A factor or kelvin beside it is taken first."""
+    with suppress(ValueError):
+        unit = heading.unit(wanted, 1.0)
+        if unit and unit.text != "K" and not fits(unit.text, RATIO):
+            return True
+    return "duration" in heading.roles
 
 
 def _find(block: Block, name: int | str) -> int:
@@ -173,9 +185,12 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
     refuse_shifted_cells(block, wanted)
     numbers = [column for column, kind in block.kinds.items() if kind == "number"]
     suits = [{column: _suits(block, column, each) for column in block.kinds} for each in wanted]
-    options = []
+    options: list[list[int]] = []
     for each, marks in zip(wanted, suits, strict=True):
         possible = [c for c, mark in marks.items() if mark and not _is_other(block.headings[c], each)]
+        if each.name == "temperature factor":
+            plain = [c for c in possible if [c] != options[0] and not _may_be_a_side_reading(block.headings[c], each)]
+            possible = plain or possible
         best = [column for column in possible if marks[column] == NAMED] or possible
         dated = [c for c in best if block.kinds[c] == "date" or "date" in block.headings[c].roles]
         options.append((dated if given.day_zero else [c for c in best if c not in dated]) or best)

@@ -188,7 +188,12 @@ class Heading:
             raise ValueError(f"'{self.scales[0].strip()}' may be a factor on the numbers or on the unit")
         named, found, faults = self.marked + self.units, [], []
         # Above a temperature, F can be nothing else.
-        if dimension.unit == "degC" and re.search(r"(?i:fahrenheit|(?<![^\W\d_])f\b)|[a-z]F\b", str(self)):
+        in_degrees = dimension.name == "temperature factor" and (
+            "temperature" in self.roles | self.symbols or "fahrenheit" in folded(str(self))
+        )
+        if (dimension.unit == "degC" or in_degrees) and re.search(
+            r"(?i:fahrenheit|(?<![^\W\d_])f\b)|[a-z]F\b", str(self)
+        ):
             named = [text for text in named if text.lower() not in ("f", "fahrenheit")] + ["°F"]
         powers = [text for text in named if re.fullmatch(POWER, text)]
         if len(powers) == 1 and len(named) == 2:

@@ -28,7 +28,7 @@ def unit_of(text: str, dimension: Dimension, bare: float) -> Unit:
         factor, rest = float(scale[1]), rest[scale.end() :]
     if not factor:
         raise ValueError(f"'{text}' is not a unit")
-    if rest in ("", "-", "–") or (rest == "K" and dimension.name == "temperature factor"):
+    if rest in ("", "-", "–"):
         return Unit(text, lambda number: number * factor * bare)
     convert = units.converter(re.sub(WORD, lambda word: unit_named(word[0]) or word[0], rest.rstrip(".")), dimension)
     return Unit(text, lambda number: convert(number * factor))
