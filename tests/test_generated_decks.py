@@ -1,4 +1,4 @@
-"""What needs no reference answer, on random valid decks. `python -m generated` holds the same on many more."""
+"""What needs no reference answer, on random valid decks. `scripts/hunt` holds the same on many more."""
 
 import copy
 import itertools
@@ -8,7 +8,12 @@ import pytest
 from generated import geometry, invariants, statics, variants
 from generated.case import Dice
 from generated.checking import checks_of, failures
-from generated.coverage import MEMBER_KEYS, keys_of
+from generated.coverage import MEMBER_KEYS, features_of, keys_of
+from generated.frames import comparison, frame_program
+from generated.frames import invariants as redrawn
+from generated.frames.generator import FRAMES
+from generated.frames.model import Concrete, Frame, Member, Support
+from generated.frames.trial import KINDS, Solved, Trial
 from generated.generator import generate
 from generated.members import generator as members
 from generated.redrawing import REDRAWN
@@ -18,6 +23,10 @@ from generated.tolerances import Miss, allowances
 GIRDERS = range(12)
 #: Small decks that have all keys between them: a ring with skew, an inclined member, and a level one on a pier.
 MEMBERS = (45, 236, 234)
+#: Between them, these draw every kind and every feature of a frame, and take every check.
+FRAME_SEEDS = (7, 8, 9, 10, 15, 18, 27, 55, 92, 95, 101)
+#: These fail for faults of geometry that are still to be mended.
+WAITING = (6, 26, 46, 107)
 
 
 @pytest.mark.parametrize("seed", GIRDERS)
@@ -83,3 +92,74 @@ def test_a_wrong_slip_is_caught(solved):
     next(tendon for tendon in run.case.tables["tendons"] if tendon.get("draw_in"))["draw_in"] += 0.1
     with pytest.raises(Miss):
         invariants.draw_in(run)
+
+
+@pytest.mark.parametrize("seed", FRAME_SEEDS)
+def test_the_checks_hold_on_a_frame(seed):
+    assert failures(seed, "frames") == []
+
+
+def test_the_seeds_draw_every_kind_of_frame_and_take_every_check():
+    seeds = FRAME_SEEDS + WAITING
+    trials = [Trial(seed) for seed in seeds]
+    assert {trial.kind for trial in trials} == set(KINDS)
+    features = [features_of(trial.frame) for trial in trials if trial.kind in FRAMES]
+    assert [name for name in features[0] if not any(each[name] for each in features)] == []
+    every = {check for seed in range(len(KINDS)) for check, _ in checks_of(seed, "frames", every_variant=True)}
+    assert {check for seed in seeds for check, _ in checks_of(seed, "frames")} == every
+
+
+def test_the_frame_program_is_staged_as_beam_theory_has_it():
+    """A second span is cast on falsework against a first. The moment over the pier is then w L₂³ / 8(L₁ + L₂)."""
+    first = Member("first", 0, 8000, 0, 400, 500, 8000, Concrete(30000))
+    second = Member("second", 8000, 18000, 0, 400, 500, 8000, Concrete(30000, 20, 25, propped=True))
+    places = ((first, 0), (first, 8000), (second, 18000))
+    supports = [Support(f"at {x}", "bearing", member, x, holds_x=x == 0) for member, x in places]
+    stages = frame_program.stages(Frame("spans", [first, second], supports), rigid_joints=False)
+    weight = 25e-6 * 400 * 500
+    moment = weight * 10000**3 / (8 * 18000)
+    sag = (5 * weight * 10000**4 / 384 - moment * 10000**2 / 16) / (30000 * 500 * 400**3 / 12)
+    assert [stage.reactions[supports[0]][1] for stage in stages] == pytest.approx(
+        [weight * 4000, weight * 4000 - moment / 8000]
+    )
+    assert stages[-1].movements[second.point(13000)][1] == pytest.approx(-sag)
+
+
+@pytest.fixture(scope="module")
+def two_spans():
+    """A beam on bearings, whose second span is cast on falsework."""
+    trial = Trial(51)
+    assert trial.solved.run.values
+    return trial
+
+
+@pytest.mark.parametrize(
+    ("check", "probe"),
+    [
+        (comparison.reactions, "bearing 1 ry"),
+        (comparison.section_forces, "span 1 M"),
+        (comparison.deflections, "span 2 deflection"),
+        (comparison.chords, "span 1 sag"),
+        (redrawn.order, "span 1 V"),
+    ],
+)
+def test_a_frame_that_is_wrong_by_a_tenth_of_the_scale_is_caught(two_spans, check, probe):
+    trial = copy.copy(two_spans)
+    check(trial, Dice(0))
+    run = copy.copy(trial.solved.run)
+    run.values = run.values | {probe: run.values[probe] + 0.1 * run.largest(run.kinds[probe])}
+    trial.solved = Solved(trial.solved.drawing, run)
+    with pytest.raises(Miss):
+        check(trial, Dice(0))
+
+
+def test_a_frame_program_with_a_stiffer_concrete_is_caught(two_spans):
+    trial = copy.copy(two_spans)
+    stiffer = copy.deepcopy(trial.frame)
+    for member in stiffer.members:
+        member.concrete.modulus *= 1.2
+    trial.frame = stiffer
+    trial.reference = comparison.Reference(stiffer)
+    comparison.reactions(trial, None)
+    with pytest.raises(Miss):
+        comparison.deflections(trial, None)

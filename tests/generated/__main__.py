@@ -1,38 +1,59 @@
-"""Holds the invariants on a range of seeds, or saves the deck of one."""
+"""Holds the invariants on a range of seeds, or saves the decks of one."""
 
 import argparse
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
-from .checking import GENERATORS, failures_or_crash
+import femcreep
+
+from .checking import FAMILIES, cases_of, checks_of, failures
 from .running import save
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m generated", description=__doc__)
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 100], metavar=("FIRST", "STOP"))
-    parser.add_argument("--family", choices=GENERATORS, default="girders", help="the kind of deck")
+    parser.add_argument("--step", type=int, default=1, help="take every so many seeds; 8 keeps to one kind of frame")
+    parser.add_argument("--family", choices=FAMILIES, default="girders", help="the kind of deck")
     parser.add_argument("--jobs", type=int, default=1, help="the number of processes")
     parser.add_argument("--every-variant", action="store_true", help="all variants on each seed, and not one in turn")
-    parser.add_argument("--write", nargs=2, metavar=("SEED", "FOLDER"), help="save deck.toml and its tables, and stop")
+    parser.add_argument("--write", nargs=2, metavar=("SEED", "FOLDER"), help="save its decks and tables, and stop")
     options = parser.parse_args()
     if options.write:
-        save(GENERATORS[options.family](int(options.write[0])), options.write[1])
+        seed, folder = options.write
+        for number, case in enumerate(cases_of(int(seed), options.family, options.every_variant)):
+            save(case, Path(folder) / (f"variant-{number}.toml" if number else "deck.toml"))
         return 0
-    seeds, failed, began = range(*options.seeds), 0, time.perf_counter()
-    check = partial(failures_or_crash, family=options.family, every_variant=options.every_variant)
-    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
-        for done, lines in enumerate((pool.map if options.jobs > 1 else map)(check, seeds), 1):
-            failed += bool(lines)
-            for line in lines:
-                print(line, flush=True)
-            if done % 20 == 0:
-                print(f"{done} of {len(seeds)} decks done", file=sys.stderr)
-    print(f"{failed} of {len(seeds)} decks failed, in {time.perf_counter() - began:.0f} s")
-    return int(failed > 0)
+    return hunt(range(*options.seeds, options.step), options.family, options.every_variant, options.jobs)
+
+
+def hunt(seeds, family, every_variant, jobs):
+    """Prints each failure as it comes, and then the counts by check. Returns the exit status."""
+    print(f"Checking {Path(femcreep.__file__).parent}", flush=True)
+    began = time.perf_counter()
+    failed = []
+    # One crash must not end a long run.
+    check = partial(failures, family=family, every_variant=every_variant, caught=Exception)
+    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+        for done, found in enumerate((pool.map if jobs > 1 else map)(check, seeds), 1):
+            failed += found
+            for failure in found:
+                print(failure, flush=True)
+            if done % 100 == 0:
+                print(f"{done} of {len(seeds)} seeds done", file=sys.stderr)
+    taken = Counter(check.__name__ for seed in seeds for check, _ in checks_of(seed, family, every_variant))
+    print(f"\n{'check':32}{'seeds':>6}{'failed':>8}  first seeds that fail")
+    for name in dict.fromkeys([*taken, *(failure.check for failure in failed)]):
+        failing = [str(failure.seed) for failure in failed if failure.check == name]
+        print(f"{name:32}{taken.get(name, len(seeds)):6}{len(failing):8}  {' '.join(failing[:10])}".rstrip())
+    count = len({failure.seed for failure in failed})
+    print(f"\n{count} of {len(seeds)} seeds failed, in {time.perf_counter() - began:.0f} s")
+    return int(count > 0)
 
 
 if __name__ == "__main__":

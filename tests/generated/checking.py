@@ -1,11 +1,16 @@
 """Holds the invariants on the deck of one seed."""
 
+import contextlib
 import traceback
+from typing import NamedTuple
 
 import femcreep
 
 from . import generator
 from .case import Dice
+from .frames import checking as frames
+from .frames.generator import FRAMES
+from .frames.trial import Trial
 from .invariants import WITHIN_A_RUN
 from .members import generator as members
 from .members.invariants import CHECKS
@@ -15,10 +20,23 @@ from .tolerances import Miss
 from .variants import BETWEEN_RUNS
 
 GENERATORS = {"girders": generator.generate, "members": members.generate}
+FAMILIES = (*GENERATORS, "frames")
+REFUSALS = (femcreep.InputError, femcreep.AnalysisError)
+
+
+class Failure(NamedTuple):
+    seed: int
+    check: str
+    message: str
+
+    def __str__(self):
+        return f"seed {self.seed}: {self.check}: {self.message}"
 
 
 def checks_of(seed, family="girders", every_variant=False):
     """Each check with its arguments after the run. Seeds take the variants in turn, and 5 in 12 are also redrawn."""
+    if family == "frames":
+        return frames.checks_of(seed, every_variant)
     if family == "members":
         return [(check, ()) for check in CHECKS]
     variants = [BETWEEN_RUNS[seed % len(BETWEEN_RUNS)]]
@@ -29,26 +47,43 @@ def checks_of(seed, family="girders", every_variant=False):
     ]
 
 
-def failures(seed, family="girders", every_variant=False):
-    """A line for each invariant that fails. A refused deck is a failure too."""
+def first_run(seed, family):
+    """What the checks of a seed start from."""
+    if family != "frames":
+        return Run(GENERATORS[family](seed))
+    trial = Trial(seed)
+    if trial.kind in FRAMES:
+        _ = trial.solved
+    return trial
+
+
+def failures(seed, family="girders", every_variant=False, caught=(Miss, *REFUSALS)):
+    """Each invariant that fails. A refused deck is a failure too, and so is any other error in `caught`."""
     try:
-        run = Run(GENERATORS[family](seed))
-    except (femcreep.InputError, femcreep.AnalysisError) as error:
-        return [f"seed {seed}: refused: {error}"]
+        run = first_run(seed, family)
+    except caught as error:
+        return [Failure(seed, "first run", described(error))]
     found = []
     for check, arguments in checks_of(seed, family, every_variant):
         try:
             check(run, *arguments)
-        except Miss as miss:
-            found.append(f"seed {seed}: {check.__name__}: {miss}")
-        except (femcreep.InputError, femcreep.AnalysisError) as error:
-            found.append(f"seed {seed}: {check.__name__}: refused: {error}")
+        except caught as error:
+            found.append(Failure(seed, check.__name__, described(error)))
     return found
 
 
-def failures_or_crash(seed, family="girders", every_variant=False):
-    """As `failures`, for a long run that one crash must not end."""
-    try:
-        return failures(seed, family, every_variant)
-    except Exception:
-        return [f"seed {seed}: crashed: {traceback.format_exc(limit=-3)}"]
+def described(error):
+    if isinstance(error, Miss):
+        return str(error)
+    return f"refused: {error}" if isinstance(error, REFUSALS) else f"crashed: {traceback.format_exc(limit=-3)}"
+
+
+def cases_of(seed, family, every_variant=False):
+    """The deck of a seed. A frame's checks draw decks of their own, which follow it in the order of solving."""
+    if family != "frames":
+        return [GENERATORS[family](seed)]
+    trial = Trial(seed)
+    for check, arguments in checks_of(seed, family, every_variant):
+        with contextlib.suppress(Miss, *REFUSALS):
+            check(trial, *arguments)
+    return trial.cases

@@ -13,7 +13,7 @@ from .rewriting import in_units, rewrite, unit
 
 #: The kind of each quantity, and the powers of length and force in each kind's unit.
 KINDS = {
-    **dict.fromkeys(("N", "V", "Vz", "rx", "ry", "rz"), "force"),
+    **dict.fromkeys(("N", "V", "Vz", "rx", "ry", "rz", "force"), "force"),
     **dict.fromkeys(("T", "My", "M", "mx", "my", "mz"), "moment"),
     **dict.fromkeys(("ux", "uy", "uz"), "displacement"),
     "sxx": "stress",
@@ -41,9 +41,10 @@ def as_written(case, folder):
     }
 
 
-def save(case, folder):
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    (Path(folder) / "deck.toml").write_text(tomli_w.dumps(as_written(case, folder)), "utf-8")
+def save(case, path):
+    """Writes the deck to that file, and its tables beside it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(tomli_w.dumps(as_written(case, path.parent)), "utf-8")
 
 
 class Run:

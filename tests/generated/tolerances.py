@@ -65,5 +65,5 @@ def hold(names, days, found, expected, allowed):
         at = np.unravel_index(excess.argmax(), excess.shape)
         raise Miss(
             f"{names[at[1]]} on day {days[at[0]]:.6g} is {found[at]:.8g} for {expected[at]:.8g} ± {allowed[at]:.2g}"
-            f" (the first miss is on day {days[(excess > 1).any(1)][0]:.6g})"
+            f" (the first miss is on day {days[(excess > 1).any(1).argmax()]:.6g})"
         )
