@@ -51,7 +51,7 @@ class Shrinking:
             changes["notional_size"] = so_far[-1]
         if start < self._history.end_of_curing and self._law.thermal.has_factors:
             changes["temperature"] = ROOM
-        mix = self._mix.model_copy(update=changes)
+        mix = self._mix.model_copy(update=changes) if changes else self._mix
         onset = mix.drying_from or 0.0
         if start <= onset:
             return _Period(start, mix, 0.0, 0.0)

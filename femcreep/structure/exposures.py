@@ -121,6 +121,16 @@ class ExposedFaces:
                 entry[own] = number
         return Weather(entry, film)
 
+    def mean_air(self, part: int, day: float) -> float:
+        """The air at a part's faces on a day, by how much each passes. It is the part's own if none passes anything."""
+        weather = self.on(day)
+        default = float(self.defaults[part])
+        own = (self.part == part) & (weather.entry != NONE)
+        if not own.any():
+            return default
+        weights = np.bincount(weather.entry[own], (weather.film * self.areas)[own], len(self.entries))
+        return float(np.average([entry.climate(self.air, day, default) for entry in self.entries], weights=weights))
+
     def stages(self, end: float) -> dict[float, Weather]:
         """From the first casting to the `end`: each day on which a part is cast or the weather at a face changes."""
         cast = self.cast[self.parts]

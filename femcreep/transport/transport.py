@@ -8,7 +8,7 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.step import Step
 from femcreep.elements.brick_set import EXTRAPOLATION
-from femcreep.materials.temperature_history import TemperatureHistory
+from femcreep.materials.temperature_history import TemperatureHistory, maturity_rate
 from femcreep.structure.exposures import AirAround
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
@@ -24,6 +24,7 @@ class Ambient(NamedTuple):
     drying: dict[int, Floats]  #: the growth of the free strain from humidity
     heating: dict[int, Floats]  #: the same from the computed temperature, and from the maturity that it gives
     ages: dict[int, Floats]  #: at the start and at the end, (2, bricks, 8): how old a part that hydrates is to its laws
+    paces: dict[int, Floats]  #: how many times as fast it matures in the step as it would at the temperature of its air
     steel: Floats | None  #: the free elongation of each chord from the computed temperature, mm
 
     def in_steel(self, chords: slice) -> Floats | float:
@@ -108,6 +109,17 @@ class Transport:
         maturity = [grid.at_gauss_points(self.heat.maturity(part.number, day)) for day in (step.start, step.end)]
         return np.asarray(TemperatureHistory.of(part.concrete).age_at(np.maximum.accumulate(maturity)))
 
+    def _pace(self, part: PlacedPart, step: Step, ages: Floats) -> Floats:
+        """How many times as fast the Gauss points with these `ages` mature as they would in their air, (bricks, 8)."""
+        assert part.concrete
+        if step.instant:
+            return np.ones_like(ages[0])
+        # Two Gauss points in time follow the air over the step.
+        days = step.start + (step.end - step.start) * (0.5 + np.array([-1, 1]) / np.sqrt(12))
+        air = [self._structure.exposed["temperature"].mean_air(part.number, day) for day in days.tolist()]
+        in_the_air = (step.end - step.start) * maturity_rate(np.array(air)).mean()
+        return np.asarray((ages[1] - ages[0]) / TemperatureHistory.of(part.concrete).age_at(in_the_air))
+
     @staticmethod
     def _shrinkage_ahead(part: PlacedPart, step: Step, ages: Floats) -> Floats | float:
         """What maturity adds in a step to the autogenous shrinkage that a part has at its real age, (bricks, 8)."""
@@ -130,7 +142,9 @@ class Transport:
         wetter, warmer = self._rises(self.moisture, step), self._rises(self.heat, step)
         drying = {number: parts[number].material.swelling_when_wetter * rise for number, rise in wetter.items()}
         heating = {number: parts[number].material.spec.thermal_expansion * rise for number, rise in warmer.items()}
-        steel, ages = np.zeros(len(structure.steel.hosts)) if warmer else None, {}
+        steel = np.zeros(len(structure.steel.hosts)) if warmer else None
+        ages = {}
+        paces = {}
         for number, own, bricks, weights in self._chords if warmer else ():
             if steel is not None and number in warmer:
                 steel[own] = (weights * warmer[number][bricks]).sum(axis=1)
@@ -139,6 +153,7 @@ class Transport:
         for part in parts if self.heat else ():
             if part.concrete and part.concrete.hydration and part.joined <= step.start:
                 ages[part.number] = self._ages(part, step)
+                paces[part.number] = self._pace(part, step, ages[part.number])
                 if part.number in heating:
                     heating[part.number] += self._shrinkage_ahead(part, step, ages[part.number])
-        return Ambient(structure.temperatures.rise(step), drying, heating, ages, steel)
+        return Ambient(structure.temperatures.rise(step), drying, heating, ages, paces, steel)

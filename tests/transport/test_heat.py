@@ -86,10 +86,8 @@ def test_a_later_part_shares_its_heat_with_an_old_one():
     assert (mean(heat, 9000), mean(heat, 9000, 1)) == approx([(10 + 25 + 82.749) / 2] * 2, abs=0.02)
 
 
-def test_a_held_prism_that_heats_and_cools_against_its_law():
-    """Its temperature is even. Stress is the law's response to the thermal strain. By EN 1992-1-1, Annex B, the age
-    at loading is the maturity, and the time under load is the real one.
-    """
+def test_a_held_prism_that_heats_and_cools_against_its_law_on_the_clock_of_maturity():
+    """Its temperature is even. Stress is the law's response to the thermal strain, with maturity for age."""
     concrete = EC2 | {"cement_content": 350, "conductivity": 500, "hydration": {}}
     held = [{"where": {"x": 300}, "fix": ["x"]}]
     tables = block(concrete, [1, 3, 20], supports=held, exposures=[{"heat_transfer": 1}])
@@ -101,9 +99,7 @@ def test_a_held_prism_that_heats_and_cools_against_its_law():
     law, ages = Concrete(**EC2), maturity / 0.99813
     middles, rises = (ages[1:] + ages[:-1]) / 2, []
     for step, strain in enumerate(-1e-5 * (temperature[1:] - temperature[0]), 1):
-        durations = days[step] - (days[1 : step + 1] + days[:step]) / 2
-        loads = zip(middles[:step], durations, strict=True)
-        compliance = np.array([law.creep.compliance(law, loaded + duration, loaded) for loaded, duration in loads])
+        compliance = np.array([law.creep.compliance(law, ages[step], loaded) for loaded in middles[:step]])
         rises.append((strain - compliance[:-1] @ rises) / compliance[-1])
     assert stress.min() < -1 < 1 < stress.max()
     assert gap(stress[1:], np.cumsum(rises)) < 0.02

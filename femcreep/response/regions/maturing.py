@@ -1,6 +1,6 @@
 """A region that hydrates. Each Gauss point follows the law at its own age, which its maturity gives."""
 
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from femcreep.base.jit import prange, threaded
 from femcreep.base.step import Step
 from femcreep.materials.chain import Chain, StepFactors
 from femcreep.materials.concrete import YOUNGEST
-from femcreep.materials.laws import CreepLaw
+from femcreep.materials.laws import CreepLaw, FittedLaw
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.regions.gauss import GaussRegion
 from femcreep.structure.parts import PlacedPart
@@ -40,6 +40,19 @@ def _advance(hidden: Floats, released: Floats, gain: Floats, rise: Floats) -> No
                 hidden[n, c, k] = value if abs(value) > 1e-200 else 0.0
 
 
+class Times(NamedTuple):
+    """A step as some points live through it."""
+
+    ages: Floats  #: by their maturity, at its start and at its end, (2, n)
+    real: Floats  #: the real ages then, (2,)
+    pace: Floats  #: how many times as fast they mature as they would at the temperature of the air, (n,)
+
+    def mean(self, weights: Floats) -> "Times":
+        """Those of one point that stands for all."""
+        shares = weights[:, None] / weights.sum()
+        return Times(self.ages @ shares, self.real, self.pace @ shares)
+
+
 class PointChains(Checkpointed):
     """`Chain.step` and its history for points that each have their own ages."""
 
@@ -66,11 +79,9 @@ class PointChains(Checkpointed):
         slopes = np.diff(table[:, columns], axis=0) / np.diff(table[:, :1], axis=0)
         return np.asarray(table[rows, columns] + (ages - table[rows, 0])[:, None] * slopes[rows])
 
-    def _step(self, chain: Chain, ages: Floats, real: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-        """1/E (n,), 1/E″ − 1/E (n,) and Δθ (n,), and what each unit releases and gains (n, units), as in `StepFactors`.
-
-        `ages` (2, n) are those of the points at the start and at the end of the step, and `real` (2,) the real ones.
-        """
+    def _step(self, chain: Chain, times: Times) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """1/E, 1/E″ − 1/E and Δθ, each (n,); and what each unit releases and gains, each (n, units)."""
+        ages, real, pace = times
         law = self._law
         middle = ages.mean(axis=0)
         elastic = 1 / self._at(chain, middle, slice(1, 2))[:, 0]
@@ -86,20 +97,23 @@ class PointChains(Checkpointed):
         else:
             before, after = (np.r_[chain.flow(age), chain.clocks(age)] for age in real.tolist())
             advance = np.tile(after - before, (len(middle), 1))
+            if isinstance(law, FittedLaw):
+                # A code counts the real time in a climate, and knows no concrete that is warmer than its air.
+                advance[:, 1:] *= pace[:, None]
         flow = advance[:, 0].copy()
         advance = np.maximum(advance[:, 1:], 1e-30)
         released = -np.expm1(-advance)
         gain = amplitudes * released / advance
         return elastic, (amplitudes - gain).sum(axis=1) + flow / 2, flow, released, gain
 
-    def factors(self, chain: Chain, ages: Floats, real: Floats) -> StepFactors:
-        """Those of a step for one point with the `ages` (2,)."""
-        elastic, creeping, flow, released, gain = (each[0] for each in self._step(chain, ages[:, None], real))
+    def factors(self, chain: Chain, times: Times) -> StepFactors:
+        """Those of a step for one point."""
+        elastic, creeping, flow, released, gain = (each[0] for each in self._step(chain, times))
         return StepFactors(float(1 / elastic), float(1 / (elastic + creeping)), float(flow), released, gain)
 
-    def begin(self, chain: Chain, ages: Floats, real: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
+    def begin(self, chain: Chain, times: Times, stress: Floats) -> tuple[Floats, Floats, Floats]:
         """The creep (n, 6) in a step under a constant `stress`, 1/E, and 1/E″ − 1/E."""
-        elastic, creeping, flow, self._released, self._gain = self._step(chain, ages, real)
+        elastic, creeping, flow, self._released, self._gain = self._step(chain, times)
         creep = np.empty_like(stress)
         _creep(self._hidden, self._released, flow, stress, creep)
         return creep, elastic, creeping
@@ -125,14 +139,14 @@ class MaturingRegion(GaussRegion):
     def _factors_in(self, step: Step, ambient: Ambient) -> StepFactors:
         material = self.part.material
         self._ages = np.maximum(ambient.ages[self.part.number].reshape(2, -1), YOUNGEST)
-        self._real_ages = np.array([material.age(step.start), material.age(step.end)])
-        self._chain = material.by_age.chain_at(float(self._real_ages.mean()))
-        mean_ages = np.average(self._ages, 1, self.bricks.gauss_volumes.ravel())
-        return self._chains.factors(self._chain, mean_ages, self._real_ages)
+        real = np.array([material.age(step.start), material.age(step.end)])
+        self._times = Times(self._ages, real, ambient.paces[self.part.number].ravel())
+        self._chain = material.by_age.chain_at(float(real.mean()))
+        return self._chains.factors(self._chain, self._times.mean(self.bricks.gauss_volumes.ravel()))
 
     def _creep_in(self, step: Step) -> tuple[Floats, Real, Real]:
         stress = self.stress.reshape(-1, 6)
-        creep, elastic, creeping = self._chains.begin(self._chain, self._ages, self._real_ages, stress)
+        creep, elastic, creeping = self._chains.begin(self._chain, self._times, stress)
         return creep, elastic, creeping * (not step.instant)
 
     def hardening_ages(self, step: Step, share: float = 1.0) -> Real:
