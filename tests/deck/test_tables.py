@@ -285,6 +285,47 @@ def test_a_number_like_a_logger_s_mark_is_kept_in_line_with_its_neighbours():
     assert read("age,strain [µε]\n10,-900\n20,-999.9\n30,-1050").rows[1] == pytest.approx([20, -999.9e-6])
 
 
+HISTORY = q.TableKind((q.TIME, q.FACTOR))
+COUNTED = [[1, 0.25], [2, 0.5], [3, 1]]
+AGES = [[7, 0.25], [28, 0.5], [90, 1]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind", "rows", "warns"),
+    [
+        *((f"{word},factor", HISTORY, COUNTED, True) for word in ("step", "Load step", "No.", "n", "#", "cycle")),
+        ("step,strain", SHRINKAGE, COUNTED, True),
+        ("reading,strain", SHRINKAGE, AGES, True),
+        ("day,temperature", HISTORY, AGES, True),
+        ("day,shrinkage [mm]", q.TableKind((q.TIME, q.LENGTH)), AGES, True),
+        ("x,d", q.TableKind((q.TIME, q.LENGTH)), AGES, True),
+        ("when,factor", HISTORY, AGES, False),
+        ("day,profile", HISTORY, AGES, False),
+        ("Beam 20 m (B1)\nday,factor", HISTORY, AGES, False),
+        ("y/mm,ΔT", q.TableKind((q.HEIGHT, q.TEMPERATURE_FACTOR)), AGES, False),
+    ],
+)
+def test_just_enough_columns_count_by_position_as_in_the_first_release(heading, kind, rows, warns):
+    reading = read(heading + "".join(f"\n{first},{second}" for first, second in rows), kind)
+    assert reading.rows == rows
+    assert bool(reading.warnings) == warns
+
+
+def test_the_numbers_of_readings_are_not_ages():
+    with pytest.raises(femcreep.InputError, match="the age is none of"):
+        read("No.,strain\n1,0\n2,-1e-4\n3,-2e-4")
+
+
+def test_a_row_that_is_labelled_total_is_read_unless_it_is_a_sum():
+    text = "stage,day,factor\nfirst,7,0.25\nsecond,28,0.5\ntotal,"
+    assert read(text + "90,1", HISTORY).rows == AGES
+    assert read(text + "35,0.75", HISTORY).rows == AGES[:2]
+
+
+def test_other_dates_than_those_of_the_readings_do_not_test_the_days():
+    assert read("day,factor,entered\n7,0.25,2024-05-01\n28,0.5,2024-05-02\n90,1,2024-05-03", HISTORY).rows == AGES
+
+
 def test_the_symbol_of_a_force_is_no_counter():
     assert read("day,N\n1,0\n10,1", q.TableKind((q.TIME, q.FACTOR))).rows == [[1, 0], [10, 1]]
 

@@ -12,7 +12,7 @@ from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.headings import BRACKETS, TIMES, Heading
 from femcreep.deck.tables.spelling import POWER, fits
 from femcreep.deck.tables.unclear import Unclear
-from femcreep.deck.tables.vocabulary import STATISTICS, folded
+from femcreep.deck.tables.vocabulary import SPECIMENS, STATISTICS, WEAK, folded
 from femcreep.deck.units import NUMBER
 
 AGAINST, SILENT, NAMED = 0, 1, 2
@@ -33,7 +33,7 @@ SUITS: dict[str, tuple[set[str], set[str]]] = {
     "specific creep": ({"specific creep"}, {"compliance", "strain"}),
     "creep coefficient": ({"coefficient"}, {"factor"}),
     "modulus": ({"modulus"}, set()),
-    "length": ({"displacement"}, {"height"}),
+    "length": ({"displacement"}, {"height", "depth"}),
     "stress": ({"stress"}, {"force"}),
     "force": ({"force"}, {"stress", "mass"}),
     "moment": ({"moment"}, set()),
@@ -52,6 +52,11 @@ def _may_count(block: Block, column: int, wanted: Dimension) -> bool:
     if not all(map(str.isdecimal, texts)):
         return False
     return wanted.unit == "day" or all(abs(later - earlier) <= 1 for earlier, later in pairwise(map(int, texts)))
+
+
+def counts_up(texts: list[str]) -> bool:
+    """Whether these are whole numbers that rise by one."""
+    return all(map(str.isdecimal, texts)) and all(int(later) - int(earlier) == 1 for earlier, later in pairwise(texts))
 
 
 def _wanders(block: Block, column: int) -> bool:
@@ -74,8 +79,8 @@ def _suits(block: Block, column: int, wanted: Dimension) -> int:
     ):
         roles = roles - {"counter"}
     if wanted.name == "temperature factor" and "temperature" in heading.symbols and not _is_other(heading, wanted):
-        # With a capital T, "ΔT" is no duration here.
-        roles = roles - {"duration"}
+        # With a capital T, "ΔT" and "T/T0" are no times here.
+        roles = roles - {"duration", "at loading"}
     if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):
         # In a table of creep, J and φ have one meaning each.
         roles = heading.symbols & {"compliance", "coefficient"}
@@ -88,6 +93,21 @@ def _suits(block: Block, column: int, wanted: Dimension) -> int:
         if (unit := heading.unit(wanted, 1.0)) and not re.fullmatch(f"%|{POWER}", unit.text):
             return NAMED
     return AGAINST if wanted.name in ("time", "age") and str(heading) and _wanders(block, column) else SILENT
+
+
+def _may_keep_its_place(block: Block, column: int, wanted: Sequence[Dimension]) -> bool:
+    """Whether one of only two columns can be read by its position, though its heading names something else."""
+    heading = block.headings[column]
+    words = set(re.findall(r"\w+", folded(str(heading))))
+    # A factor scales anything, and its table is made for the deck and not by a logger.
+    is_factor = wanted[-1].name.endswith("factor")
+    if column == min(block.kinds):
+        is_day = is_factor or not counts_up([row.at(column).text for row in block.full])
+        return "step" in words or (is_day and heading.roles == {"counter"} and not words & SPECIMENS)
+    with suppress(ValueError):
+        if wanted[-1].unit != "dimensionless" and heading.unit(wanted[-1], 1.0):
+            return True
+    return is_factor and ("temperature" in heading.symbols or not heading.roles & TIMES)
 
 
 def _is_other(heading: Heading, wanted: Dimension) -> bool:
@@ -211,13 +231,23 @@ def choose(block: Block, given: TableFile, wanted: Sequence[Dimension]) -> tuple
 
     if len(numbers) == len(wanted) and not (given.day_zero and "date" in block.kinds.values()):
         in_order = [marks[column] for marks, column in zip(suits, numbers, strict=True)]
-        elsewhere = any(
-            mark < NAMED and any(marks[other] == NAMED and in_order[n] < NAMED for n, other in enumerate(numbers))
+        named_elsewhere = [
+            other
             for mark, marks in zip(in_order, suits, strict=True)
-        )
+            for other, own in zip(numbers, in_order, strict=True)
+            if mark < NAMED and own < NAMED and marks[other] == NAMED
+        ]
+        # A lone letter, such as s or d, is as likely a symbol as a unit of time.
+        letters = [c for c in named_elsewhere if str(block.headings[c]) in WEAK and not block.headings[c].symbols]
+        against = [column for column, mark in zip(numbers, in_order, strict=True) if mark == AGAINST]
+        stay = all(len(block.kinds) == 2 and _may_keep_its_place(block, column, wanted) for column in against)
         first, second = (block.headings[column].roles for column in numbers[:2])
-        if all(in_order) and not elsewhere and ("tau" not in second or first & {"at loading", "age"}):
-            return [[column] for column in numbers], []
+        if stay and named_elsewhere == letters and ("tau" not in second or first & {"at loading", "age"}):
+            return [[column] for column in numbers], [
+                f"{label(block, column)} is taken as the {each.name}; give the columns to confirm it"
+                for column, each in zip(numbers, wanted, strict=True)
+                if column in against + letters
+            ]
 
     for each, found in zip(wanted, options, strict=True):
         if len(found) != 1:

@@ -229,6 +229,8 @@ class Heading:
             if fits(word, dimension) and unit_of(word, dimension, bare).convert(1) != bare:
                 raise ValueError(f"'{amount}' may or may not name its unit")
         for word in self.unknown:
-            for near in get_close_matches(folded(word), known.UNITS, cutoff=0.8) + re.findall("^(?:µ|mi[ck]ro)", word):
+            # Any symbol of two letters resembles some unit.
+            resembled = get_close_matches(folded(word), known.UNITS, cutoff=0.8) if len(word) > 2 else []
+            for near in resembled + re.findall("^(?:µ|mi[ck]ro)", word):
                 if near not in known.UNITS or near == "µ" or (fits(near, dimension) and known.UNITS[near] != "day"):
                     raise ValueError(f"'{word}' may be a unit, but is not one that femcreep knows")

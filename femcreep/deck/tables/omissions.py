@@ -17,6 +17,15 @@ NO_READING = re.compile(r"(?:-(?:9{3,}|[67]999|3276[78])|9{4,}|999(?=[.,]9)|3276
 LISTED = 10
 
 
+def _goes_on(row: Row, block: Block, column: int) -> bool:
+    """Whether its time lies past all the others and is not their sum, so that "total" or "max" is only its label."""
+    texts = [each.at(column).text.replace(",", ".") for each in block.full]
+    if row != block.full[-1] or len(texts) < 2 or not all(re.fullmatch(NUMBER, text) for text in texts):
+        return False
+    *earlier, last = map(float, texts)
+    return last > max(earlier) and not math.isclose(last, sum(earlier), rel_tol=0.01)
+
+
 def why_not(row: Row, block: Block, chosen: list[list[int]], marks: set[tuple[int, int]], leading: str) -> str | None:
     """Why a row is left out; empty if it is no row of data, and None if it is read. A damaged row is refused.
 
@@ -32,6 +41,7 @@ def why_not(row: Row, block: Block, chosen: list[list[int]], marks: set[tuple[in
         words
         and words <= STATISTICS | {"value", "dev"}
         and (row.line >= block.full[-1].line or not row.at(used[0]).is_value)
+        and not _goes_on(row, block, used[0])
     ):
         return "a summary" if row.values else ""
     if any(row.at(column) == UNCALCULATED for column in used):

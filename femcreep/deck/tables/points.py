@@ -6,12 +6,12 @@ table has no headings at all.
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from femcreep.base.units import Dimension
 from femcreep.deck.tables.block import Block
 from femcreep.deck.tables.cells import Row
-from femcreep.deck.tables.columns import label, refusal, refuse_shifted_cells
+from femcreep.deck.tables.columns import counts_up, label, refusal, refuse_shifted_cells
 from femcreep.deck.tables.headings import Heading
 from femcreep.deck.tables.spelling import plain
 from femcreep.deck.tables.unclear import Unclear
@@ -38,15 +38,10 @@ def _texts(rows: list[Row], column: int) -> list[str]:
     return [row.at(column).text for row in rows]
 
 
-def _counts(texts: list[str]) -> bool:
-    """Whether these are whole numbers that rise by one."""
-    return all(map(str.isdecimal, texts)) and all(int(later) - int(earlier) == 1 for earlier, later in pairwise(texts))
-
-
 def _is_numbering(block: Block, column: int) -> bool:
     heading = block.headings[column]
     if not str(heading):
-        return column == min(block.kinds) and _counts(_texts(block.full, column))
+        return column == min(block.kinds) and counts_up(_texts(block.full, column))
     return "counter" in heading.roles or bool(NUMBERING.search(folded(str(heading))))
 
 
@@ -100,7 +95,7 @@ def refuse_several_lines(block: Block, rows: list[Row], used: list[int]) -> None
         is_name = all(texts) and (column not in block.kinds or all(map(str.isdecimal, texts)))
         if column < min(used) and is_name and len(runs) == len(set(texts)) > 1 and min(runs) > 1:
             second = runs[0]
-        elif texts[0] in texts[2:-1] and _counts(texts[: texts.index(texts[0], 1)]) and runs[0] == 1:
+        elif texts[0] in texts[2:-1] and counts_up(texts[: texts.index(texts[0], 1)]) and runs[0] == 1:
             second = texts.index(texts[0], 1)
         else:
             continue

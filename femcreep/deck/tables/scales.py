@@ -14,7 +14,7 @@ from femcreep.deck.tables.cells import Row, number_in
 from femcreep.deck.tables.columns import label
 from femcreep.deck.tables.headings import Heading
 from femcreep.deck.tables.placing import TAG
-from femcreep.deck.tables.spelling import Unit, unit_of
+from femcreep.deck.tables.spelling import Unit, is_unit, unit_of
 from femcreep.deck.tables.unclear import Unclear
 from femcreep.deck.tables.vocabulary import WEAK, folded
 
@@ -78,7 +78,7 @@ class Scales:
             note = Heading([" ".join(cell.text for cell in row.cells if cell.text)])
             said = row in block.astray or re.search(r"(?i)\b(?:in|en|units?|einheit|unités?)\b", str(note))
             for text in (
-                note.marked
+                [text for text in note.marked if said or is_unit(text)]
                 + note.units
                 + [s for s in note.strays if said or folded(s) not in WEAK]
                 + (note.weak if said else [])
@@ -159,6 +159,8 @@ class Scales:
     def _check_against_dates(self, rows: list[Row], days: list[float], role: int, column: int) -> None:
         """Dates beside the days must span about as long, or the days are something else."""
         others = [c for c, kind in self.block.kinds.items() if kind == "date"]
+        # Under a heading such as "Checked", they are not the dates of the readings.
+        others = [c for c in others if self.block.headings[c].roles or not self.block.headings[c].unknown]
         if len(others) != 1 or len(self.wanted) != 2 or self.given.columns or self._given_unit(role):
             return
         dated = [

@@ -20,7 +20,7 @@ def _words(text: str) -> frozenset[str]:
 
 #: A star stands for any further letters.
 ROLES = {
-    "time": "time* elapsed *zeit* temps tiempo tempo tijd tid czas čas aika idő zaman süre время времени "
+    "time": "time* elapsed when *zeit* temps tiempo tempo tijd tid czas čas aika idő zaman süre время времени "
     "*时间 *時間 시간",
     "age": "age ages *alter edad età idade leeftijd ouderdom ålder wiek stáří věk ikä yaş возраст* *龄期* *材齢* 재령",
     "duration": "duration *dauer durée duración durata duração duur длительност* продолжительност* *持荷*",
@@ -96,7 +96,8 @@ ORDINARY = (
         "in en em в the and de du der des del di value values wert valeur valor значение measured gauge gage sensor "
         "channel ch casting cast loading loaded drying curing concrete beton béton бетона start top bottom left right "
         "mid midspan span tip end down up free sealed autogenous basic corrected relative change x z col column data "
-        "smp ts tot real to due dt sh cs cr cc beam slab loss net raw lab air equivalent demoulded demolded"
+        "smp ts tot real to due dt sh cs cr cc beam slab loss net raw lab air equivalent demoulded demolded "
+        "profile strands hold until"
     )
 )
 GAPS = _words(
