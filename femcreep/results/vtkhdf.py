@@ -2,6 +2,7 @@
 
 import io
 import json
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ import numpy as np
 
 #: Raise it, and teach `Results` the older layout, whenever the meaning or place of anything stored changes.
 RESULT_FORMAT = 1
-#: The bytes of a chunk of a dataset, at most.
-PIECE = 2**20
+#: The bytes of a chunk of a dataset.
+PIECE = 2**16
+#: A chunk is compressed if less than this share of its numbers differ from zero.
+DENSE = 0.75
 
 
 class _PatientFile(io.FileIO):
@@ -42,14 +45,21 @@ class _PatientFile(io.FileIO):
 
 
 class _Growing:
-    """A dataset that gains rows. Small pieces wait for each other, because every write has its cost."""
+    """A dataset that gains rows, and is written a chunk at a time.
+
+    Its filter is deflate, which every build of HDF5 has. HDF5 lets a chunk skip its filter, and only those with many
+    zeros are compressed, as of parts that have not yet joined. Others would take long, and shrink little.
+    """
 
     def __init__(self, file: h5py.File, path: str, like: Any) -> None:
-        rows, shape = max(1, min(len(like), PIECE // max(like[:1].nbytes, 1))), like.shape[1:]
+        shape = like.shape[1:]
+        self._chunk = max(1, PIECE // max(like[:1].nbytes, 1))
         self._dataset = file.create_dataset(
-            path, (0, *shape), like.dtype, maxshape=(None, *shape), chunks=(rows, *shape)
+            path, (0, *shape), like.dtype, maxshape=(None, *shape), chunks=(self._chunk, *shape), compression="gzip"
         )
-        self._waiting, self._rows = list[Any](), 0
+        self._waiting: list[Any] = []
+        self._rows = 0
+        self._written = 0
         #: Where each piece starts.
         self.offsets: list[int] = []
 
@@ -57,14 +67,30 @@ class _Growing:
         self.offsets.append(self._rows)
         self._waiting.append(values)
         self._rows += len(values)
-        if len(self._waiting) * values.nbytes > PIECE / 2:
-            self.flush()
+        self._write_up_to(self._rows - self._rows % self._chunk)
 
     def flush(self) -> None:
-        if self._waiting:
-            values = np.concatenate(self._waiting) if len(self._waiting) > 1 else self._waiting[0]
-            self._dataset.resize(self._rows, axis=0)
-            self._dataset[self._rows - len(values) :], self._waiting = values, []
+        self._write_up_to(self._rows)
+
+    def _write_up_to(self, end: int) -> None:
+        if end == self._written:
+            return
+        values = np.concatenate(self._waiting, dtype=self._dataset.dtype)
+        self._dataset.resize(end, axis=0)
+        for start in range(0, end - self._written, self._chunk):
+            self._write_chunk(self._written + start, values[start : start + self._chunk])
+        self._waiting = [values[end - self._written :].copy()]
+        self._written = end
+
+    def _write_chunk(self, row: int, values: Any) -> None:
+        # The last chunk is filled up with zeros.
+        size = self._chunk * values[:1].nbytes
+        data = values.tobytes().ljust(size, b"\0")
+        corner = (row,) + (0,) * (values.ndim - 1)
+        if np.count_nonzero(values != 0) * values.itemsize < DENSE * size:
+            self._dataset.id.write_direct_chunk(corner, zlib.compress(data, level=1))
+        else:
+            self._dataset.id.write_direct_chunk(corner, data, filter_mask=1)
 
 
 def write_results(

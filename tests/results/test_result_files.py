@@ -2,10 +2,11 @@
 
 import csv
 
+import h5py
 import numpy as np
 import pytest
 import pyvista
-from decks import ALEKSANDROVSKY, prism
+from decks import ALEKSANDROVSKY, ELASTIC, deck, prism, rectangle
 from reference import laws
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkIOHDF import vtkHDFReader
@@ -49,6 +50,40 @@ def test_vtk_reads_every_step(folder):
     assert len(days) > 8
     assert (np.diff(days) > 0).all()
     for day in days:
+        reader.UpdateTimeStep(day)
+        assert_fields_follow_the_law(pyvista.wrap(reader.GetOutput()), day)
+
+
+def test_the_zeros_of_parts_that_have_not_joined_take_no_room_and_vtk_reads_them(tmp_path):
+    """Twenty segments of 225 nodes join one after another. The first stands under a pressure of 15 from day 3."""
+    part = rectangle("prism", 400, 400, [0, 16000], 100, cast=0, joined=3, segments={"count": 20, "cycle": 1})
+    loads = [{"where": {"x": 800, "part": "prism 1"}, "pressure": 15, "from": 3}]
+    supports = [{"where": {"x": 0}, "fix": ["x", "y", "z"]}]
+    tables = deck([part | {"propped": True}], 5, {"poisson": 0, "creep": ELASTIC}, supports=supports, loads=loads)
+    results = femcreep.run(femcreep.build(tables), tmp_path, report=False)
+    with h5py.File(tmp_path / "results.vtkhdf") as file:
+        stress = file["VTKHDF/PointData/stress"]
+        assert stress.id.get_storage_size() < 0.3 * stress.nbytes
+    reader = vtkHDFReader()
+    reader.SetFileName(str(tmp_path / "results.vtkhdf"))
+    for day in results.times:
+        reader.UpdateTimeStep(day)
+        found = pyvista.wrap(reader.GetOutput())["stress"]
+        assert found[:225, 0] == pytest.approx(-15, abs=1e-2)
+        assert not found[3 * 225 :].any()
+
+
+def test_vtk_reads_chunks_that_skip_the_filter(tmp_path, monkeypatch):
+    monkeypatch.setattr("femcreep.results.vtkhdf.PIECE", 100)
+    femcreep.run(
+        femcreep.build(prism({"creep": ALEKSANDROVSKY}, 200, [10], loads=LOADS, bars=[WIRE])), tmp_path, report=False
+    )
+    with h5py.File(tmp_path / "results.vtkhdf") as file:
+        stored = file["VTKHDF/PointData/von_mises"].id, file["VTKHDF/PointData/displacement"].id
+        assert {each.get_chunk_info(n).filter_mask for each in stored for n in range(each.get_num_chunks())} == {0, 1}
+    reader = vtkHDFReader()
+    reader.SetFileName(str(tmp_path / "results.vtkhdf"))
+    for day in femcreep.Results(tmp_path).times:
         reader.UpdateTimeStep(day)
         assert_fields_follow_the_law(pyvista.wrap(reader.GetOutput()), day)
 
