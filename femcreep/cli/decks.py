@@ -74,8 +74,9 @@ def new(
     out: Annotated[Path | None, typer.Option("--out", "-o", metavar="FILE", help="By default TEMPLATE.toml.")] = None,
 ) -> None:
     """List the templates, or write one as a commented deck."""
-    from femcreep.base.errors import InputError, naming
+    from femcreep.base.errors import InputError
     from femcreep.deck import templates
+    from femcreep.results.folder import write_all_or_none
 
     if template is None:
         table([[name, templates.title_of(path)] for name, path in templates.templates().items()], left=True)
@@ -85,10 +86,8 @@ def new(
     for path, content in files.items():
         if (path.exists() or path.is_symlink()) and (not path.is_file() or path.read_bytes() != content):
             raise InputError(f"{path}: exists already; choose another place with -o")
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with naming(path):
-            path.write_bytes(content)
+    write_all_or_none({path: content for path, content in files.items() if not path.exists()})
+    for path in files:
         say(f"Wrote {path}")
 
 

@@ -59,6 +59,24 @@ def whole_file(path: Path, durable: bool = True) -> Iterator[Path]:
             partial.unlink()
 
 
+def write_all_or_none(files: dict[Path, bytes]) -> None:
+    """Write some new files. If one fails, as on a full disk, none is left, nor any folder made for them."""
+    folders = sorted({folder for path in files for folder in path.parents if not folder.exists()}, reverse=True)
+    written = []
+    try:
+        for path, content in files.items():
+            with whole_file(path) as partial:
+                partial.write_bytes(content)
+            written.append(path)
+    except BaseException:
+        for path in written:
+            path.unlink()
+        for folder in folders:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+
+
 @contextmanager
 def _signals_held() -> Iterator[None]:
     """A signal to stop that comes within the block acts after it."""
