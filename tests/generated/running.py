@@ -9,7 +9,7 @@ import tomli_w
 
 import femcreep
 
-from .rewriting import in_units, rewrite, unit
+from .rewriting import has_keys, in_units, rewrite, unit
 
 #: The kind of each quantity, and the powers of length and force in each kind's unit.
 KINDS = {
@@ -21,6 +21,8 @@ KINDS = {
 }
 POWERS = {"force": (0, 1), "moment": (1, 1), "displacement": (1, 0), "stress": (-2, 1), "steel stress": (-2, 1)}
 ROWS = ("history", "profile", "strain", "coefficient")
+#: The keys whose points may come from a file. Those in space get headings, and are written from z to x.
+POINTS = ("points", "parabola", "arc", "spline")
 
 
 def as_written(case, folder):
@@ -28,10 +30,13 @@ def as_written(case, folder):
     numbers = itertools.count(1)
 
     def to_file(key, rows):
-        if not case.csv or key not in ROWS:
+        if not case.csv or key not in (*ROWS, *POINTS) or any(has_keys(number) for row in rows for number in row):
             return rows
         name = f"{key}-{next(numbers)}.csv"
-        (Path(folder) / name).write_text("".join(",".join(map(str, map(float, row))) + "\n" for row in rows), "utf-8")
+        lines = [[str(float(number)) for number in row] for row in rows]
+        if key in POINTS and len(rows[0]) == 3:
+            lines = [line[::-1] for line in (["x", "y", "z"], *lines)]
+        (Path(folder) / name).write_text("".join(",".join(line) + "\n" for line in lines), "utf-8")
         return name
 
     return {
