@@ -190,6 +190,7 @@ class TableKind(NamedTuple):
     key: str | None = None  #: None for the data of `fit`
     one_value: bool = False  #: whether a time may have only one value, so that repeated readings are averaged
     points: bool = False  #: whether the rows are the points of one line or outline
+    most: int | None = None  #: the limit on its rows
 
 
 TableInput = str | TableFile | list[list[float | str]]
@@ -201,23 +202,30 @@ def _read_file(file: str | Mapping[str, Any], kind: TableKind, info: ValidationI
     return list(info.context.table(given, kind._replace(key=kind.key or info.field_name)))
 
 
+def _within_limit(rows: Any, kind: TableKind) -> Any:
+    if kind.most and len(rows) > kind.most:
+        raise ValueError(f"has {len(rows):,} rows, and the limit is {kind.most:,}; thin the table")
+    return rows
+
+
 def read_rows(rows: Any, kind: TableKind, info: ValidationInfo) -> list[list[float]]:
     """Rows of numbers, written in the deck or read from a file."""
     if isinstance(rows, str | Mapping) and info.context:
-        return _read_file(rows, kind, info)
+        return list(_within_limit(_read_file(rows, kind, info), kind))
     if hasattr(rows, "tolist"):
         rows = rows.tolist()
     if not (isinstance(rows, list | tuple) and rows):
         raise ValueError("must be a list of rows, the name of a CSV or .xlsx file, or a table with the key 'file'")
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate(_within_limit(rows, kind), 1):
         if not isinstance(row, list | tuple) or len(row) != len(kind.columns):
             raise ValueError(f"row {number} must be [{', '.join(column.name for column in kind.columns)}]")
     return [[read_number(value, column, info) for value, column in zip(row, kind.columns, strict=True)] for row in rows]
 
 
-def table_of(*columns: Dimension, key: str | None = None, one_value: bool = False) -> Measured:
+def table_of(*columns: Dimension, key: str | None = None, one_value: bool = False, most: int | None = None) -> Measured:
     """Marks `Rows` as a table with these columns. `key` is the deck's, where it differs from the field's name."""
-    return Measured(lambda rows, info: read_rows(rows, TableKind(columns, key, one_value), info), TableInput, columns)
+    kind = TableKind(columns, key, one_value, most=most)
+    return Measured(lambda rows, info: read_rows(rows, kind, info), TableInput, columns)
 
 
 def or_from_file(listed: Any, *columns: Dimension) -> BeforeValidator:
@@ -228,7 +236,8 @@ def or_from_file(listed: Any, *columns: Dimension) -> BeforeValidator:
             return value
         # The numbers go on as text with a unit, so that they are checked as the deck's own but not converted twice.
         return [
-            [f"{number!r} mm" for number in row] for row in _read_file(value, TableKind(columns, points=True), info)
+            [f"{number!r} mm" for number in row]
+            for row in _read_file(value, TableKind(columns, points=True, most=limits.STEPS), info)
         ]
 
     return BeforeValidator(points_of, json_schema_input_type=listed | str | TableFile)

@@ -49,7 +49,7 @@ class Action(Spec):
     name: q.Name | None = None
     since: q.Day | None = Field(None, alias="from", description="First day; by default the start of the analysis")
     until: q.Day | None = Field(None, description="The day on which it is removed")
-    history: Annotated[q.Rows, Field(max_length=limits.STEPS), q.table_of(q.TIME, q.FACTOR)] | None = Field(
+    history: Annotated[q.Rows, q.table_of(q.TIME, q.FACTOR, most=limits.STEPS)] | None = Field(
         None,
         description="Rows of [day, factor] or a file. Linear between rows, 0 before the first, "
         "constant after the last. A day given twice is a jump",
@@ -138,7 +138,7 @@ class Load(Action, Placed):
     self_weight: StrictBool = Field(False, description="The weight of all parts, or of those in `where`, along −y")
     force: tuple[q.Force, q.Force, q.Force] | None = Field(None, description="A total, spread evenly over `where`")
     pressure: q.Stress | None = Field(None, description="Pushes into the faces in `where`")
-    profile: Annotated[q.Rows, Field(max_length=1000), q.table_of(q.HEIGHT, q.FACTOR)] | None = Field(
+    profile: Annotated[q.Rows, q.table_of(q.HEIGHT, q.FACTOR, most=1000)] | None = Field(
         None, description="For a pressure: rows of [height, factor], linear between and constant beyond"
     )
     where: AnyWhere | None = None
@@ -164,13 +164,13 @@ class Load(Action, Placed):
 
 
 class Temperature(Action):
-    history: Annotated[q.Rows, Field(max_length=limits.STEPS), q.table_of(q.TIME, q.TEMPERATURE_FACTOR)] | None = Field(
+    history: Annotated[q.Rows, q.table_of(q.TIME, q.TEMPERATURE_FACTOR, most=limits.STEPS)] | None = Field(
         None, description=Action.model_fields["history"].description
     )
     change: Annotated[float, Field(ge=-500, le=500), q.measured_in(q.DEGREES)] = Field(
         1.0, description="Kelvin. Leave it out to give the kelvin in `history` or `profile`"
     )
-    profile: Annotated[q.Rows, Field(max_length=1000), q.table_of(q.HEIGHT, q.TEMPERATURE_FACTOR)] | None = Field(
+    profile: Annotated[q.Rows, q.table_of(q.HEIGHT, q.TEMPERATURE_FACTOR, most=1000)] | None = Field(
         None, description="Rows of [y, factor], linear between and constant beyond; by default uniform"
     )
     parts: Annotated[tuple[q.Name, ...], Field(min_length=1)] | None = Field(None, description="By default all")

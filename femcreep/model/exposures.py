@@ -21,7 +21,6 @@ Air = Literal["humidity", "temperature"]
 #: Per cent and °C.
 POSSIBLE: dict[Air, tuple[float, float]] = {"humidity": (0, 100), "temperature": (-40, 100)}
 Film = Annotated[float, Field(ge=0, le=1e5), q.measured_in(q.HEAT_TRANSFER)]
-History = Annotated[q.Rows, Field(max_length=limits.STEPS)]
 
 
 class Seasons(Spec):
@@ -54,10 +53,10 @@ class Exposure(Placed):
     temperature: Annotated[float, Field(ge=-40, le=100), q.measured_in(q.CELSIUS)] | None = Field(
         None, description="Of the air, °C; by default the concrete's `temperature`"
     )
-    humidity_history: Annotated[History, q.table_of(q.TIME, q.PERCENT)] | None = Field(
+    humidity_history: Annotated[q.Rows, q.table_of(q.TIME, q.PERCENT, most=limits.STEPS)] | None = Field(
         None, description="In place of `humidity`: rows of [day, per cent] or a file, constant beyond its ends"
     )
-    temperature_history: Annotated[History, q.table_of(q.TIME, q.CELSIUS)] | None = Field(
+    temperature_history: Annotated[q.Rows, q.table_of(q.TIME, q.CELSIUS, most=limits.STEPS)] | None = Field(
         None, description="In place of `temperature`, in the same way"
     )
     seasons: Seasons | None = None

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from femcreep.deck.tables.cells import EMPTY, Cell, Row, cell_of
+from femcreep.deck.tables.length import rows_within
 from femcreep.deck.tables.spelling import WORD
 from femcreep.deck.tables.unclear import Unclear
 from femcreep.deck.tables.vocabulary import roles_named, unit_named
@@ -14,6 +15,7 @@ from femcreep.deck.tables.workbook import sheet_of
 from femcreep.deck.text import decode
 
 COMMENT = re.compile(r"\s*#(?![A-ZА-Я/0]+[!?]|N/A|NV\b|[,;|])")
+SEPARATOR = re.compile(r'\s*"?sep=')
 #: A spreadsheet puts a heading of several lines in quotes.
 WRAPPED = re.compile(r'(?:^|(?<=[,;\t|]))"[^\W\d][^"\n]*(?:\n(?![-+\d])[^"\n]*){1,3}"(?=[,;\t|]|$)', re.MULTILINE)
 
@@ -60,7 +62,7 @@ def _delimiter(lines: list[str], columns: int) -> str:
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     number = 1
     for line in WRAPPED.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
-        if line.strip() and not re.match(r'\s*"?sep=', line):
+        if line.strip() and not SEPARATOR.match(line):
             yield number, line.replace("\r", " ")
         number += 1 + line.count("\r")
 
@@ -73,16 +75,20 @@ def _has_row_names(lines: list[str], rows: list[Row]) -> bool:
     return is_rest_bare and all(len(row.cells) == len(rows[0].cells) + 1 for row in rows[1:])
 
 
-def _text_grid(text: str, columns: int) -> Grid:
-    lines = [(number, line, bool(COMMENT.match(line))) for number, line in _lines(text)]
-    delimiter, rows = _delimiter([line for _, line, comment in lines if not comment], columns), []
-    for number, line, comment in lines:
-        bare = line.lstrip("# ") if comment else line
-        row = Row(number, _split(bare, delimiter), comment)
-        if delimiter == " " and not row.values and len(spaced := re.split(r"\s{2,}|\t", bare.strip())) >= columns:
-            row = row._replace(cells=[cell_of(part) for part in spaced])
-        rows.append(row)
-    if _has_row_names([line for _, line, _ in lines], rows):
+def _row(number: int, line: str, delimiter: str, columns: int) -> Row:
+    comment = bool(COMMENT.match(line))
+    bare = line.lstrip("# ") if comment else line
+    row = Row(number, _split(bare, delimiter), comment)
+    if delimiter == " " and not row.values and len(spaced := re.split(r"\s{2,}|\t", bare.strip())) >= columns:
+        return row._replace(cells=[cell_of(part) for part in spaced])
+    return row
+
+
+def _text_grid(text: str, columns: int, most: int | None) -> Grid:
+    lines = list(_lines(text))
+    delimiter = _delimiter([line for _, line in lines if not COMMENT.match(line)], columns)
+    rows = rows_within((_row(*line, delimiter, columns) for line in lines), len(lines), columns, most)
+    if _has_row_names([line for _, line in lines], rows):
         rows[0].cells.insert(0, EMPTY)
     return Grid([row for row in rows if row.width], delimiter)
 
@@ -101,13 +107,13 @@ def _decoded(data: bytes, file: str) -> str:
     return max(texts, key=_known_words)
 
 
-def grid_of(data: bytes, file: str, sheet: str | int | None, columns: int) -> Grid:
-    """The contents tell the format, not the name. `columns` is how many are needed."""
+def grid_of(data: bytes, file: str, sheet: str | int | None, columns: int, most: int | None) -> Grid:
+    """The contents tell the format, not the name. `columns` is how many are needed, and `most` limits the rows."""
     if data.startswith(b"PK\x03\x04"):
-        name, rows = sheet_of(data, sheet, columns)
+        name, rows = sheet_of(data, sheet, columns, most)
         return Grid(rows, sheet=name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Unclear("is an .xls workbook, or one with a password; save it as plain .xlsx or CSV")
     if sheet is not None:
         raise Unclear("is a text file, which has no sheets")
-    return _text_grid(_decoded(data, file), columns)
+    return _text_grid(_decoded(data, file), columns, most)

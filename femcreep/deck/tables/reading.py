@@ -53,7 +53,7 @@ def _read(data: bytes, file: str, given: TableFile, kind: TableKind, system: Uni
     for key, entries in (("columns", given.columns), ("units", given.units)):
         if entries and len(entries) != len(wanted):
             raise Unclear(f"{key} must have {len(wanted)} entries: {', '.join(each.name for each in wanted)}")
-    grid = grid_of(data, file, given.sheet, len(wanted))
+    grid = grid_of(data, file, given.sheet, len(wanted), None if given.rows or given.average else kind.most)
     block = block_of(grid, len(wanted), given.rows)
     if given.columns:
         chosen, warnings = given_columns(block, given, wanted), list[str]()

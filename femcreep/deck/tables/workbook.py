@@ -10,6 +10,7 @@ from typing import Any
 from femcreep.base import limits
 from femcreep.base.errors import suggest
 from femcreep.deck.tables.cells import EMPTY, NO_VALUE, UNCALCULATED, Cell, Row, cell_of
+from femcreep.deck.tables.length import rows_within
 from femcreep.deck.tables.unclear import Unclear
 
 LITERAL = re.compile(r'"(.*?)"|\\(.)')
@@ -25,12 +26,13 @@ def _shown_unit(number_format: str) -> str:
     return words + " in thousands" * bool(re.search(r"[0#],+ *$", LITERAL.sub("", section)))
 
 
-def _hidden_lines(sheet: Any) -> set[int]:
-    """openpyxl tells these only if it holds the whole sheet in memory."""
+def _survey(sheet: Any) -> tuple[int, set[int]]:
+    """How many rows hold a value, and which lines are hidden. openpyxl tells these only after reading the sheet."""
     with sheet._get_source() as source:
-        tags = re.findall(rb"<(?:\w+:)?row\s[^<>]*>", source.read())
-    hidden = (tag for tag in tags if re.search(rb"""\shidden=["'](?:1|true)""", tag))
-    return {int(line[1]) for tag in hidden if (line := re.search(rb"""\sr=["'](\d+)""", tag))}
+        xml = source.read()
+    hidden = re.findall(rb"""<(?:\w+:)?row\b[^<>]*\shidden=["'](?:1|true)[^<>]*>""", xml) if b"hidden=" in xml else []
+    lines = {int(line[1]) for tag in hidden if (line := re.search(rb"""\sr=["'](\d+)""", tag))}
+    return sum(b"v>" in row for row in xml.split(b"row>")), lines
 
 
 def _stored_cell(cell: Any, formula: Any) -> Cell:
@@ -53,45 +55,49 @@ def _stored_cell(cell: Any, formula: Any) -> Cell:
     return cell_of(str(value))
 
 
-def _sheets(data: bytes) -> dict[str, list[Row]]:
+def _name_of(sheet: str | int, names: list[str]) -> str:
+    known = {str(number): name for number, name in enumerate(names, 1)}
+    known |= {} if isinstance(sheet, int) else {name.strip().lower(): name for name in names}
+    if not (name := known.get(str(sheet).strip().lower(), "")):
+        raise Unclear(f"has no sheet '{sheet}'; {suggest(sheet, names)}")
+    return name
+
+
+def _sheets(data: bytes, given: str | int | None, columns: int, most: int | None) -> dict[str, list[Row]]:
+    """The rows of the sheet that is `given`, or else of every sheet."""
     import openpyxl
 
     if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * limits.TABLE_BYTES:
         raise Unclear(f"unpacks to more than the limit of {5 * limits.TABLE_BYTES / 1e6:g} MB")
     values, formulas = (openpyxl.load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False))
+    names = [sheet.title for sheet in values.worksheets]
     sheets = {}
-    for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
+    for name in names if given is None else [_name_of(given, names)]:
+        sheet = values[name]
+        written = formulas[name]
         # Some programs store a wrong size, which would cut rows off.
         sheet.reset_dimensions()
         written.reset_dimensions()
         pairs = enumerate(zip(sheet.iter_rows(), written.iter_rows(values_only=True), strict=True), 1)
-        hidden = _hidden_lines(sheet)
+        count, hidden = _survey(sheet)
         rows = (Row(line, list(map(_stored_cell, *pair)), hidden=line in hidden) for line, pair in pairs)
-        sheets[sheet.title] = [row for row in rows if row.width]
+        sheets[name] = rows_within((row for row in rows if row.width), count, columns, most)
     return sheets
 
 
-def sheet_of(data: bytes, sheet: str | int | None, columns: int) -> tuple[str, list[Row]]:
+def sheet_of(data: bytes, sheet: str | int | None, columns: int, most: int | None) -> tuple[str, list[Row]]:
     """The name and rows of the sheet that is given, or of the only one with rows of `columns` numbers."""
     try:
         with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
-            sheets = _sheets(data)
+            sheets = _sheets(data, sheet, columns, most)
     except (Unclear, ImportError, MemoryError):
         raise
     except Exception:  # openpyxl raises many kinds on a damaged file.
         raise Unclear("is not a text file, nor a workbook that can be read; save it as .xlsx or CSV") from None
-    if sheet is None:
-        names = [name for name, rows in sheets.items() if any(row.values >= columns for row in rows)]
-        if len(names) > 1:
-            raise Unclear(
-                f"has numbers on the sheets {', '.join(map(repr, names))}", None, "for the first", sheet=names[0]
-            )
-        name = next(iter(names or filter(sheets.get, sheets)), "")
-    else:
-        known = {str(number): name for number, name in enumerate(sheets, 1)}
-        known |= {} if isinstance(sheet, int) else {name.strip().lower(): name for name in sheets}
-        if not (name := known.get(str(sheet).strip().lower(), "")):
-            raise Unclear(f"has no sheet '{sheet}'; {suggest(sheet, sheets)}")
+    names = [name for name, rows in sheets.items() if any(row.values >= columns for row in rows)]
+    if len(names) > 1:
+        raise Unclear(f"has numbers on the sheets {', '.join(map(repr, names))}", None, "for the first", sheet=names[0])
+    name = next(iter(names or filter(sheets.get, sheets)), "")
     rows = sheets.get(name, [])
     formulas = [row.line for row in rows if UNCALCULATED in row.cells]
     if formulas and all(row.values < columns for row in rows):
