@@ -124,7 +124,10 @@ class Integrator(Checkpointed):
             self._turns = []
 
     def _before_pouring(self, step: Step) -> Floats:
-        """Return the displacement (unknowns,) after the events of a day, without the concrete that is cast on it."""
+        """Return the displacement (unknowns,) after the events of a day, without the concrete that is cast on it.
+
+        A linear run takes that weight off again, with the stiffness of the day's last turn of stressing.
+        """
         if self._replays:
             try:
                 return self._replayed(step.start)

@@ -165,3 +165,29 @@ def test_an_inclined_or_arched_member_that_turns_does_not_leave_its_chord(profil
     moved, sag = from_the_chord(parts, supports, at, "uy", axis, axes={"member": {"profile": profile}})
     assert np.abs(moved) > 3
     assert sag == pytest.approx(0, abs=1e-3)
+
+
+def test_second_order_leaves_the_levels_of_a_level_cantilever_as_they_are():
+    """Its tendons follow the concrete, so nothing is magnified. Each pour shares its day with a joining and with two
+    turns of stressing, which the nonlinear run solves again and the linear one does not. The tendons keep their
+    force, so that all turns have one stiffness and superposition is exact.
+    """
+    arm = rectangle("arm", 400, 600, [2000, 8000], [1000, 300], cast=10, joined=17, segments={"count": 3, "cycle": 7})
+    tendon = {
+        "material": "strand",
+        "method": "post-tensioned",
+        "area": 300,
+        "force": 2e5,
+        "reaches": "arm",
+        "constant_force": True,
+        "stress_at": 17,
+    }
+    tendons = [
+        tendon | {"name": f"turn {turn}", "sequence": turn, "profile": {"points": [[0, 500, z], [4000, 500, z]]}}
+        for turn, z in ((1, -100), (2, 100))
+    ]
+    tables = deck([beam("root", [0, 2000]), arm], 31, PLAIN, supports=[WALL], loads=[weight(5)], tendons=tendons)
+    linear = solve(tables).casting_table()["camber"]
+    results = solve(tables | {"second_order": True})
+    assert results.casting_table()["camber"] == pytest.approx(linear, abs=0.01 * np.abs(linear).max())
+    assert not [warning for warning in results.warnings if "linear estimate" in str(warning)]
