@@ -1,3 +1,3 @@
 """What every layer shares: errors, array names, typed quantities and the compiler's settings."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -1,4 +1,7 @@
-"""The one tolerance of all geometry that a deck draws."""
+"""The one tolerance of all geometry that a deck draws, and the merging of coordinates within it."""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterable
 
 #: Coordinates this near each other are one, mm. A drawing that rounds one place to millimetres in two ways is off by
 #: at most 1 mm. The last digit allows for the rounding of a conversion of units.
@@ -12,3 +15,45 @@ LARGEST_CHANGE = 0.05
 def tolerance_for(thickness: float) -> float:
     """Return how far, in mm, a face of a part of this thickness in mm may be moved to meet another."""
     return min(TOLERANCE, LARGEST_CHANGE * thickness)
+
+
+class Levels:
+    """The distinct values of one coordinate, in mm. A value that is given first stays, and later ones merge into it."""
+
+    def __init__(self, values: Iterable[float] = ()) -> None:
+        self.values = sorted(set(values))
+        #: For each value that was merged into another, that other.
+        self._merged: dict[float, float] = {}
+
+    def nearest(self, value: float, tolerance: float) -> float:
+        """Return the nearest level within the tolerance, or else the value itself."""
+        place = bisect_left(self.values, value)
+        neighbours = self.values[max(place - 1, 0) : place + 1]
+        level = min(neighbours, key=lambda level: abs(level - value), default=value)
+        return level if abs(level - value) <= tolerance else value
+
+    def merge(self, value: float, tolerance: float) -> float:
+        """Return the same, and make the value a level of its own if none is near."""
+        level = self.nearest(value, tolerance)
+        if level != value:
+            self._merged[value] = level
+        elif value not in self.values:
+            insort(self.values, value)
+        return level
+
+    def follow(self, value: float) -> float:
+        """Return where a place lies after merging, so that what was drawn on a face stays on it.
+
+        Only a place in a gap that was closed moves. One that was put just beside a face, such as a cut for the shear
+        on one side of a support, stays on its side.
+        """
+        for given, level in self._merged.items():
+            if min(given, level) <= value <= max(given, level) and value not in self.values:
+                return level
+        return value
+
+
+def merged_into(values: Iterable[float], present: Iterable[float], tolerance: float) -> list[float]:
+    """Return the values by size, each moved onto one that is `present`, or onto another, within the tolerance."""
+    levels = Levels(present)
+    return [levels.merge(value, tolerance) for value in sorted(values, key=abs)]

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from femcreep.base.geometry import NEAR_MISS
 from femcreep.base.warnings import RunWarning
 from femcreep.materials.corrosion import BRITTLE
 from femcreep.materials.steel import ASSUMED_FYK
+from femcreep.mesh.paths import join
+from femcreep.mesh.smoothing import zigzag
 from femcreep.model.model import Model
 from femcreep.readings.members import Member
 from femcreep.readings.probes import limits_of
@@ -15,11 +18,14 @@ from femcreep.structure.ageing import AgeingMaterial
 from femcreep.structure.calendar import Calendar
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
+from femcreep.structure.tendons import PlacedTendon
 
 #: Days after casting. A load with no day of its own is probably not meant to wait longer.
 LATE_START = 90
 #: The largest stress at the jack, over fpk.
 JACK_LIMIT = 0.8
+#: The share of a tendon's force from which friction in a zigzag is worth a warning.
+NOTABLE_FRICTION = 0.005
 #: Shrinkage smaller than this is not worth a warning.
 NEGLIGIBLE_STRAIN = 10e-6
 #: MPa. The strongest class of EN 1992-1-1 has this mean strength.
@@ -36,6 +42,20 @@ def _of_calendar(model: Model, calendar: Calendar) -> Iterator[RunWarning]:
         yield RunWarning("late start", text, day=calendar.start)
 
 
+def _of_zigzag(tendon: PlacedTendon) -> Iterator[RunWarning]:
+    """Warn of friction from points that are rounded by more than the tolerance, or from a face or an axis that is."""
+    spec = tendon.spec
+    if not spec.friction:
+        return
+    angle = max(zigzag(points, NEAR_MISS) for points in (join(spec.profile).points, tendon.line.points))
+    if (loss := 1 - np.exp(-spec.friction * angle)) > NOTABLE_FRICTION:
+        text = (
+            f"'{spec.name}' turns to and fro through {angle:.2g} rad, which adds friction of up to {100 * loss:.2g} % "
+            "of its force; if that comes from rounded points, give them to 1 mm or better, or use `parabola`"
+        )
+        yield RunWarning("zigzag", text, spec.name, spec.stress_at, size=loss)
+
+
 def _of_tendons(structure: Structure) -> Iterator[RunWarning]:
     for tendon in structure.tendons:
         spec, fpk = tendon.spec, tendon.steel.fpk
@@ -43,6 +63,7 @@ def _of_tendons(structure: Structure) -> Iterator[RunWarning]:
             limit = f"the limit of {JACK_LIMIT} fpk of EN 1992-1-1, 5.10.2.1"
             text = f"'{spec.name}' is jacked to {share:.3g} fpk, past {limit}"
             yield RunWarning("jack", text, spec.name, spec.stress_at, size=share)
+        yield from _of_zigzag(tendon)
         for anchor in tendon.bare_anchors if spec.bonded_from > spec.stress_at else ():
             text = (
                 f"no anchor plate fits at {structure.units.place(anchor)}, so the dent under the anchor of "

@@ -10,11 +10,10 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, unit
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import Units
 from femcreep.mesh.paths import LEGS, Path, angles_between
 
-#: A station within this of an end is that end, and ends this near each other close the axis, mm.
-AT_THE_END = 1.0
 #: The largest kink between two pieces, in radians, and the radius in mm at which the sections turn through it.
 LARGEST_KINK, KINK_RADIUS = np.radians(5), 10_000.0
 #: y is undefined where the sine between the axis and `up` is below this.
@@ -94,8 +93,8 @@ class MemberAxis(Axis):
     def __init__(self, name: str, path: Path, up: Floats | None, skew: Floats, units: Units) -> None:
         """`skew` (n, 2) holds rows of station and degrees."""
         self.name, self._units, self._up = name, units, unit(np.array([0.0, 1, 0]) if up is None else up)
-        if np.linalg.norm(path.points[0] - path.points[-1]) <= AT_THE_END < path.along[-1] / 10:
-            path = Path(np.r_[path.points[:-1], path.points[:1]], path.corner)
+        if np.abs(path.points[0] - path.points[-1]).max() <= TOLERANCE < path.along[-1] / 10:
+            path = path.starting_at(path.points[-1])
             self.period = float(path.along[-1])
         self._path, self.length = path, float(path.along[-1])
         self.origin = path.points[0]
@@ -175,8 +174,8 @@ class MemberAxis(Axis):
         return np.where(np.abs(frames) < 1e-12, 0.0, frames)
 
     def snapped(self, stations: Floats) -> Floats:
-        stations = np.where(np.abs(stations) <= AT_THE_END, 0.0, stations)
-        return np.where(np.abs(stations - self.length) <= AT_THE_END, self.length, stations)
+        stations = np.where(np.abs(stations) <= TOLERANCE, 0.0, stations)
+        return np.where(np.abs(stations - self.length) <= TOLERANCE, self.length, stations)
 
     def refuse_beyond(self, stations: Floats, *key: str | int) -> None:
         for station in self.snapped(stations):

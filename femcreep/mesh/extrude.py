@@ -9,7 +9,9 @@ import numpy as np
 from femcreep.base import limits
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import InputError, Problems
+from femcreep.base.geometry import merged_into, tolerance_for
 from femcreep.base.units import Units
+from femcreep.mesh import polygons
 from femcreep.mesh.axis import Axis
 from femcreep.mesh.mesh import Mesh, coordinate_tolerance, inverted_bricks
 from femcreep.mesh.morphing import MeshLine, Morph
@@ -95,7 +97,8 @@ def _runs(prisms: list[Prism], axis: Axis, planes: Planes, tolerance: float) -> 
     knots = [prism.section.knots for prism in prisms if isinstance(prism.section, VaryingSection)]
     wished = np.unique(np.concatenate([axis.knots, *knots])).tolist() + planes.wished[0]
     shortest = min(min(prism.along, np.ptp(prism.x)) for prism in prisms)
-    breaks = np.array(_with_wishes([*ends.ravel(), *planes.needed[0]], wished, shortest))
+    needed = merged_into(planes.needed[0], ends.ravel().tolist(), tolerance_for(float(np.ptp(ends))))
+    breaks = np.array(_with_wishes([*ends.ravel(), *needed], wished, shortest))
     breaks, runs = distinct(breaks[(ends.min() <= breaks) & (breaks <= ends.max())], tolerance), []
     for start, end in pairwise(breaks):
         present = np.flatnonzero((ends[:, 0] < (start + end) / 2) & ((start + end) / 2 < ends[:, 1]))
@@ -118,6 +121,11 @@ def _outlines(prisms: list[Prism], stations: Floats) -> list[list[Loop]]:
                 "or make two parts",
                 *("parts", prism.number, "section"),
             )
+    tolerance = min(prism.middle.tolerance() for prism in prisms)
+    for number, along in enumerate(zip(*outlines, strict=True)):
+        kept = polygons.distinct_corners(np.array([loop.corners for loop in along]), tolerance)
+        for loops, loop in zip(outlines, along, strict=True):
+            loops[number] = loop._replace(corners=loop.corners[kept])
     return outlines
 
 
@@ -126,21 +134,35 @@ def _sections(
 ) -> tuple[SectionMesh, Floats | None]:
     """The mesh of all sections, and if they vary its points (stations, nodes, 2)."""
     size = min(prism.across for prism in prisms)
+    merging = max(prism.middle.tolerance() for prism in prisms)
     if any(prism.varies for prism in prisms):
         outlines = _outlines(prisms, stations)
         taken = np.concatenate([loop.corners for loop in outlines[0]])[:, 1].tolist() + planes.needed[2]
         wished = _with_wishes(taken, planes.wished[2], size)[len(taken) :]
         lines = planes.lines + [MeshLine(1, z, (-np.inf, np.inf)) for z in wished]
-        morph = Morph(outlines, stations, lines, tolerance)
+        morph = Morph(outlines, stations, lines, tolerance, merging)
         plane = mesh_sections([morph.loops], [size], morph.cuts, tolerance)
         return plane._replace(inside=plane.inside.repeat(len(prisms), axis=0)), morph.points(plane)
     sections = [prism.middle.loops() for prism in prisms]
     corners, cuts = np.concatenate([loop.corners for loops in sections for loop in loops]), []
     for across in range(2):
-        taken = corners[:, across].tolist() + planes.needed[across + 1]
+        taken = corners[:, across].tolist()
+        taken += merged_into(planes.needed[across + 1], taken, merging)
         wished = [] if any(loops[0].arcs for loops in sections) else planes.wished[across + 1]
         cuts.append(_with_wishes(taken, wished, size)[len(corners) :])
     return mesh_sections(sections, [prism.across for prism in prisms], cuts, tolerance), None
+
+
+def _overlap(prisms: list[Prism], first: int, second: int, plane: SectionMesh) -> InputError:
+    """Return the error that says in which direction, and by how much, two of the prisms overlap."""
+    one = prisms[first]
+    other = prisms[second]
+    shared = plane.points[plane.quadrilaterals[plane.inside[first] & plane.inside[second]]].reshape(-1, 2)
+    low = np.r_[max(one.x[0], other.x[0]), shared.min(axis=0)]
+    high = np.r_[min(one.x[1], other.x[1]), shared.max(axis=0)]
+    least = (high - low).argmin()
+    span = f"{'xyz'[least]} = {one.units.station(low[least])} to {one.units.station(high[least])}"
+    return InputError(f"'{other.name}' overlaps the part '{one.name}' from {span}", "parts", other.number)
 
 
 def _bricks(prisms: list[Prism], runs: list[_Run], plane: SectionMesh) -> tuple[Ints, Ints]:
@@ -150,8 +172,8 @@ def _bricks(prisms: list[Prism], runs: list[_Run], plane: SectionMesh) -> tuple[
     for stations, present in runs:
         inside = plane.inside[present]
         if (inside.sum(axis=0) > 1).any():
-            one, other = (prisms[i] for i in present[inside[:, inside.sum(axis=0).argmax()]][:2])
-            raise InputError(f"'{other.name}' overlaps the part '{one.name}'", "parts", other.number)
+            first_of_two, second_of_two = present[inside[:, inside.sum(axis=0).argmax()]][:2]
+            raise _overlap(prisms, first_of_two, second_of_two, plane)
         which, quadrilaterals = np.nonzero(inside)
         near = (
             plane.quadrilaterals[quadrilaterals] + len(plane.points) * (first + np.arange(len(stations)))[:, None, None]

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from femcreep.base import limits
 from femcreep.base.arrays import Flags, Floats, Ints, unit
 from femcreep.base.errors import InputError, Problems
+from femcreep.base.geometry import NEAR_MISS, tolerance_for
 from femcreep.mesh.coarseness import coarse_parts
 from femcreep.mesh.formats.raw import RawMesh, RawSet, joined, listed
 from femcreep.mesh.hexahedron import EDGES, corner_areas
@@ -18,34 +19,52 @@ from femcreep.mesh.shapes import HEXAHEDRON, LINE, POINT, QUADRILATERAL, SOLIDS,
 from femcreep.mesh.splitting import Split
 
 
-def _renumber(points: Floats, used: Ints, warnings: list[str]) -> tuple[Floats, Ints]:
-    """The points of the bricks, with coincident ones merged; and each old point's new number, or −1."""
+def _merging_tolerance(points: Floats, used: Ints, solids: dict[Shape, Ints]) -> float:
+    """Return how near two nodes must be to count as one, mm. It is less than usual in a mesh with very short edges."""
+    edges = np.concatenate([nodes[:, shape.edges].reshape(-1, 2) for shape, nodes in solids.items()])
+    shortest = float(np.linalg.norm(points[edges[:, 1]] - points[edges[:, 0]], axis=1).min())
+    return max(tolerance_for(shortest), coordinate_tolerance(float(np.ptp(points[used], axis=0).max())))
+
+
+def _renumber(points: Floats, used: Ints, tolerance: float, warnings: list[str]) -> tuple[Floats, Ints]:
+    """The points of the bricks, with those within the tolerance merged; and each old point's new number, or −1."""
     from scipy.spatial import KDTree
 
-    tolerance, tree = coordinate_tolerance(float(np.ptp(points[used], axis=0).max())), KDTree(points[used])
-    distances, nearest = tree.query(points, k=2, distance_upper_bound=tolerance)
-    near = np.isfinite(distances)
-    row, which = np.nonzero(near[used])
-    graph = sparse.coo_array((np.ones(len(row)), (row, nearest[used][row, which])), shape=(len(used),) * 2)
+    tree = KDTree(points[used])
+    distances, nearest = tree.query(points, distance_upper_bound=tolerance)
+    pairs = tree.query_pairs(tolerance, p=np.inf, output_type="ndarray")
+    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(used),) * 2)
     labels = csgraph.connected_components(graph, directed=False)[1]
     kept = used[np.unique(labels, return_index=True)[1]]
     if len(kept) < len(used):
         warnings.append(
             f"{len(used) - len(kept)} nodes of the mesh lay on others and were merged, which bonds the bricks there"
         )
-    return points[kept], np.where(near[:, 0], np.r_[labels, -1][nearest[:, 0]], -1).astype(np.int64)
+    return points[kept], np.where(np.isfinite(distances), np.r_[labels, -1][nearest], -1).astype(np.int64)
 
 
-def _refuse_loose_contact(locator: Locator, numbers: Ints) -> None:
-    """Just outside a face that has no neighbour there must be no brick. `numbers` (bricks,) are the file's."""
+def _facing_others(locator: Locator, distances: Floats | float) -> Ints:
+    """Return the bricks that have another at some distance (bricks,) in mm outside a face that has no neighbour."""
     mesh = locator.mesh
     faces = np.flatnonzero(mesh.neighbours < 0)
     corners = mesh.points[mesh.faces[faces]]
-    outside = corners.mean(axis=1) + 2e-3 * locator.sides[faces // 6, None] * unit(corner_areas(corners).sum(axis=1))
-    found = locator.find(outside)[0]
-    touching = np.unique(numbers[faces[(found >= 0) & (found != faces // 6)] // 6])
+    reach = np.broadcast_to(distances, len(mesh.bricks))[faces // 6, None]
+    found = locator.find(corners.mean(axis=1) + reach * unit(corner_areas(corners).sum(axis=1)))[0]
+    return faces[(found >= 0) & (found != faces // 6)] // 6
+
+
+def _near_misses(locator: Locator, numbers: Ints) -> list[str]:
+    """Return a warning if bricks face others across a narrow gap. `numbers` (bricks,) are the file's."""
+    facing = np.unique(numbers[_facing_others(locator, np.minimum(NEAR_MISS, locator.sides))])
+    text = f"{len(facing)} cells of the mesh ({listed(facing)}) lie less than {NEAR_MISS:g} mm from others"
+    return [f"{text}, and are not joined to them"] if len(facing) else []
+
+
+def _refuse_loose_contact(locator: Locator, numbers: Ints, tolerance: float) -> None:
+    """Just outside a face that has no neighbour there must be no brick. `numbers` (bricks,) are the file's."""
+    touching = np.unique(numbers[_facing_others(locator, np.maximum(2e-3 * locator.sides, tolerance))])
     if len(touching):
-        hint = "; a quadrilateral cannot meet two triangles" * mesh.split
+        hint = "; a quadrilateral cannot meet two triangles" * locator.mesh.split
         raise InputError(
             f"has {len(touching)} cells that touch or overlap others without sharing their nodes "
             f"({listed(touching)}){hint}"
@@ -70,7 +89,9 @@ class Importer:
         if not (np.abs(raw.points) <= limits.COORDINATE / scale).all() or not np.ptp(raw.points[used], axis=0).all():
             raise InputError("has coordinates that are out of range, not numbers, or all in one plane")
         self._old = raw.points * scale
-        points, new = _renumber(self._old, used, self.warnings)
+        owned = {shape: nodes[owner[cells] >= 0] for shape, (cells, nodes) in solids.items() if len(cells)}
+        tolerance = _merging_tolerance(self._old, used, owned)
+        points, new = _renumber(self._old, used, tolerance, self.warnings)
         #: The mesh's node for each of the file's, or −1. The last entry serves the −1 of a node that a cell lacks.
         self._new = np.r_[new, -1]
         kept, part = self._keep(solids, owner)
@@ -93,7 +114,8 @@ class Importer:
         #: In mm, with no groups or warnings yet.
         self.mesh = Mesh(points, bricks, part[self._parent], split=not plain)
         locator = Locator(self.mesh)
-        _refuse_loose_contact(locator, numbers[self._parent])
+        _refuse_loose_contact(locator, numbers[self._parent], tolerance)
+        self.warnings += _near_misses(locator, numbers[self._parent])
         skewed = self._parent >= len(kept.get(HEXAHEDRON, ()))
         #: The parts that have too few tetrahedra or wedges through their depth.
         self.coarse = coarse_parts(locator, self._parent, skewed) if skewed.any() else joined([])

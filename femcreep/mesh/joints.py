@@ -1,22 +1,20 @@
 """Finds where the faces of two meshes lie on each other, although their nodes do not match."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from femcreep.base.arrays import Flags, Floats, Ints, normals_to, unit
+from femcreep.base.geometry import NEAR_MISS, TOLERANCE
 from femcreep.base.jit import serial
 from femcreep.mesh.hexahedron import GAUSS, corner_areas, shape_functions
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import Joint, Mesh, incidence
 
-#: Faces that come this near touch, mm. From there a joint bridges gaps and overlaps up to `WIDEST`.
-TOUCHING, WIDEST = 1.0, 100.0
-#: So do faces that overlap by less than this somewhere, as the chords of a curve may, mm.
-SUNK = 10.0
+#: A joint whose faces touch somewhere bridges gaps and overlaps up to this elsewhere, mm.
+WIDEST = 100.0
 #: Faces lie on each other if their normals are opposed within this cosine, which is that of 16°.
 OPPOSED = 0.96
 #: The share of the smaller face below which a contact is only rounding.
@@ -54,7 +52,8 @@ def _clip(windows: Floats, others: Floats, out: Floats) -> None:
 class _Surface:
     """The outer faces of one piece of a mesh."""
 
-    def __init__(self, mesh: Mesh, faces: Ints) -> None:
+    def __init__(self, mesh: Mesh, faces: Ints, body: int = 0) -> None:
+        self.body = body
         self.faces, self.corners = faces, mesh.points[mesh.faces[faces]]
         areas = corner_areas(self.corners).sum(axis=1)
         self.centres, self.normals, self.areas = self.corners.mean(axis=1), unit(areas), np.linalg.norm(areas, axis=1)
@@ -85,6 +84,8 @@ def _facing(first: _Surface, second: _Surface) -> tuple[Ints, Ints]:
 def _contacts(mesh: Mesh, first: _Surface, second: _Surface) -> Iterator[Joint]:
     """Each connected area on which two parts face each other, touching or not."""
     a, b = _facing(first, second)
+    if not len(a):
+        return
     origins, plane = first.centres[a, None], np.stack(normals_to(first.normals[a]), axis=1)
     flat, outlines = plane.transpose(0, 2, 1), np.empty((len(a), 8, 2))
     _clip((first.corners[a] - origins) @ flat, (second.corners[b] - origins) @ flat, outlines)
@@ -107,22 +108,46 @@ def _contacts(mesh: Mesh, first: _Surface, second: _Surface) -> Iterator[Joint]:
                 faces[pair].repeat(3, axis=0),
                 points.reshape(-1, 3),
                 areas[pair, triangle].repeat(3) / 3,
+                (first.body, second.body),
                 outlines[pairs].reshape(-1, 3),
                 (float(gap.min()), float(gap.max())),
             )
 
 
+def _all_contacts(mesh: Mesh, labels: Ints, bodies: Ints | None = None) -> list[Joint]:
+    """Return the areas on which bricks with different `labels` (bricks,) face each other.
+
+    If each label belongs to one of some `bodies` (labels,), only contacts within a body are sought.
+    """
+    outer = np.flatnonzero(mesh.face_neighbours < 0)
+    exposed = np.unique(labels[outer // 6])
+    surfaces = [_Surface(mesh, outer[labels[outer // 6] == label], int(label)) for label in exposed]
+    low = np.array([surface.low for surface in surfaces])
+    high = np.array([surface.high for surface in surfaces])
+    near = (low[:, None] < high).all(axis=2) & (low < high[:, None]).all(axis=2)
+    if bodies is not None:
+        near &= bodies[exposed, None] == bodies[exposed]
+    pairs = np.argwhere(np.triu(near, 1))
+    return [joint for first, second in pairs for joint in _contacts(mesh, surfaces[first], surfaces[second])]
+
+
 def find_joints(mesh: Mesh, piece: Ints) -> tuple[list[Joint], list[Joint]]:
-    """The joints between the pieces of a mesh, and the places where they nearly meet. `piece` is that of each brick."""
-    outer = np.flatnonzero(mesh.neighbours < 0)
-    surfaces = [_Surface(mesh, outer[piece[outer // 6] == number]) for number in range(piece.max() + 1)]
-    pairs = (pair for pair in combinations(surfaces, 2) if (pair[0].low < pair[1].high).all())
-    found = [joint for first, second in pairs for joint in _contacts(mesh, first, second)]
-    touching = [joint.gaps[0] <= TOUCHING and joint.gaps[1] >= -SUNK for joint in found]
-    return (
-        [joint for joint, touches in zip(found, touching, strict=True) if touches],
-        [joint for joint, touches in zip(found, touching, strict=True) if not touches and joint.gaps[0] > 0],
-    )
+    """The joints between the pieces of a mesh, and the places where they nearly meet. `piece` is that of each brick.
+
+    Faces that overlap a little count as touching, because the chords of a curve may sink into their neighbour.
+    """
+    found = _all_contacts(mesh, piece)
+    joints = [joint for joint in found if joint.gaps[0] <= TOLERANCE and joint.gaps[1] >= -NEAR_MISS]
+    return joints, [joint for joint in found if joint.gaps[0] > TOLERANCE]
+
+
+def gaps_within(mesh: Mesh, piece: Ints) -> list[Joint]:
+    """Return the places where two parts of one piece face each other across a narrow gap, and so share no nodes."""
+    pairs, labels = np.unique(piece * (mesh.part.max() + 1) + mesh.part, return_inverse=True)
+    bodies = pairs // (mesh.part.max() + 1)
+    if len(np.unique(bodies)) == len(bodies):
+        return []
+    return [joint for joint in _all_contacts(mesh, labels, bodies) if joint.gaps[1] > mesh.tolerance > -joint.gaps[0]]
 
 
 def _explained(mesh: Mesh, joints: list[Joint], points: Floats, parts: Ints) -> Flags:
@@ -135,7 +160,7 @@ def _explained(mesh: Mesh, joints: list[Joint], points: Floats, parts: Ints) -> 
         nearest = KDTree(joint.points).query(points[own])[1]
         normals = unit(corner_areas(mesh.points[mesh.faces[joint.faces[nearest, 0]]]).sum(axis=1))
         depths = np.abs(((points[own] - joint.points[nearest]) * normals).sum(axis=1))
-        explained[own] |= depths <= 3 * TOUCHING - min(joint.gaps[0], 0)
+        explained[own] |= depths <= 3 * TOLERANCE - min(joint.gaps[0], 0)
     return explained
 
 
@@ -143,7 +168,7 @@ def overlap(mesh: Mesh, piece: Ints, joints: list[Joint]) -> tuple[Floats, Ints]
     """A point at which two pieces overlap by more than a joint bridges, and their parts (2,) there."""
     locator, outer = Locator(mesh), np.flatnonzero(mesh.neighbours < 0)
     surface = _Surface(mesh, outer)
-    below = surface.centres - 2 * TOUCHING * surface.normals
+    below = surface.centres - 2 * TOLERANCE * surface.normals
     points = np.r_[(shape_functions(GAUSS) @ mesh.points[mesh.bricks]).reshape(-1, 3), below]
     owners = np.r_[np.arange(len(piece)).repeat(8), outer // 6]
     for number in range(piece.max() + 1):

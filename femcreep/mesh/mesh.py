@@ -29,6 +29,7 @@ class Joint:
     faces: Ints  #: at each point, the face of either part among the mesh's `faces`, (n, 2)
     points: Floats  #: (n, 3)
     areas: Floats  #: mm², (n,)
+    bodies: tuple[int, int]  #: a number for either side, which all bricks have that share their nodes with that side
     outline: Floats  #: corners, which span the area, (m, 3)
     gaps: tuple[float, float]  #: the least and the largest distance between the faces, mm; an overlap is negative
 

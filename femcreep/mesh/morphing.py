@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from femcreep.base.arrays import Flags, Floats
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh import polygons
 from femcreep.mesh.quadrilaterals import SectionMesh, distinct
 from femcreep.mesh.sections import Loop
@@ -42,8 +43,13 @@ class _Levels:
         self.meshed = self.meshed[0] + np.r_[0, np.diff(self.values).max(axis=0).cumsum()]
         return self.meshed[self.of_corner]
 
-    def add(self, value: float, needed: Flags, tolerance: float) -> None:
-        """A line that lies at `value` at the stations where it is `needed`, as far as the corners let it."""
+    def add(self, value: float, needed: Flags, tolerance: float, merging: float) -> None:
+        """A line that lies at `value` at the stations where it is `needed`, as far as the corners let it.
+
+        A level that is within `merging` of it at all those stations serves in its place.
+        """
+        if np.abs(self.values[needed] - value).max(axis=0).min() <= merging:
+            return
         middle = self.values[np.flatnonzero(needed)[needed.sum() // 2]]
         above = int(np.searchsorted(middle, value))
         if above in (0, len(middle)) or np.abs(middle - value).min() <= tolerance:
@@ -63,8 +69,13 @@ class _Levels:
 class Morph:
     """Mesh `loops` with lines at `cuts`, and ask for the `points` of that mesh at every station."""
 
-    def __init__(self, outlines: list[list[Loop]], stations: Floats, lines: list[MeshLine], tolerance: float) -> None:
-        """`outlines` holds the loops at each station, all with the same numbers of corners."""
+    def __init__(
+        self, outlines: list[list[Loop]], stations: Floats, lines: list[MeshLine], tolerance: float, merging: float
+    ) -> None:
+        """`outlines` holds the loops at each station, all with the same numbers of corners.
+
+        Coordinates within `tolerance` differ only by rounding, and a line within `merging` of another is left out, mm.
+        """
         self._corners = corners = np.array([np.concatenate([loop.corners for loop in loops]) for loops in outlines])
         reference = int(np.argmax([polygons.perimeter(loops[0].corners) for loops in outlines]))
         self._tolerance, loops, self._meshed = tolerance, outlines[reference], corners[reference]
@@ -80,8 +91,8 @@ class Morph:
             loop._replace(corners=own) for loop, own in zip(loops, np.split(self._meshed, ends[:-1]), strict=True)
         ]
         for across, value, (start, end) in lines:
-            if (needed := (start - tolerance <= stations) & (stations <= end + tolerance)).any():
-                self._levels[across].add(value, needed, tolerance)
+            if (needed := (start - TOLERANCE <= stations) & (stations <= end + TOLERANCE)).any():
+                self._levels[across].add(value, needed, tolerance, merging)
         self.cuts = [levels.lines for levels in self._levels]
 
     def points(self, mesh: SectionMesh) -> Floats:

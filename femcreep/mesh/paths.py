@@ -11,8 +11,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from femcreep.base import limits
 from femcreep.base.arrays import Flags, Floats, unit
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE, tolerance_for
 from femcreep.base.quantities import COORDINATES, Count, Point, or_from_file
 from femcreep.base.spec import ANY_CASE, Spec
+from femcreep.mesh.smoothing import smoothed
 
 #: A curve is followed as this many straight legs, far finer than any mesh.
 LEGS = 2000
@@ -69,6 +71,12 @@ class Path:
     def moved(self, shift: Floats) -> "Path":
         return Path(self.points + shift, self.corner)
 
+    def starting_at(self, start: Floats) -> "Path":
+        """Return the path with its start moved a little. The move fades out along it, so that it makes no kink."""
+        points = self.points + np.outer(1 - self.along / self.along[-1], start - self.points[0])
+        points[0] = start
+        return Path(points, self.corner)
+
     def finer(self, spacing: float, measured: slice = slice(None)) -> "Path":
         """The same path with its straight runs traced, so that it can be bent. In the coordinates that are `measured`,
         its points are at most `spacing` apart.
@@ -85,6 +93,18 @@ class Path:
 
 def polyline(points: Floats) -> Path:
     return Path(points, np.ones(len(points), dtype=bool))
+
+
+def _without_repeats(points: Floats) -> Floats:
+    """Return the points (n, 3) without those within the tolerance of the one before. Both ends stay where they are."""
+    tolerance = tolerance_for(float(polyline(points).along[-1]))
+    kept = [points[0]]
+    for point in points[1:-1]:
+        if np.abs(point - kept[-1]).max() > tolerance:
+            kept.append(point)
+    if len(kept) > 1 and np.abs(kept[-1] - points[-1]).max() <= tolerance:
+        kept.pop()
+    return np.array([*kept, points[-1]])
 
 
 def _parabola(points: Floats) -> Floats:
@@ -136,10 +156,14 @@ class Piece(Spec):
     def path(self) -> Path:
         kind = self.one_of("points", "parabola", "arc", "spline")
         points = np.array(getattr(self, kind))
+        if kind in ("points", "spline"):
+            points = _without_repeats(points)
         if np.linalg.norm(np.diff(points, axis=0), axis=1).min() < 1e-3:
             raise InputError("has the same point twice in a row", kind)
         if kind == "points":
-            return polyline(points)
+            return polyline(smoothed(points, points))
+        if kind == "spline":
+            points = smoothed(points, _spline(points))
         curve = {"parabola": _parabola, "arc": _arc, "spline": _spline}[kind](points)
         curve[[0, -1]] = points[[0, -1]]
         return Path(curve, np.isin(np.arange(len(curve)), [0, len(curve) - 1]))
@@ -149,8 +173,10 @@ def join(pieces: tuple[Piece, ...]) -> Path:
     """The pieces of a profile as one path."""
     paths = [piece.path() for piece in pieces]
     for number in range(1, len(paths)):
-        if np.linalg.norm(paths[number].points[0] - paths[number - 1].points[-1]) > 1e-2:
+        end = paths[number - 1].points[-1]
+        if np.abs(paths[number].points[0] - end).max() > TOLERANCE:
             raise InputError("must start where the piece before it ends", "profile", number)
+        paths[number] = paths[number].starting_at(end)
     points = np.concatenate([paths[0].points[:1], *(path.points[1:] for path in paths)])
     return Path(points, np.concatenate([[True], *(path.corner[1:] for path in paths)]))
 

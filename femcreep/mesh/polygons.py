@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Flags, Floats
 from femcreep.base.errors import InputError
 
 
@@ -29,6 +29,43 @@ def without_repeats(corners: Floats) -> Floats:
     return corners[np.abs(np.roll(corners, -1, axis=0) - corners).max(axis=1) > 1e-6]
 
 
+def distinct_corners(corners: Floats, tolerance: float) -> Flags:
+    """Return which corners (n,) remain once those within the tolerance of the one before are merged into it.
+
+    `corners` (..., n, 2) may hold the polygon at several stations. A corner then goes only if it is that near at all.
+    """
+    corners = np.moveaxis(corners, -2, 0)
+    kept = [0]
+    for number in range(1, len(corners)):
+        if np.abs(corners[number] - corners[kept[-1]]).max() > tolerance:
+            kept.append(number)
+    while len(kept) > 1 and np.abs(corners[kept[-1]] - corners[0]).max() <= tolerance:
+        kept.pop()
+    return np.isin(np.arange(len(corners)), kept)
+
+
+def edges_of(loops: list[Floats]) -> tuple[Floats, Floats]:
+    """Return the starts and the ends (n, 2) of all edges of some polygons."""
+    return np.concatenate(loops), np.concatenate([np.roll(loop, -1, axis=0) for loop in loops])
+
+
+def distances_to_edges(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """Return the distance (points, edges) from each point to each edge, and the share of the edge at which it is."""
+    along = ends - starts
+    offsets = points[:, None] - starts
+    shares = np.clip((offsets * along).sum(axis=2) / (along * along).sum(axis=1), 0, 1)
+    return np.linalg.norm(offsets - shares[..., None] * along, axis=2), shares
+
+
+def narrowest(loops: list[Floats]) -> tuple[float, Floats]:
+    """Return the least distance from a corner to an edge that does not end there, and that corner (2,)."""
+    starts, ends = edges_of(loops)
+    distances, _ = distances_to_edges(starts, starts, ends)
+    own = (starts[:, None] == starts).all(axis=2) | (starts[:, None] == ends).all(axis=2)
+    least = np.where(own, np.inf, distances).min(axis=1)
+    return float(least.min()), starts[least.argmin()]
+
+
 def convex(corners: Floats) -> bool:
     """Whether all these counter-clockwise polygons (..., n, 2) turn left at every corner, by a degree or more."""
     edges = np.roll(corners, -1, axis=-2) - corners
@@ -46,7 +83,7 @@ def check(loops: list[Floats]) -> None:
     """Refuse an outline and holes that do not bound one plane region."""
     if any(len(loop) < 3 for loop in loops):
         raise InputError("needs three different corners in every outline")
-    starts, ends = np.concatenate(loops), np.concatenate([np.roll(loop, -1, axis=0) for loop in loops])
+    starts, ends = edges_of(loops)
     along = (ends - starts)[:, None]
     straddles = _cross(along, starts - starts[:, None]) * _cross(along, ends - starts[:, None]) <= 0
     near = (np.minimum(starts, ends)[:, None] <= np.maximum(starts, ends)).all(axis=2)

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import tolerance_for
 from femcreep.base.quantities import COORDINATES, TableFile, or_from_file
 from femcreep.base.spec import Spec
 from femcreep.mesh import polygons
@@ -66,6 +67,10 @@ class Section(Spec):
     def notional_size(self) -> float:
         """2 A / u in mm, with the perimeter of holes counted (EN 1992-1-1, B.6)."""
         return 2 * self.area() / sum(polygons.perimeter(loop.corners) for loop in self.outlines())
+
+    def tolerance(self) -> float:
+        """Return how far a corner may be moved to meet another, mm."""
+        return tolerance_for(self.notional_size())
 
     def _fits(self, inner: float, outer: float, key: str, what: str) -> None:
         if inner >= outer:
@@ -194,7 +199,11 @@ class Polygon(Section):
     def _is_a_section(self) -> Self:
         if sum(map(len, (self.points, *self.holes))) > limits.SECTION_CORNERS:
             raise InputError(f"has more than the limit of {limits.SECTION_CORNERS} corners")
-        polygons.check([loop.corners for loop in self.outlines()])
+        loops = [loop.corners for loop in self.outlines()]
+        if min(map(len, loops)) >= 3:
+            # An outline may close a little past its first corner. That corner is merged before the section is meshed.
+            loops = [corners[polygons.distinct_corners(corners, self.tolerance())] for corners in loops]
+        polygons.check(loops)
         return self
 
     def outlines(self) -> list[Loop]:

@@ -1,5 +1,6 @@
 """`where`: choosing nodes, and spreading a total evenly over them."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -7,11 +8,16 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import NEAR_MISS, TOLERANCE
 from femcreep.base.quantities import Length, Name
 from femcreep.base.spec import Spec, one_or_two
 from femcreep.mesh.axis import Axis
 from femcreep.mesh.hexahedron import EDGES, corner_areas
 from femcreep.mesh.mesh import Mesh
+
+#: An edge lies in a plane of constant x, y or z if its slope against that plane is below this. Rounding the ends of a
+#: short axis tilts a face by less.
+IN_PLANE = 0.004
 
 Range = Annotated[tuple[Length, Length], one_or_two(Length), AfterValidator(lambda ends: tuple(sorted(ends)))]
 
@@ -41,15 +47,6 @@ class Where(Ranges):
             raise InputError("give x, y, z, part or group")
         return self
 
-    def holds(self, points: Floats, tolerance: float, period: float | None = None) -> Flags:
-        """Which points (n, 3) lie within the ranges. On a closed axis, x repeats after a `period`."""
-        inside = np.ones(len(points), dtype=bool)
-        for axis, (low, high) in self.ranges.items():
-            past = points[:, axis] - (low - tolerance)
-            past = past % period if period and not axis else past
-            inside &= (past >= 0) & (past <= high - low + 2 * tolerance)
-        return inside
-
 
 def _named_group(value: Any) -> Any:
     return {"group": value} if isinstance(value, str) else value
@@ -72,12 +69,41 @@ class Selection:
         """`coordinates` (nodes, 3) are those of the `axis` on which `where` is given."""
         self.mesh, self.where, self.bricks, self.axis, self.coordinates = mesh, where, bricks, axis, coordinates
         self.group = mesh.group(where.group, use) if where.group else None
-        self.chosen = mesh.nodes_of(bricks) & where.holds(coordinates, mesh.tolerance, axis.period)
+        #: For each coordinate that has a range, which nodes (nodes,) lie in it.
+        self._in_range = {coordinate: self._within(coordinate) for coordinate in where.ranges}
+        self.chosen = np.all([mesh.nodes_of(bricks), *self._in_range.values()], axis=0)
         if self.group:
             self.chosen &= np.isin(np.arange(len(mesh.points)), self.group.nodes)
         self.nodes = np.flatnonzero(self.chosen)
         if not len(self.nodes):
             raise InputError("selects nothing: no node of the mesh lies there")
+
+    def _within(self, axis: int) -> Flags:
+        """Return which nodes (nodes,) lie in the range of one coordinate, or miss it by no more than the tolerance.
+
+        Of several rows of nodes that are so near an end, as on a round or a thin part, only the nearest counts.
+        """
+        values = self._values(axis)
+        low, high = self.where.ranges[axis]
+        inside = (low - self.mesh.tolerance <= values) & (values <= high + self.mesh.tolerance)
+        for end in {low, high}:
+            distances = np.abs(values - end)
+            near = ~inside & (distances <= TOLERANCE)
+            if near.any():
+                edges, in_plane = self._edges_at(near, axis)
+                first, second = edges[~in_plane].T
+                near[first[distances[second] < distances[first]]] = False
+                inside |= near
+        return inside
+
+    def _edges_at(self, nodes: Flags, axis: int) -> tuple[Ints, Flags]:
+        """Return the edges (n, 2) that start at these nodes, and which lie in a plane on which `axis` is constant."""
+        bricks = self.mesh.bricks[self.bricks & nodes[self.mesh.bricks].any(axis=1)]
+        edges = bricks[:, EDGES].reshape(-1, 2)
+        edges = np.r_[edges, edges[:, ::-1]]
+        edges = edges[nodes[edges[:, 0]]]
+        lengths = np.linalg.norm(self.mesh.points[edges[:, 1]] - self.mesh.points[edges[:, 0]], axis=1)
+        return edges, np.ptp(self._values(axis)[edges], axis=1) <= IN_PLANE * lengths
 
     def directions(self, nodes: Ints) -> Floats:
         """The axis's own x, y and z at nodes (...), as rows (..., 3, 3)."""
@@ -140,23 +166,36 @@ class Selection:
             values = self._values(axis)
             reached, around = values[self.nodes], values[touched]
             for end, found in zip(ends, (reached.min(), reached.max()), strict=True):
-                inside = around.min() + self.mesh.tolerance < end < around.max() - self.mesh.tolerance
-                if inside and abs(end - found) > 0.01 * np.ptp(ends) + self.mesh.tolerance:
+                inside = around.min() + TOLERANCE < end < around.max() - TOLERANCE
+                if inside and abs(end - found) > 0.01 * np.ptp(ends) + TOLERANCE:
                     return "xyz"[axis]
-        return self.ragged() if self.mesh.split else None
+        return self.ragged() if self.mesh.split else self._first_axis(self._splits_a_face)
 
     def ragged(self) -> str | None:
         """The axis along which edges cross an end of the range, although some node may lie at that end."""
-        return next(("xyz"[axis] for axis in self.where.ranges if self._ragged(axis)), None)
+        return self._first_axis(self._crosses_edges) or self._first_axis(self._splits_a_face)
 
-    def _ragged(self, axis: int) -> bool:
-        mesh, others = self.mesh, self.where.model_copy(update={"xyz"[axis]: None})
-        eligible = others.holds(self.coordinates, mesh.tolerance, self.axis.period)
+    def _first_axis(self, fails: Callable[[int], bool]) -> str | None:
+        return next(("xyz"[axis] for axis in self.where.ranges if fails(axis)), None)
+
+    def _eligible(self, axis: int) -> Flags:
+        """Return which nodes (nodes,) meet all conditions but the range of this coordinate."""
+        others = [inside for other, inside in self._in_range.items() if other != axis]
         if self.group:
-            eligible &= np.isin(np.arange(len(eligible)), self.group.nodes)
+            others.append(np.isin(np.arange(len(self.chosen)), self.group.nodes))
+        return np.asarray(np.all([np.ones_like(self.chosen), *others], axis=0))
+
+    def _crosses_edges(self, axis: int) -> bool:
+        mesh = self.mesh
+        eligible = self._eligible(axis)
         edges = mesh.bricks[self.bricks & eligible[mesh.bricks].any(axis=1)][:, EDGES].reshape(-1, 2)
         low, high = np.sort(self._values(axis)[edges[eligible[edges].all(axis=1)]], axis=1).T
         high = np.asarray(np.where(high - low > (self.axis.period or np.inf) / 2, low, high))
-        return any(
-            ((low + mesh.tolerance < end) & (end < high - mesh.tolerance)).any() for end in self.where.ranges[axis]
-        )
+        return any(((low + TOLERANCE < end) & (end < high - TOLERANCE)).any() for end in self.where.ranges[axis])
+
+    def _splits_a_face(self, axis: int) -> bool:
+        """Return whether a face is tilted just too far against an end of the range, so that only some of it counts."""
+        distances = np.abs(self._values(axis)[:, None] - self.where.ranges[axis]).min(axis=1)
+        missed = self._eligible(axis) & ~self._in_range[axis] & (distances <= NEAR_MISS)
+        edges, in_plane = self._edges_at(missed, axis)
+        return bool(self.chosen[edges[in_plane, 1]].any())

@@ -18,15 +18,13 @@ from pydantic import (
 
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Key, Problem
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.quantities import Length, Name
 from femcreep.base.spec import Spec, UnknownKey, variant
 from femcreep.base.units import Units
-from femcreep.mesh.axis import AT_THE_END
 from femcreep.mesh.sections import CORNERS_FROM_FILE, ONE_FILE_OR_A_LIST, SHAPES, Section
 from femcreep.mesh.variation import Variation, is_varying
 
-#: Two pieces meet if their values differ by less than this, mm.
-MEETS = 0.01
 #: How many lists deep the numbers of a polygon lie.
 NESTING = {"points": 2, "holes": 3}
 CONSTANT = variant("shape", SHAPES)
@@ -41,9 +39,9 @@ class Dimension(Spec):
     @model_validator(mode="after")
     def _is_continuous(self) -> Self:
         for number, (before, after) in enumerate(pairwise(self.pieces or ()), 1):
-            if abs(before.rows[-1, 0] - after.rows[0, 0]) > MEETS:
+            if abs(before.rows[-1, 0] - after.rows[0, 0]) > TOLERANCE:
                 raise InputError("must start at the x where the piece before it ends", number)
-            if abs(before.rows[-1, 1] - after.rows[0, 1]) > MEETS:
+            if abs(before.rows[-1, 1] - after.rows[0, 1]) > TOLERANCE:
                 raise InputError("must start with the value of the piece before it; for a step, make two parts", number)
         return self
 
@@ -115,7 +113,7 @@ class VaryingSection(Spec):
         """The section at a station in mm."""
         for name, dimension in self.dimensions.items():
             knots = dimension.knots
-            if len(knots) and not knots[0] - AT_THE_END <= x <= knots[-1] + AT_THE_END:
+            if len(knots) and not knots[0] - TOLERANCE <= x <= knots[-1] + TOLERANCE:
                 given = f"from {units.station(knots[0])} to {units.station(knots[-1])}"
                 raise InputError(f"{name} is given {given}, but is needed at station {units.station(x)}", "section")
         try:

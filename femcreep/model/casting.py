@@ -9,9 +9,9 @@ from femcreep.base import limits
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.spec import ANY_CASE, Spec
 from femcreep.base.units import Units
-from femcreep.mesh.axis import AT_THE_END
 from femcreep.mesh.quadrilaterals import divisions
 
 
@@ -33,7 +33,7 @@ class Segments(Spec):
         first, last = x if self.toward == "end" else x[::-1]
         if not self.lengths:
             return np.linspace(first, last, (self.count or 1) + 1)
-        if abs(sum(self.lengths) - (x[1] - x[0])) > AT_THE_END:
+        if abs(sum(self.lengths) - (x[1] - x[0])) > TOLERANCE:
             total, whole = units.station(sum(self.lengths)), units.station(x[1] - x[0])
             raise InputError(f"add up to {total}, but the part is {whole} long", "segments", "lengths")
         return np.r_[first, first + np.sign(last - first) * np.cumsum(self.lengths[:-1]), last]

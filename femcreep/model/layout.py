@@ -1,41 +1,33 @@
-"""A model with its shorthand written out: named sections, stations at the end of an axis, and segments."""
+"""A model with its shorthand written out: named sections, segments, and coordinates that nearly agree."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from femcreep.base import limits
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problem, Problems, suggest
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.spec import Spec
 from femcreep.base.units import SYSTEMS
-from femcreep.mesh.axis import AT_THE_END
-from femcreep.mesh.paths import Piece
 from femcreep.model.actions import Load, Support
 from femcreep.model.casting import Casting
 from femcreep.model.exposures import Exposure
+from femcreep.model.merging import merged
 from femcreep.model.model import Model
+from femcreep.model.moving import Move, Table, changed, moved
 from femcreep.model.names import name_problems
 from femcreep.model.parts import Part
 
-Table = TypeVar("Table", bound=Spec)
 TABLES = ("parts", "bars", "tendons", "supports", "loads", "exposures", "probes")
 #: The keys that hold a day, and those whose rows start with one.
 DAYS = ("cast", "joined", "since", "until", "stress_at", "grout_at", "tension_at", "cut_at")
 DATED_ROWS = ("history", "restress", "humidity_history", "temperature_history")
 #: The keys that name an entry, each with that entry's table.
 REFERENCES = {"part": "parts", "bar": "bars", "tendon": "tendons", "support": "supports"}
-
-
-def _changed(table: Table, **values: Any) -> Table:
-    """A copy with other values. What it had worked out from the old ones is dropped."""
-    copy = table.model_copy(update={key: value for key, value in values.items() if value is not None})
-    for cached in copy.__dict__.keys() - type(table).model_fields.keys():
-        del copy.__dict__[cached]
-    return copy
 
 
 class _Member(NamedTuple):
@@ -50,7 +42,7 @@ class _Member(NamedTuple):
         return float((x - self.joints[0]) / (self.joints[1] - self.joints[0]))
 
     def holds(self, x: float) -> bool:
-        slack = AT_THE_END / abs(self.joints[1] - self.joints[0])
+        slack = TOLERANCE / abs(self.joints[1] - self.joints[0])
         return bool(slack < self.share(x) <= 1 + slack)
 
     def moved(self, number: int, x: float) -> float:
@@ -62,27 +54,10 @@ def _reached(members: Sequence[_Member], number: int, x: float) -> float:
     return next((member.moved(number, x) for member in members if member.holds(x)), x)
 
 
-def _moved(entry: Table, move: Callable[[float], float], shift: Sequence[float] = (0, 0, 0)) -> Table:
-    """An entry, or a table within one, with every station moved and every point shifted."""
-
-    def point(at: Sequence[float]) -> tuple[float, ...]:
-        return move(at[0]) + shift[0], at[1] + shift[1], at[2] + shift[2]
-
-    values: dict[str, Any] = {}
-    for key, value in entry:
-        if value is None or key not in entry.model_fields_set:
-            continue
-        if key == "x":
-            values[key] = tuple(map(move, value)) if isinstance(value, tuple) else move(value)
-        elif key == "at":
-            values[key] = point(value)
-        elif key in Piece.model_fields or key == "relative_to":
-            values[key] = tuple(at if isinstance(at, str) else point(at) for at in value)
-        elif key in ("where", "cut", "corrosion"):
-            values[key] = _moved(value, move)
-        elif key == "profile" and isinstance(value[0], Piece):
-            values[key] = tuple(_moved(piece, move, shift) for piece in value)
-    return _changed(entry, **values)
+def _shifted(entry: Table, move: Move, shift: Floats) -> Table:
+    """Return an entry with every station moved, and then all its points shifted by a vector (3,) in mm."""
+    dx, dy, dz = shift.tolist()
+    return moved(entry, lambda x: move(x) + dx, lambda y: y + dy, lambda z: z + dz)
 
 
 def _later(entry: Table, days: float) -> Table:
@@ -90,7 +65,7 @@ def _later(entry: Table, days: float) -> Table:
     values |= {
         key: tuple((day + days, rest) for day, rest in rows) for key, rows in entry if key in DATED_ROWS and rows
     }
-    return _changed(entry, **values)
+    return changed(entry, **values)
 
 
 def _naming_its_own(entry: Table, repeated: dict[str, set[str]], number: int) -> Table:
@@ -103,7 +78,7 @@ def _naming_its_own(entry: Table, repeated: dict[str, set[str]], number: int) ->
             names = repeated[REFERENCES.get(key, "supports")]
             own = [f"{n} {number + 1}" if n in names else n for n in (value if isinstance(value, tuple) else [value])]
             values[key] = tuple(own) if isinstance(value, tuple) else own[0]
-    return _changed(entry, **values)
+    return changed(entry, **values)
 
 
 class _Writer:
@@ -136,20 +111,20 @@ class _Writer:
         if len({(len(member.joints), member.cycle) for member in members}) > 1:
             raise InputError("these parts must have the same number of segments, and the same cycle", key)
         for part in (member.part for member in members):
-            if (part.axis is None) != (entry.axis is None) and _moved(entry, lambda x: x + 1) != entry:
+            if (part.axis is None) != (entry.axis is None) and moved(entry, lambda x: x + 1) != entry:
                 advice = f"give it the axis '{part.axis}'" if part.axis else "leave out its `axis`"
                 raise InputError(f"moves along x, and so must count x as the part '{part.name}' does; {advice}", key)
         if (
             members
             and isinstance(entry, Load | Support | Exposure)
-            and _naming_its_own(_moved(entry, lambda x: x + 1), self._repeated, 0) == entry
+            and _naming_its_own(moved(entry, lambda x: x + 1), self._repeated, 0) == entry
         ):
             raise InputError("would put every copy in one place; give `where` an x, or a part that repeats", key)
         rows = any(repeat.step[0] for repeat in getattr(entry, "repeat", ()))
-        if rows and key == "each" and members and np.ptp(np.diff(members[0].joints)) > AT_THE_END:
+        if rows and key == "each" and members and np.ptp(np.diff(members[0].joints)) > TOLERANCE:
             raise InputError("a row along x cannot fit segments of different lengths; give it without `each`", "repeat")
         for member in members if key == "reaches" else ():
-            if _moved(entry, lambda x, member=member: x + member.holds(x)) == entry:  # type: ignore[misc]
+            if moved(entry, lambda x, member=member: x + member.holds(x)) == entry:  # type: ignore[misc]
                 span = " to ".join(map(SYSTEMS[self._model.units].station, member.joints[:2]))
                 raise InputError(f"has no point in the first segment of '{member.part.name}', from {span}", key)
         return members
@@ -160,14 +135,14 @@ class _Writer:
             return
         first, shift = members[0], np.array(getattr(entry, "shift", (0, 0, 0)))
         if getattr(entry, "segments", None):
-            entry = _changed(entry, x=tuple(sorted(first.joints[:2].tolist())))
+            entry = changed(entry, x=tuple(sorted(first.joints[:2].tolist())))
         for number in range(len(first.joints) - 1):
             move = (
                 partial(_reached, members, number) if getattr(entry, "reaches", None) else partial(first.moved, number)
             )
-            copy = _later(_moved(entry, move, (number * shift).tolist()), number * first.cycle)
+            copy = _later(_shifted(entry, move, number * shift), number * first.cycle)
             name = f"{entry.name} {number + 1}" if entry.name else f"{label} at {first.part.name} {number + 1}"
-            copy = _changed(_naming_its_own(copy, self._repeated, number), name=name)
+            copy = changed(_naming_its_own(copy, self._repeated, number), name=name)
             if isinstance(copy, Part):
                 copy._member = entry.name
             yield copy
@@ -176,7 +151,7 @@ class _Writer:
         """A station next to an end of its axis, or to a joint between segments, is that one."""
         x = float(self._model.axis(name).snapped(np.array(x)))
         for member in (member for member in self._members.values() if member.part.axis == name):
-            if np.abs(member.joints - x).min() <= AT_THE_END:
+            if np.abs(member.joints - x).min() <= TOLERANCE:
                 return float(member.joints[np.abs(member.joints - x).argmin()])
         return x
 
@@ -187,7 +162,7 @@ class _Writer:
             with self.problems.under(table, number):
                 for copy, written in enumerate(self._copies(entry, f"{table[:-1]} {number + 1}")):
                     if entry.axis or self._members:
-                        written = _moved(written, partial(self._snapped, entry.axis))
+                        written = moved(written, partial(self._snapped, entry.axis))
                     if table == "parts" and written.x:
                         self._model.axis(entry.axis).refuse_beyond(np.array(written.x), "x")
                     # Loads and supports may be known by their numbers alone, which they must keep.
@@ -209,12 +184,12 @@ class Layout:
         model = given.model_copy(update={table: tuple(entry for entry, _ in rows) for table, rows in tables.items()})
         if model.casting is None and any(part.segments for part in given.parts):
             model = model.model_copy(update={"casting": Casting.model_validate({})})
-        layout = cls(given, model, {table: [number for _, number in rows] for table, rows in tables.items()})
         if len(model.parts) > limits.PARTS:
             raise InputError(
                 f"there are {len(model.parts):,} with all segments, past the limit of {limits.PARTS:,}", "parts"
             )
         model.refuse_too_much_steel()
+        layout = cls(given, merged(model), {table: [number for _, number in rows] for table, rows in tables.items()})
         if any(part.segments for part in given.parts):
             members = {part.name for part in given.parts}
             Problems(map(layout.as_given, name_problems(_names(model), members))).refuse()

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from femcreep.base.arrays import Flags, Floats
 from femcreep.base.errors import Problems
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import Units
 from femcreep.mesh.sections import Section
 from femcreep.mesh.varying import section_at
@@ -18,8 +19,6 @@ from femcreep.model.parts import Part
 CONTINUES = 1 / 3
 #: A member gets a diagram along y or z if it is this many times as long that way as any other.
 SLENDER = 2.0
-#: Faces closer than this meet, mm.
-TOUCHING = 1e-4
 
 
 def _following(low: Floats, high: Floats, volumes: Floats, axis: int) -> Flags:
@@ -27,7 +26,7 @@ def _following(low: Floats, high: Floats, volumes: Floats, axis: int) -> Flags:
     across = [other for other in range(3) if other != axis]
     overlap = np.maximum(np.minimum(high[:, None], high) - np.maximum(low[:, None], low), 0)[..., across].prod(axis=2)
     faces, areas = (high - low)[:, across].prod(axis=1), volumes / (high - low)[:, axis]
-    follows = (np.abs(high[:, None, axis] - low[:, axis]) < TOUCHING) & (
+    follows = (np.abs(high[:, None, axis] - low[:, axis]) < TOLERANCE) & (
         overlap >= CONTINUES * np.maximum.outer(faces, faces)
     )
     return np.asarray(follows & (np.minimum.outer(areas, areas) >= CONTINUES * np.maximum.outer(areas, areas)))

@@ -3,8 +3,9 @@
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Sparse, unit
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh.embed import tie
-from femcreep.mesh.hexahedron import corner_areas
+from femcreep.mesh.hexahedron import FACES, corner_areas
 from femcreep.mesh.locate import Locator
 from femcreep.mesh.mesh import Mesh
 
@@ -13,6 +14,8 @@ DEFAULT_BEARING = 20.0
 SAMPLES = 12
 #: The least cosine between a tendon and the normal of a face that its plate may lie on.
 SQUARE_ENOUGH = 0.5
+#: The face under a plate may fall away from it by this share of its side, as a skew end on a curve does.
+WARPING = 0.02
 
 
 def default_side(force: float) -> float:
@@ -20,12 +23,18 @@ def default_side(force: float) -> float:
     return float(np.sqrt(force / DEFAULT_BEARING))
 
 
-def _along_host(mesh: Mesh, direction: Floats, host: int) -> tuple[Floats, Floats]:
-    """The normal (3,) and an edge (3,) of the face of a brick that the tendon meets most squarely."""
-    corners = mesh.points[mesh.bricks[host]]
-    edges = unit(corners[[1, 3, 4]] - corners[0])
-    normal = max((unit(np.cross(edges[i - 1], edges[i - 2])) for i in range(3)), key=lambda n: abs(n @ direction))
-    return normal, edges[np.abs(edges @ normal) < 1e-6][0]
+def _along_host(mesh: Mesh, anchor: Floats, direction: Floats, host: int) -> tuple[Floats, Floats]:
+    """The normal (3,) and an edge (3,) of the face of a brick that the tendon meets most squarely.
+
+    On a curve or a haunch, opposite faces are not parallel, so of those two the one nearer to the anchor is taken.
+    """
+    corners = mesh.points[mesh.bricks[host, FACES]]
+    normals = unit(corner_areas(corners).sum(axis=1))
+    squarest = np.abs(normals @ direction).argmax()
+    pair = np.array([squarest, (normals @ normals[squarest]).argmin()])
+    face = pair[np.abs(((anchor - corners[pair].mean(axis=1)) * normals[pair]).sum(axis=1)).argmin()]
+    edge = corners[face, 1] - corners[face, 0]
+    return normals[face], unit(edge - (edge @ normals[face]) * normals[face])
 
 
 def _along_surface(mesh: Mesh, anchor: Floats, direction: Floats, side: float, present: Flags) -> tuple[Floats, Floats]:
@@ -51,13 +60,23 @@ def plate_tie(
     if locator.mesh.split:
         normal, first = _along_surface(locator.mesh, anchor, direction, side, np.isfinite(rank))
     else:
-        normal, first = _along_host(locator.mesh, direction, host)
-    # Where the plate is square to an axis, so are its sides, however the bricks are turned within the section.
-    if np.abs(normal).max() > 1 - 1e-9:
-        first = np.eye(3)[np.abs(normal).argmin()]
+        normal, first = _along_host(locator.mesh, anchor, direction, host)
+    # One side of the plate is level, however the bricks are turned within the section, unless the whole plate is.
+    if abs(normal[1]) < 0.999:
+        first = unit(np.cross(normal, [0, 1, 0]))
+    elif abs(normal[1]) > 1 - 1e-9:
+        first = np.eye(3)[0]
     offsets = side * np.r_[-0.5, (np.arange(SAMPLES) + 0.5) / SAMPLES - 0.5, 0.5]
     points = anchor + offsets[:, None, None] * first + offsets[:, None] * np.cross(normal, first)
-    bricks, weights = locator.find(points.reshape(-1, 3), rank)
+    points = points.reshape(-1, 3)
+    bricks, weights = locator.find(points, rank)
+    # A point that misses the concrete by a rounding, or because the face is not quite flat, follows the nearest brick.
+    inward = np.sign(normal @ (locator.mesh.points[locator.mesh.bricks[host]].mean(axis=0) - anchor)) * normal
+    shrunk = anchor + (points - anchor) * max(1 - 2 * TOLERANCE / side, 0)
+    for depth in (0, TOLERANCE, TOLERANCE + WARPING * side):
+        missed = np.flatnonzero(bricks < 0)
+        bricks[missed] = locator.find(shrunk[missed] + depth * inward, rank)[0]
+        weights[missed] = locator.weights_in(bricks[missed], points[missed])
     if (bricks < 0).any():
         return None
     shares = np.pad(np.full((SAMPLES, SAMPLES), 1 / SAMPLES**2), 1).reshape(-1, 1)

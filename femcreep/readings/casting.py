@@ -11,7 +11,7 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.errors import InputError, Problems
-from femcreep.mesh.axis import AT_THE_END
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh.embed import tie
 from femcreep.mesh.extrude import Prism
 from femcreep.model.casting import Casting
@@ -64,7 +64,7 @@ def _marks(structure: Structure, spec: Casting) -> list[Mark]:
     for prism, own in zip(prisms, stations, strict=True):
         for x in own.tolist():
             mark = _mark(structure, prism, x, spec.z)
-            if np.linalg.norm(points[: len(marks)] - mark.point, axis=1).min(initial=np.inf) > AT_THE_END:
+            if np.linalg.norm(points[: len(marks)] - mark.point, axis=1).min(initial=np.inf) > TOLERANCE:
                 points[len(marks)] = mark.point
                 marks.append(mark)
     return marks

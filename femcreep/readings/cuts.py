@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints, unit
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh.hexahedron import FACES
 from femcreep.mesh.plane_section import Triangles, section
 from femcreep.model.probes import Cut
@@ -52,6 +53,8 @@ class Plane:
         self.planes, self.point, self.axes, self.mesh = planes, point, planes.axes, planes.structure.mesh
         self.level = float(point @ self.axes[0])
         self.among = np.ones(len(self.mesh.bricks), dtype=bool) if among is None else among
+        #: The least and the largest level that count as lying on it, mm.
+        self._thickness = self._levels_on_it()
         met = self.meets(planes.brick_extent)
         #: The bricks that it passes through or touches, and whether it meets others that are left out.
         self.bricks, self.partial = met[self.among[met]], not self.among[met].all()
@@ -68,9 +71,28 @@ class Plane:
             self.bounds += [(side, limits.within) for side in np.c_[np.cos(angles), np.sin(angles)] @ self.axes[1:]]
         self.limited = bool(self.bounds) or not self.parts[self.mesh.part[self.bricks]].all()
 
+    def _levels_on_it(self) -> tuple[float, float]:
+        """Return the range of levels of the faces on which the plane lies within the tolerance, or else its own level.
+
+        Those are a face that rounding has tilted across it, the two sides of a joint between which it passes, and an
+        end that it just misses. A plane that is put just beside a face, within the bricks, stays beside it.
+        """
+        rounding = self.mesh.tolerance
+        lowest, highest = self.planes.brick_extent - self.level
+        near = np.flatnonzero((lowest <= TOLERANCE) & (highest >= -TOLERANCE) & self.among)
+        faces = (6 * near[:, None] + np.arange(6)).ravel()
+        depths = self.planes.levels[self.mesh.faces[faces]] - self.level
+        is_boundary = self.mesh.face_neighbours[faces] < 0
+        is_tilted = np.ptp(depths, axis=1) > rounding
+        depths = depths[(np.abs(depths).max(axis=1) <= TOLERANCE) & (is_boundary | is_tilted)]
+        misses = not ((lowest[near] <= rounding) & (highest[near] >= -rounding)).any()
+        if not misses and (depths.min(initial=np.inf) > rounding or depths.max(initial=-np.inf) < -rounding):
+            depths = depths[:0]
+        return self.level + depths.min(initial=0) - rounding, self.level + depths.max(initial=0) + rounding
+
     def meets(self, extent: Floats) -> Ints:
-        tolerance = self.mesh.tolerance
-        return np.flatnonzero((extent[0] <= self.level + tolerance) & (self.level - tolerance <= extent[1]))
+        low, high = self._thickness
+        return np.flatnonzero((extent[0] <= high) & (low <= extent[1]))
 
     @cached_property
     def nodes(self) -> Flags:
@@ -90,8 +112,8 @@ class Plane:
 
     def depths(self, levels: Floats) -> Floats:
         """How far these levels lie beyond the plane; exactly zero for those on it."""
-        depths = levels - self.level
-        return np.where(np.abs(depths) <= self.mesh.tolerance, 0.0, depths)
+        low, high = self._thickness
+        return np.where((low <= levels) & (levels <= high), 0.0, levels - self.level)
 
     def section(self, standing: Flags, any_face: bool = False) -> "PlaneSection | None":
         """Its section with the bricks that are `standing`, if it has one within its limits.

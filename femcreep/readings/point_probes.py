@@ -7,8 +7,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints, unit
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE
 from femcreep.elements.tensors import as_matrices
-from femcreep.mesh.axis import AT_THE_END
 from femcreep.model.probes import Probe
 from femcreep.readings.fields import derived_field
 from femcreep.readings.since import Reading
@@ -43,7 +43,7 @@ def _share_of_chord(structure: Structure, probe: Probe, brick: int, ends: Floats
     at = np.array([probe.at], dtype=float)
     chord = ends[1] - ends[0]
     length = np.linalg.norm(chord)
-    if length <= AT_THE_END:
+    if length <= TOLERANCE:
         raise InputError("both lie at one place", "relative_to")
     if probe.axis and probe.what.component == 0:
         first, last = axis.local(ends)[:, 0]

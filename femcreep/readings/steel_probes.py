@@ -4,7 +4,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import InputError
-from femcreep.mesh.axis import AT_THE_END
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh.embed import TURN, Embedded
 from femcreep.mesh.paths import angles_between
 from femcreep.model.probes import Probe
@@ -34,7 +34,7 @@ def _distance_along(structure: Structure, line: Embedded, probe: Probe) -> float
     if axis.period:
         gaps = np.unwrap(gaps, period=axis.period)
         gaps -= axis.period * np.ceil((gaps.min() - staged.mesh.tolerance) / axis.period)
-        closed = np.linalg.norm(line.points[0] - line.points[-1]) < AT_THE_END
+        closed = np.linalg.norm(line.points[0] - line.points[-1]) < TOLERANCE
         # The two ends of a hoop lie at one station. Its start is meant.
         gaps[-1] *= 1 if not (closed and abs(gaps[0]) <= staged.mesh.tolerance) else np.nan
     gaps[np.abs(gaps) <= staged.mesh.tolerance] = 0
@@ -42,6 +42,9 @@ def _distance_along(structure: Structure, line: Embedded, probe: Probe) -> float
     found = np.r_[along[gaps == 0], along[passing] + line.lengths[passing] * gaps[passing] / -np.diff(gaps)[passing]]
     if len(found) > 1:
         raise InputError("the bar or tendon is at this x more than once; give a point with `at`", "x")
+    if not len(found) and min(abs(gaps[0]), abs(gaps[-1])) <= 2 * TOLERANCE:
+        # The end was drawn back into the concrete, or its station was rounded in another way than the probe's.
+        return 0.0 if abs(gaps[0]) < abs(gaps[-1]) else float(along[-1])
     if not len(found):
         first, last = (staged.units.place(local[end]) for end in (0, -1))
         raise InputError(f"the bar or tendon runs only from {first} to {last}", "x")

@@ -24,6 +24,7 @@ from femcreep.runs.simulation import Simulation
 #: Raise it, and migrate in `resume`, whenever a name in docs/checkpoints.md goes or changes its meaning.
 CHECKPOINT_FORMAT = 2
 CHECKPOINT = "checkpoint.npz"
+CORRECTED = "This version corrects the mesh or the forces that the checkpoint holds; starting anew."
 #: A frame of so many bytes is worth a thread that writes it while the run goes on.
 LARGE_FRAME = 2**19
 
@@ -142,11 +143,14 @@ class Checkpoints:
                 raise self._refuse(f"the checkpoint has format {arrays['format']}, from a newer femcreep")
             if arrays["format"] == 1:
                 if not self._restore_format_1(simulation, arrays):
-                    return "This version corrects the mesh or the forces that the checkpoint holds; starting anew."
-            elif arrays["mesh"] != _mesh_digest(simulation):
+                    return CORRECTED
+            elif arrays["mesh"] == _mesh_digest(simulation):
+                simulation.restore(arrays)
+            elif arrays["version"] == VERSION:
                 raise self._refuse("the deck now gives another mesh")
             else:
-                simulation.restore(arrays)
+                (self._folder / CHECKPOINT).unlink()
+                return CORRECTED
             for _ in self.frames(simulation.stored()):
                 pass
         except InputError:

@@ -9,18 +9,16 @@ import numpy as np
 
 from femcreep.base.arrays import Ints, unit
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import SYSTEMS
+from femcreep.mesh.conforming import same_outline
 from femcreep.mesh.extrude import Planes, Prism, extrude
 from femcreep.mesh.hexahedron import corner_areas
-from femcreep.mesh.joints import TOUCHING, WIDEST, find_joints, overlap
+from femcreep.mesh.joints import find_joints, gaps_within, overlap
 from femcreep.mesh.mesh import Joint, Mesh
 from femcreep.model.model import Model
+from femcreep.structure.misfits import misfits
 from femcreep.structure.planes import planes_of
-
-#: Two sections continue each other if their corners are this near, mm.
-SAME_CORNER = 0.01
-#: A joint that bridges more than this gives a warning, mm.
-NOTABLE_GAP = 10.0
 
 
 def prisms_of(model: Model) -> list[Prism]:
@@ -33,13 +31,11 @@ def prisms_of(model: Model) -> list[Prism]:
 
 def _continues(first: Prism, second: Prism) -> bool:
     """Whether the second starts with the section with which the first ends."""
-    if abs(first.x[1] - second.x[0]) > SAME_CORNER:
+    if first.x[1] != second.x[0]:
         return False
-    ours, theirs = first.at(first.x[1]).loops(), second.at(second.x[0]).loops()
-    return len(ours) == len(theirs) and all(
-        a.arcs == b.arcs and a.corners.shape == b.corners.shape and np.abs(a.corners - b.corners).max() <= SAME_CORNER
-        for a, b in zip(ours, theirs, strict=True)
-    )
+    ours = first.at(first.x[1])
+    theirs = second.at(second.x[0])
+    return same_outline(ours.loops(), theirs.loops(), min(ours.tolerance(), theirs.tolerance()))
 
 
 def _pieces(prisms: list[Prism]) -> list[list[Prism]]:
@@ -90,33 +86,9 @@ def _wish_for_outline(model: Model, mesh: Mesh, joint: Joint, side: int, planes:
     facing = np.abs(axis.directions(outline[:1])[0] @ unit(areas[which[0]])).argmax()
     for coordinate in {0, 1, 2} - {int(facing)}:
         planes.wished[coordinate] += [float(outline[:, coordinate].min()), float(outline[:, coordinate].max())]
-    if joint.gaps[0] > TOUCHING:  # A curve may touch where the chords of its bricks do not.
+    if joint.gaps[0] > TOLERANCE:  # A curve may touch where the chords of its bricks do not.
         planes.wished[0].append(float(outline[:, 0].min() + outline[:, 0].max()) / 2)
     return True
-
-
-def _remarks(model: Model, mesh: Mesh, joints: list[Joint], apart: list[Joint]) -> tuple[str, ...]:
-    units, texts = SYSTEMS[model.units], []
-
-    def names(joint: Joint) -> str:
-        first, second = (model.parts[number].name for number in np.sort(mesh.part[joint.faces[0] // 6]))
-        return f"two faces of '{first}'" if first == second else f"'{first}' and '{second}'"
-
-    for joint in joints:
-        if (widest := float(np.abs(joint.gaps).max())) > NOTABLE_GAP:
-            texts.append(
-                f"{names(joint)} do not fit at {units.place(joint.points.mean(axis=0))}: their joint bridges a gap or "
-                f"an overlap of up to {units.station(widest)}, and leaves out any faces more than "
-                f"{units.station(WIDEST)} apart"
-            )
-    joined = {names(joint) for joint in joints}
-    texts += [
-        f"{names(joint)} are {units.station(joint.gaps[0])} apart at {units.place(joint.points.mean(axis=0))}, and so "
-        f"are not joined; parts join where they come within {units.station(TOUCHING)}"
-        for joint in apart
-        if names(joint) not in joined
-    ]
-    return tuple(texts)
 
 
 def drawn_mesh(model: Model) -> Mesh:
@@ -129,7 +101,7 @@ def drawn_mesh(model: Model) -> Mesh:
     meshes = [extrude(*piece) for piece in pieces]
     mesh, owner = _together(meshes)
     if not (bodies := _bodies(model, mesh, owner)).any():
-        return mesh
+        return replace(mesh, warnings=misfits(model, mesh, gaps_within(mesh, bodies)))
     joints, apart = find_joints(mesh, bodies)
     sides = [(joint, side, int(owner[joint.faces[0, side] // 6])) for joint in joints + apart for side in range(2)]
     if again := {n for joint, side, n in sides if _wish_for_outline(model, mesh, joint, side, pieces[n][2])}:
@@ -145,4 +117,5 @@ def drawn_mesh(model: Model) -> Mesh:
             f"{units.place(found[0])}; let it end at the other's face",
             *("parts", second),
         )
-    return replace(mesh, joints=tuple(joints), warnings=_remarks(model, mesh, joints, apart))
+    mesh = replace(mesh, joints=tuple(joints))
+    return replace(mesh, warnings=misfits(model, mesh, apart + gaps_within(mesh, bodies)))

@@ -1,11 +1,11 @@
 """Joints between parts whose nodes do not match, as stiff springs.
 
-Each spring holds the mean gap around one node of the finer side, weighted by that node's shape function. This is the
+Each spring holds the mean gap around one node of the slave side, weighted by that node's shape function. This is the
 mortar method with a penalty, so an even stress passes a joint undisturbed. A node that is held already, by a support or
-by an earlier joint, would be held twice and lock. So it gets no spring, and leaves its weight to its neighbours.
+by an earlier joint, may be held twice and lock. So it leaves its weight to its neighbours, and `joint_edges` gives it
+a spring on the days on which nothing else ties the two sides there.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from femcreep.base.arrays import Flags, Floats, Ints, Sparse
 from femcreep.elements.truss import spring_rows
 from femcreep.mesh.embed import tie
 from femcreep.mesh.hexahedron import FACES
+from femcreep.structure.joint_edges import Contact, JointEdges
+from femcreep.structure.joint_sides import slave_first
 from femcreep.structure.staged_mesh import StagedMesh
 from femcreep.structure.supports import PlacedSupport
 
@@ -47,11 +49,12 @@ class PlacedJoints:
 
     def __init__(self, staged: StagedMesh, supports: list[PlacedSupport], moduli: Floats) -> None:
         """`moduli` (parts,) are in MPa."""
-        mesh, sides = staged.mesh, []
-        for joint in mesh.joints:
-            first, second = (len(np.unique(faces)) for faces in joint.faces.T)
-            sides.append(joint.faces if first >= second else joint.faces[:, ::-1])
-        faces, areas = np.concatenate(sides), np.concatenate([joint.areas for joint in mesh.joints])
+        mesh = staged.mesh
+        joints = [slave_first(mesh, joint) for joint in mesh.joints]
+        faces = np.concatenate([joint.faces for joint in joints])
+        areas = np.concatenate([joint.areas for joint in joints])
+        numbers = np.repeat(np.arange(len(joints)), [len(joint.areas) for joint in joints])
+        bodies = np.array([joint.bodies for joint in joints])[numbers]
         #: The points over which it is integrated, (n, 3); their bricks (n, 2); and their weights there, (n, 2, 8).
         self.points, self.bricks = np.concatenate([joint.points for joint in mesh.joints]), faces // 6
         self.weights = np.stack([staged.locator.weights_in(bricks, self.points) for bricks in self.bricks.T], axis=1)
@@ -60,18 +63,33 @@ class PlacedJoints:
         #: The same points on the face of either side, (n, 2, 3).
         self.on_faces = np.einsum("nsa,nsai->nsi", shares, mesh.points[mesh.faces[faces]])
         days = staged.brick_joined[self.bricks].max(axis=1)
-        springs = list(_springs(staged, supports, mesh.faces[faces[:, 0]], shares[:, 0] * areas[:, None], days))
+        nodes, corners = np.unique(mesh.faces[faces[:, 0]], return_inverse=True)
+        frames, fixed = _frames(staged, supports, nodes)
+        by_day = np.unique(np.c_[days, numbers], axis=0, return_inverse=True)[1].ravel()
+        weights = shares[:, 0] * areas[:, None]
+        contact = Contact(faces, bodies, days, by_day, nodes, frames, corners.reshape(-1, 4), weights)
+        springs, left_out = _mortar_springs(contact, fixed)
+        self._edges = JointEdges(staged, supports, contact, left_out)
+        springs.append(_springs(contact, *self._edges.terms))
         self._means = sparse.vstack([each.means for each in springs]).tocsr()
-        finer, other = (tie(mesh.bricks[self.bricks[:, n]], self.weights[:, n], len(mesh.points)) for n in range(2))
+        slave, master = (tie(mesh.bricks[self.bricks[:, n]], self.weights[:, n], len(mesh.points)) for n in range(2))
         #: From the displacements to the gap of each spring.
-        self.rows: Sparse = (self._means @ sparse.kron(finer - other, sparse.eye_array(3), format="csr")).tocsr()
+        self.rows: Sparse = (self._means @ sparse.kron(slave - master, sparse.eye_array(3), format="csr")).tocsr()
         self.rows.data[np.abs(self.rows.data) < 1e-13] = 0
         self.rows.eliminate_zeros()
         examples, sizes = (np.concatenate([getattr(each, key) for each in springs]) for key in ("examples", "areas"))
-        #: For each spring: the day from which it holds, and its stiffness for a modulus of one and in N/mm.
-        self.joined, self._bricks = days[examples], self.bricks[examples]
+        self._joined = days[examples]
+        self._bricks = self.bricks[examples]
+        #: The stiffness of each spring for a modulus of one, and in N/mm.
         self.unit_stiffness = STIFFER * sizes / staged.locator.sides[self._bricks].min(axis=1)
         self.stiffness = self.unit_stiffness * moduli[mesh.part[self._bricks]].min(axis=1)
+
+    def holding(self, day: float) -> Flags:
+        """Return which springs hold after the events of a day. Those on the edges come last."""
+        on_edges = self._edges.needed(day)
+        holding = self._joined <= day
+        holding[len(holding) - len(on_edges) :] &= on_edges
+        return holding
 
     def among(self, bricks: Flags) -> Flags:
         """The springs that have these bricks on both sides."""
@@ -82,23 +100,40 @@ class PlacedJoints:
         return np.asarray((self._means.T @ forces).reshape(-1, 1, 3) * [[-1], [1]])
 
 
-def _springs(
-    staged: StagedMesh, supports: list[PlacedSupport], corners: Ints, shares: Floats, days: Floats
-) -> Iterator[_Springs]:
-    """For each day and direction. Each point has its face's `corners` (n, 4), their `shares` of its area, and a day."""
-    nodes, corners = np.unique(corners, return_inverse=True)
-    corners, (frames, taken) = corners.reshape(-1, 4), _frames(staged, supports, nodes)
-    for day in np.unique(days):
-        points = np.flatnonzero(days == day)
+def _springs(contact: Contact, rows: Ints, points: Ints, weights: Floats, directions: Floats) -> _Springs:
+    """Return springs that each hold a weighted mean of the gap.
+
+    Each term (n,) of those means has the number of its spring, a point, a weight in mm² and a direction (n, 3).
+    """
+    areas = np.bincount(rows, weights).astype(float)
+    means = sparse.csr_array((weights / areas[rows], (rows, np.arange(len(rows)))), (len(areas), len(rows)))
+    examples = points[np.unique(rows, return_index=True)[1]]
+    return _Springs(means @ spring_rows(points, directions, len(contact.days)), areas, examples)
+
+
+def _mortar_springs(contact: Contact, fixed: Flags) -> tuple[list[_Springs], Flags]:
+    """Return one spring for each node and direction that is not `fixed` (nodes, 3), on the first day that it joins.
+
+    The second result (points, 4, 3) marks each corner of a point's face and each direction for which the point's joint
+    has no spring of its own, because the node is held already or its spring serves another joint.
+    """
+    taken = fixed.copy()
+    left_out = np.zeros((*contact.corners.shape, 3), dtype=bool)
+    springs = []
+    for day in np.unique(contact.days):
+        points = np.flatnonzero(contact.days == day)
+        corners = contact.corners[points]
+        shares = contact.weights[points]
         for direction in range(3):
-            free = ~taken[corners[points], direction]
+            free = ~taken[corners, direction]
             free |= ~free.any(axis=1, keepdims=True)
-            left = (shares[points] * ~free).sum(axis=1, keepdims=True) / free.sum(axis=1, keepdims=True)
-            weights, owners = (shares[points] + left)[free], points[np.nonzero(free)[0]]
-            used, examples, rows = np.unique(corners[points][free], return_index=True, return_inverse=True)
-            areas = np.bincount(rows, weights)
-            means = sparse.csr_array((weights / areas[rows], (rows, np.arange(len(rows)))))
-            yield _Springs(
-                means @ spring_rows(owners, frames[used[rows], direction], len(days)), areas, owners[examples]
-            )
-        taken[corners[points]] = True
+            left = (shares * ~free).sum(axis=1, keepdims=True) / free.sum(axis=1, keepdims=True)
+            owners = points[np.nonzero(free)[0]]
+            rows = np.unique(corners[free], return_inverse=True)[1]
+            directions = contact.frames[corners[free], direction]
+            springs.append(_springs(contact, rows, owners, (shares + left)[free], directions))
+            first_joint = np.full(len(contact.nodes), contact.joints.max() + 1)
+            np.minimum.at(first_joint, corners[free], contact.joints[owners])
+            left_out[points, :, direction] = first_joint[corners] != contact.joints[points, None]
+        taken[corners] = True
+    return springs, left_out

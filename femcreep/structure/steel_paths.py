@@ -7,9 +7,10 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import SYSTEMS
-from femcreep.mesh.axis import AT_THE_END
 from femcreep.mesh.embed import Embedded, Outside, embed
+from femcreep.mesh.locate import SLACK
 from femcreep.mesh.paths import LEGS, Path, polyline, shifts
 from femcreep.mesh.sections import Loop
 from femcreep.mesh.varying import VaryingSection
@@ -26,8 +27,10 @@ FACES = {"bottom": (0, 1), "top": (0, -1), "left": (1, 1), "right": (1, -1)}
 FACE_LEGS = 200
 #: A face that is steeper than this against the steel counts as a step.
 STEEPEST = 3.0
-#: By how much the end of steel on a curved axis is shortened, in turn, until it lies in the bricks, mm.
-DRAWN_BACK = np.array([0, 0.25, 0.5, 1, 2, 4, 8, 16])
+#: By how much the end of steel is shortened, in turn, until it lies in the bricks, mm. On a straight axis it may stick
+#: out by the tolerance, at a slant. A skew line across a curve is curved, and may stick out of a flat face by more.
+DRAWN_BACK = TOLERANCE * np.array([0, 0.25, 0.5, 1, 1.5])
+DRAWN_BACK_ON_A_CURVE = np.array([0, 0.25, 0.5, 1, 2, 4, 8, 16])
 
 
 class _Face:
@@ -67,8 +70,8 @@ class _Face:
         legs, knots = np.nonzero((x[:-1, None] - self._knots) * (x[1:, None] - self._knots) <= 0)
         spans = np.diff(x)[legs]
         met = along[legs] + np.diff(along)[legs] * (self._knots[knots] - x[legs]) / np.where(spans, spans, np.inf)
-        met = np.unique(met[np.abs(met[:, None] - along[corner]).min(axis=1) > AT_THE_END].round(3))
-        kept = np.abs(along[:, None] - met).min(axis=1, initial=np.inf) > AT_THE_END / 2
+        met = np.unique(met[np.abs(met[:, None] - along[corner]).min(axis=1) > TOLERANCE].round(3))
+        kept = np.abs(along[:, None] - met).min(axis=1, initial=np.inf) > TOLERANCE / 2
         order = np.argsort(distances := np.r_[along[kept], met])
         path = Path(path.at(distances[order]), np.r_[corner[kept], np.ones(len(met), bool)][order])
         return path.finer(min(along[-1] / FACE_LEGS, np.inf if self._axis.rigid else self._axis.length / LEGS))
@@ -81,10 +84,10 @@ class _Face:
         x = self._axis.snapped(points[:, 0]) if self._axis.name else points[:, 0].copy()
         x[[0, -1]] += 1e-6 * np.sign(x[[1, -2]] - x[[0, -1]])
         levels = np.array([self._level(*row) for row in zip(x.tolist(), points[:, 2 - across].tolist(), strict=True)])
-        steps = np.abs(np.diff(levels)) > AT_THE_END + STEEPEST * np.diff(path.along) * ~_at_knots(path)
+        steps = np.abs(np.diff(levels)) > TOLERANCE + STEEPEST * np.diff(path.along) * ~_at_knots(path)
         for leg in np.flatnonzero(steps):
             middle = (points[leg] + points[leg + 1]) / 2
-            if abs(2 * self._level(middle[0], middle[2 - across]) - levels[leg] - levels[leg + 1]) > AT_THE_END:
+            if abs(2 * self._level(middle[0], middle[2 - across]) - levels[leg] - levels[leg + 1]) > TOLERANCE:
                 raise InputError(
                     f"the {self._name} face has a step at station {self._units.station(middle[0])}", "face"
                 )
@@ -113,11 +116,15 @@ def _paths(model: Model, spec: Bar | Tendon, paths: list[Path]) -> Iterator[tupl
             yield f"number {number} of " if len(offsets) > 1 else "", placed
 
 
-def _drawn_back(staged: StagedMesh, path: Path, day: float) -> Path:
-    """A skew line across a curve is curved, and a brick's face is flat. So an end may have to move a little inward."""
-    rank, ends = np.where(staged.brick_joined <= max(day, staged.brick_joined.min()), 0.0, np.inf), []
-    for distances in (DRAWN_BACK, path.along[-1] - DRAWN_BACK):
-        ends.append(distances[(staged.locator.find(path.at(distances), rank, 1e-9)[0] >= 0).argmax()])
+def _drawn_back(staged: StagedMesh, path: Path, day: float, curved: bool) -> Path:
+    """Return the path with each end that lies just outside of what stands on a day moved inward along it."""
+    rank = np.where(staged.brick_joined <= max(day, staged.brick_joined.min()), 0.0, np.inf)
+    steps, slack = (DRAWN_BACK_ON_A_CURVE, 1e-9) if curved else (DRAWN_BACK, SLACK)
+    ends = []
+    for distances in (steps, path.along[-1] - steps):
+        ends.append(distances[(staged.locator.find(path.at(distances), rank, slack)[0] >= 0).argmax()])
+    if ends == [0, path.along[-1]]:
+        return path
     kept = (ends[0] + (ends[0] > 0) < path.along) & (path.along < ends[1] - (ends[1] < path.along[-1]))
     return Path(path.at(np.r_[ends[0], path.along[kept], ends[1]]), np.r_[True, path.corner[kept], True])
 
@@ -130,8 +137,7 @@ def embed_entry(model: Model, staged: StagedMesh, spec: Bar | Tendon, paths: lis
             if isinstance(spec, Tendon) and spec.external:
                 lines.append(over_deviators(staged, path, spec.stress_at))
             else:
-                if not axis.rigid:
-                    path = _drawn_back(staged, path, spec.stress_at if isinstance(spec, Tendon) else np.inf)
+                path = _drawn_back(staged, path, spec.stress_at if isinstance(spec, Tendon) else np.inf, not axis.rigid)
                 lines.append(embed(staged.locator, path, staged.rank, staged.brick_joined))
         except Outside as error:
             place = staged.units.place(error.point)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
+from femcreep.base.geometry import merged_into, tolerance_for
 from femcreep.mesh.formats.bodies import body_names
 from femcreep.mesh.formats.msh import TYPES
 from femcreep.mesh.formats.raw import NodeIndex, RawMesh, RawSet, joined
@@ -105,16 +106,28 @@ def _legend(gmsh: Any, solids: list[tuple[int, int]]) -> str:
     return "; the centres in mm are " + ", ".join(f"solid-{n} {at}" for n, at in enumerate(centres, 1))
 
 
-def _planes(gmsh: Any, solids: list[tuple[int, int]], cuts: Sequence[Sequence[float]]) -> list[tuple[int, int]]:
-    """A surface through all solids at each x, y and z in `cuts`."""
+def _least_thickness(gmsh: Any, solids: list[tuple[int, int]]) -> float:
+    """Return twice the volume over the surface of the thinnest solid."""
+    occ = gmsh.model.occ
+    surfaces = [sum(occ.getMass(*face) for face in gmsh.model.getBoundary([each], oriented=False)) for each in solids]
+    return float(min(2 * abs(occ.getMass(*each)) / surface for each, surface in zip(solids, surfaces, strict=True)))
+
+
+def _planes(
+    gmsh: Any, solids: list[tuple[int, int]], cuts: Sequence[Sequence[float]], merging: float
+) -> list[tuple[int, int]]:
+    """A surface through all solids at each x, y and z in `cuts`. One within `merging` of a corner passes through it."""
     occ, planes = gmsh.model.occ, []
     low, high = _box(gmsh, solids)
     tolerance = coordinate_tolerance(float((high - low).max()))
+    vertices = np.reshape([gmsh.model.getValue(0, tag, []) for _, tag in gmsh.model.getEntities(0)], (-1, 3))
+    # The rim of a plane must stay clear of the solids, or it would be merged with their faces.
+    margin = 1 + 10 * merging
     for axis, values in enumerate(cuts):
-        for value in distinct(values, tolerance):
+        for value in distinct(merged_into(values, vertices[:, axis].tolist(), merging), tolerance):
             if low[axis] + tolerance < value < high[axis] - tolerance:
                 ring = np.roll([[0, 0, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1]], axis, axis=1)
-                corners = np.where(ring, high + 1, low - 1)
+                corners = np.where(ring, high + margin, low - margin)
                 corners[:, axis] = value
                 points = [occ.addPoint(*corner) for corner in corners]
                 lines = [occ.addLine(points[i - 1], points[i]) for i in range(4)]
@@ -133,9 +146,13 @@ def _mesh(
     names = _names(gmsh, path, solids)
     raw.legend = _legend(gmsh, solids)
     admit(BRICKS_TO_A_CUBE * sum(abs(occ.getMass(*solid)) for solid in solids) / size**3)
+    merging = tolerance_for(_least_thickness(gmsh, solids))
     solids, origin, scale = _within_reach(gmsh, path, solids)
-    planes = _planes(gmsh, solids, [[(at - origin[axis]) * scale for at in own] for axis, own in enumerate(cuts)])
-    pieces = occ.fragment(solids, planes)[1][: len(solids)] if len(solids + planes) > 1 else [solids]
+    occ.synchronize()
+    cuts = [[(at - origin[axis]) * scale for at in own] for axis, own in enumerate(cuts)]
+    planes = _planes(gmsh, solids, cuts, merging * scale)
+    with _option(gmsh, "Geometry.ToleranceBoolean", merging * scale):
+        pieces = occ.fragment(solids, planes)[1][: len(solids)] if len(solids + planes) > 1 else [solids]
     occ.synchronize()
     _remove_loose(gmsh)
     _generate(gmsh, size * scale)

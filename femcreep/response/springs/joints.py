@@ -1,5 +1,8 @@
 """The joints between parts whose nodes do not match. Each holds from the day on which both its parts stand."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from femcreep.base.arrays import Floats
@@ -18,10 +21,24 @@ class JointSprings(Springs):
         return {"joints": cls(structure.joints)} if structure.joints else {}
 
     def __init__(self, joints: PlacedJoints) -> None:
-        self._joints, self.rows, self.force = joints, joints.rows, np.zeros(len(joints.joined))
+        self._joints = joints
+        self.rows = joints.rows
+        self.force = np.zeros(len(joints.stiffness))
+
+    def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
+        """A checkpoint of version 0.2 lacks the springs on the edges of joints, which come last and were slack.
+
+        If it tied a joint from the other side, the next step restores balance, as the springs are nearly rigid.
+        """
+        super().restore(arrays, prefix)
+        count = len(self._joints.stiffness)
+        self.force = np.r_[self.force, np.zeros(count)][:count]
+
+    def stage(self, day: float) -> bytes:
+        return self._joints.holding(day).tobytes()
 
     def begin(self, step: Step, ambient: Ambient) -> tuple[Floats, Floats]:
-        self._stiffness = self._joints.stiffness * (self._joints.joined <= step.start)
+        self._stiffness = self._joints.stiffness * self._joints.holding(step.start)
         return self._stiffness, self.force
 
     def commit(self, step: Step, stretch: Floats) -> None:

@@ -1,0 +1,43 @@
+"""Copies of the deck's entries with other values, or at other places."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from femcreep.base.spec import Spec
+from femcreep.mesh.paths import Piece
+
+Table = TypeVar("Table", bound=Spec)
+#: A map from one coordinate to its new value, in mm.
+Move = Callable[[float], float]
+
+
+def changed(table: Table, **values: Any) -> Table:
+    """Return a copy with other values. What the table had worked out from the old ones is dropped."""
+    copy = table.model_copy(update={key: value for key, value in values.items() if value is not None})
+    for cached in copy.__dict__.keys() - type(table).model_fields.keys():
+        del copy.__dict__[cached]
+    return copy
+
+
+def moved(entry: Table, x: Move, y: Move = float, z: Move = float) -> Table:
+    """Return an entry, or a table within one, with a map applied to each coordinate of its points and ranges."""
+    moves = {"x": x, "y": y, "z": z}
+
+    def point(at: Sequence[float]) -> tuple[float, ...]:
+        return x(at[0]), y(at[1]), z(at[2])
+
+    values: dict[str, Any] = {}
+    for key, value in entry:
+        if value is None or key not in entry.model_fields_set:
+            continue
+        if key in moves:
+            values[key] = tuple(map(moves[key], value)) if isinstance(value, tuple) else moves[key](value)
+        elif key == "at":
+            values[key] = point(value)
+        elif key in Piece.model_fields or key in ("relative_to", "wheels"):
+            values[key] = tuple(at if isinstance(at, str) else point(at) for at in value)
+        elif key in ("where", "cut", "corrosion"):
+            values[key] = moved(value, x, y, z)
+        elif key == "profile" and isinstance(value[0], Piece):
+            values[key] = tuple(moved(piece, x, y, z) for piece in value)
+    return changed(entry, **values)

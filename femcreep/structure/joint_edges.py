@@ -1,0 +1,194 @@
+"""Completes a joint along the edges at which it meets a support or another joint.
+
+The mortar springs leave out the nodes there. That is right where the two sides are tied together by another way, as
+when one support holds both, or when three bodies meet along a line: one more tie would lock them. Anywhere else the
+joint could open at that edge, and with one brick through its depth it would be a hinge. So those nodes get springs of
+their own, which hold on the days on which there is no other way.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.geometry import TOLERANCE
+from femcreep.mesh.hexahedron import FACES
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import PlacedSupport
+
+#: The body to which supports tie the others.
+GROUND = -1
+#: A brick reaches a point that lies this far outside it, in natural coordinates.
+REACH = 0.04
+#: A support holds a point of a brick if it holds nodes with this share of the point's weights.
+HELD = 0.95
+
+
+class Contact(NamedTuple):
+    """The points over which all joints are integrated. The slave side comes first, and then the master."""
+
+    faces: Ints  #: of either side, (points, 2)
+    bodies: Ints  #: of either side, (points, 2)
+    days: Floats  #: from which each point holds, (points,)
+    joints: Ints  #: the number of each point's joint, counted in the order of their days, (points,)
+    nodes: Ints  #: of the slave sides, (nodes,)
+    frames: Floats  #: the directions of the springs at those, as rows, (nodes, 3, 3)
+    corners: Ints  #: of each point's slave face, as places in `nodes`, (points, 4)
+    weights: Floats  #: each corner's share of the point's area, mm², (points, 4)
+
+
+class _Link(NamedTuple):
+    """A joint or a support that ties two bodies together for a time."""
+
+    bodies: frozenset[int]
+    since: float
+    until: float
+
+
+class _Side(NamedTuple):
+    """One side of a joint, as it lies at some places."""
+
+    body: int
+    found: Flags  #: whether it reaches each place, (places,)
+    nodes: Ints  #: of its brick there, (places, 8)
+    weights: Floats  #: (places, 8)
+
+    def share_of(self, nodes: Ints) -> Floats:
+        """Return the share (places,) of each place's movement that follows these nodes."""
+        return np.asarray(self.found * (self.weights * np.isin(self.nodes, nodes)).sum(axis=1))
+
+
+def _connected(first: int, second: int, links: list[_Link], day: float) -> bool:
+    """Return whether the links that hold on a day lead from one body to another."""
+    holding = [link.bodies for link in links if link.since <= day < link.until]
+    reached = {first}
+    for _ in holding:
+        reached = reached.union(*(bodies for bodies in holding if bodies & reached))
+    return second in reached
+
+
+def _held_links(side: _Side, supports: list[PlacedSupport], directions: Floats) -> Iterator[tuple[_Link, Flags]]:
+    """Yield each support that holds a side in the `directions` (places, 3), with the places at which it does."""
+    for support in supports:
+        if not (support.spec.fix and np.isin(side.nodes[side.found], support.nodes).any()):
+            continue
+        # The rows of a `fix` are listed node by node.
+        nodes = np.unique(support.nodes)
+        held = support.directions.reshape(len(nodes), -1, 3)
+        heaviest = side.nodes[np.arange(len(directions)), side.weights.argmax(axis=1)]
+        nearest = np.minimum(np.searchsorted(nodes, heaviest), len(nodes) - 1)
+        along = (np.einsum("pki,pi->pk", held[nearest], directions) ** 2).sum(axis=1) > 0.5
+        since = -np.inf if support.spec.since is None else support.spec.since
+        until = np.inf if support.spec.until is None else support.spec.until
+        yield _Link(frozenset((side.body, GROUND)), since, until), along & (side.share_of(nodes) > HELD)
+
+
+class JointEdges:
+    """The springs of the nodes that are `left_out` (points, 4, 3) of the mortar springs, by corner and direction."""
+
+    def __init__(self, staged: StagedMesh, supports: list[PlacedSupport], contact: Contact, left_out: Flags) -> None:
+        self._staged = staged
+        self._contact = contact
+        self._left_out = left_out
+        changes = [day for support in supports for day in (support.spec.since, support.spec.until) if day is not None]
+        self._days = np.unique(np.r_[-np.inf, contact.days, changes])
+
+        # An edge node is a node of one joint in one direction. It has a term for each point around it.
+        points, corners, directions = np.nonzero(left_out)
+        keys = np.c_[contact.joints[points], contact.corners[points, corners], directions]
+        edge_nodes, examples, of_term = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        of_term = of_term.ravel()
+        covered = self._covered(edge_nodes, points, of_term)
+        needed = self._when_needed(edge_nodes, points[examples], covered, supports)
+        partners = self._partners(edge_nodes, points, of_term)
+
+        # Nodes with one partner share a spring, so a coarser master is never asked to follow more than it can.
+        used = needed[of_term].sum(axis=1) > 0
+        springs = np.c_[edge_nodes[:, [0, 2]], partners, needed][of_term[used]]
+        springs, rows = np.unique(springs, axis=0, return_inverse=True)
+        self._needed = springs[:, 3:].astype(bool)
+        #: For each term of their means: the spring (n,), the point (n,), the weight (n,) in mm², the direction (n, 3).
+        self.terms = (
+            rows.ravel(),
+            points[used],
+            contact.weights[points, corners][used],
+            contact.frames[keys[used, 1], directions[used]],
+        )
+
+    def needed(self, day: float) -> Flags:
+        """Return which of the springs hold after the events of a day."""
+        return self._needed[:, np.searchsorted(self._days, day, side="right") - 1]
+
+    def _covered(self, edge_nodes: Ints, points: Ints, of_term: Ints) -> Flags:
+        """Return which edge nodes (n,) lie opposite a face of their master, and not beyond its rim."""
+        contact = self._contact
+        locator = self._staged.locator
+        faces = contact.faces[points, 1]
+        weights = locator.weights_in(faces // 6, self._staged.mesh.points[contact.nodes[edge_nodes[of_term, 1]]])
+        on_face = np.take_along_axis(weights, FACES[faces % 6], axis=1)
+        within = on_face.min(axis=1, initial=0) >= -TOLERANCE / locator.sides[faces // 6]
+        return np.bincount(of_term, within, len(edge_nodes)) > 0
+
+    def _partners(self, edge_nodes: Ints, points: Ints, of_term: Ints) -> Ints:
+        """Return for each edge node (n,) the nearest node of the master. A joint of one face keeps its own nodes."""
+        contact = self._contact
+        mesh = self._staged.mesh
+        own = contact.nodes[edge_nodes[:, 1]]
+        opposite = mesh.faces[contact.faces[points, 1]]
+        distances = np.linalg.norm(mesh.points[opposite] - mesh.points[own[of_term], None], axis=2)
+        order = np.argsort(-distances.min(axis=1))
+        partners = np.zeros(len(own), dtype=int)
+        # Of the terms of one node, the nearest is written last.
+        partners[of_term[order]] = opposite[order, distances.argmin(axis=1)[order]]
+        faces = np.bincount(np.unique(np.c_[contact.joints, contact.faces[:, 0]], axis=0)[:, 0])
+        return np.where(faces[edge_nodes[:, 0]] == 1, own, partners)
+
+    def _links(self, edge_nodes: Ints, supports: list[PlacedSupport]) -> dict[_Link, Flags]:
+        """Return all that ties bodies together at the edge nodes (n, 3), each with the nodes (n,) at which it does.
+
+        Of two joints that both leave a place out, only the earlier counts for the later, so that one of them holds it.
+        """
+        contact = self._contact
+        mesh = self._staged.mesh
+        joints, places, directions = edge_nodes.T
+        nodes = contact.nodes[places]
+        links: dict[_Link, Flags] = defaultdict(lambda: np.zeros(len(nodes), dtype=bool))
+        for joint in range(contact.joints.max() + 1):
+            own = np.flatnonzero(contact.joints == joint)
+            sides = []
+            for body, faces in zip(contact.bodies[own[0]].tolist(), contact.faces[own].T, strict=True):
+                rank = np.full(len(mesh.bricks), np.inf)
+                rank[faces // 6] = 0
+                bricks, weights = self._staged.locator.find(mesh.points[nodes], rank, REACH)
+                sides.append(_Side(body, bricks >= 0, mesh.bricks[bricks], weights))
+                for link, held in _held_links(sides[-1], supports, contact.frames[places, directions]):
+                    links[link] |= held
+            passes = (sides[0].found & sides[1].found) | np.isin(places, contact.corners[own])
+            omitted = [contact.nodes[contact.corners[own][self._left_out[own, :, each]]] for each in range(3)]
+            leaves_out = np.choose(directions, [sides[0].share_of(each) > 0.5 for each in omitted])
+            link = _Link(frozenset(side.body for side in sides), float(contact.days[own[0]]), np.inf)
+            links[link] |= passes & (joint != joints) & (~leaves_out | (joint < joints))
+        return links
+
+    def _when_needed(self, edge_nodes: Ints, examples: Ints, covered: Flags, supports: list[PlacedSupport]) -> Flags:
+        """Return on which days (n, days) nothing else ties the two sides at each edge node, whose point is given."""
+        if not len(edge_nodes):
+            return np.zeros((0, len(self._days)), dtype=bool)
+        contact = self._contact
+        links = self._links(edge_nodes, supports)
+        for link, present_at in links.items():
+            # Two masters of one body are joined at a node only if both reach it, unlike two planks with a gap.
+            present_at &= covered | ~np.isin(contact.bodies[examples], list(link.bodies)).all(axis=1)
+        situations = np.c_[edge_nodes[:, 0], np.transpose(list(links.values()))]
+        situations, firsts, of_node = np.unique(situations, axis=0, return_index=True, return_inverse=True)
+        needed = np.zeros((len(situations), len(self._days)), dtype=bool)
+        for number, point in enumerate(examples[firsts]):
+            present = list(compress(links, situations[number, 1:]))
+            first, second = contact.bodies[point].tolist()
+            changes = {day for link in present for day in (link.since, link.until) if day > contact.days[point]}
+            for day in sorted({contact.days[point], *changes}):
+                needed[number, self._days >= day] = not _connected(first, second, present, day)
+        return needed[of_node.ravel()]

@@ -1,0 +1,84 @@
+"""The warnings of parts that were probably meant to meet, but miss each other by more than the tolerance."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from femcreep.base.arrays import Ints, unit
+from femcreep.base.geometry import NEAR_MISS, TOLERANCE
+from femcreep.base.units import SYSTEMS
+from femcreep.mesh import polygons
+from femcreep.mesh.hexahedron import corner_areas
+from femcreep.mesh.joints import WIDEST
+from femcreep.mesh.mesh import Joint, Mesh
+from femcreep.mesh.sections import Polygon
+from femcreep.model.model import Model
+
+
+def _parts_of(mesh: Mesh, joint: Joint) -> Ints:
+    return np.sort(mesh.part[joint.faces[0] // 6])
+
+
+def _names(model: Model, mesh: Mesh, joint: Joint) -> str:
+    first, second = (model.parts[number].name for number in _parts_of(mesh, joint))
+    return f"two faces of '{first}'" if first == second else f"'{first}' and '{second}'"
+
+
+def _of_joints(model: Model, mesh: Mesh) -> Iterator[str]:
+    """Yield a warning for each joint that bridges a wide wedge, or whose parts overlap all over it."""
+    units = SYSTEMS[model.units]
+    for joint in mesh.joints:
+        widest = float(np.abs(joint.gaps).max())
+        if widest > NEAR_MISS or joint.gaps[1] < -TOLERANCE:
+            yield (
+                f"{_names(model, mesh, joint)} do not fit at {units.place(joint.points.mean(axis=0))}: their joint "
+                f"bridges a gap or an overlap of up to {units.station(widest)}, and leaves out any faces more than "
+                f"{units.station(WIDEST)} apart"
+            )
+
+
+def _is_meant(mesh: Mesh, gap: Joint) -> bool:
+    """Return whether the parts on both sides of a gap meet elsewhere, or a pad that is no thicker lies between them."""
+    first, second = _parts_of(mesh, gap)
+    pairs = mesh.part[mesh.touching]
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    beside_first = pairs[:, ::-1][pairs == first]
+    beside_second = pairs[:, ::-1][pairs == second]
+    if gap.gaps[1] > NEAR_MISS and first != second and second in beside_first:
+        return True
+    normal = unit(corner_areas(mesh.points[mesh.faces[gap.faces[:1, 0]]]).sum(axis=1))[0]
+    between = np.setdiff1d(np.intersect1d(beside_first, beside_second), [first, second])
+    thicknesses = (np.ptp(mesh.points[mesh.bricks[mesh.part == part]] @ normal) for part in between)
+    return any(thickness <= gap.gaps[1] + TOLERANCE for thickness in thicknesses)
+
+
+def _of_gaps(model: Model, mesh: Mesh, gaps: list[Joint]) -> Iterator[str]:
+    """Yield a warning for the narrowest gap between each two parts."""
+    units = SYSTEMS[model.units]
+    narrowest = {_names(model, mesh, gap): gap for gap in sorted(gaps, key=lambda gap: -gap.gaps[0])}
+    for names, gap in narrowest.items():
+        if not _is_meant(mesh, gap):
+            width = gap.gaps[0] if gap.gaps[0] > mesh.tolerance else gap.gaps[1]
+            yield (
+                f"{names} are {units.station(width)} apart at {units.place(gap.points.mean(axis=0))}, and so are not "
+                f"joined there; parts join where they come within {units.station(TOLERANCE)}"
+            )
+
+
+def _of_slits(model: Model) -> Iterator[str]:
+    """Yield a warning for each polygon whose outline comes within the tolerance of itself."""
+    units = SYSTEMS[model.units]
+    sections = {part.section: part.name for part in model.parts[::-1] if isinstance(part.section, Polygon)}
+    for section, name in sections.items():
+        width, (y, z) = polygons.narrowest([loop.corners for loop in section.loops()])
+        if width <= section.tolerance():
+            yield (
+                f"the outline of '{name}' comes within {units.station(TOLERANCE)} of itself at "
+                f"y = {units.station(y)}, z = {units.station(z)}, and is not closed there; "
+                "draw a hollow with `holes`"
+            )
+
+
+def misfits(model: Model, mesh: Mesh, gaps: list[Joint]) -> tuple[str, ...]:
+    """Return all such warnings. `gaps` are the areas on which parts face each other without touching."""
+    return (*_of_joints(model, mesh), *_of_gaps(model, mesh, gaps), *_of_slits(model))
