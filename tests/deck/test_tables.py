@@ -152,6 +152,7 @@ def test_nothing_is_passed_over_in_silence(text, words):
         "age,strain" + PLAIN + "\n\nhours,strain [µε]\n1,2\n3,4",
         "Temperature,Strain" + PLAIN,
         "log time,Strain" + PLAIN,
+        "Strain,Step\n0,0\n-1e-4,10\n-2e-4,20",
         "Specimen,Strain" + PLAIN,
         "Age [zz],Strain" + PLAIN,
         "Age after one week curing,Strain" + PLAIN,

@@ -170,7 +170,8 @@ def refusal(cause: str, block: Block, wanted: Sequence[Dimension], options: list
     if block.astray and len(free) > len(wanted) and _may_count(block, free[0], wanted[-1]):
         del free[0]  # The numbers of the rows, which have no heading.
     for number, found in enumerate(options, 1):
-        found = [column for column in found if column in free] or free[:1]
+        unclaimed = [column for column in free if [column] not in options]
+        found = [column for column in found if column in free] or (unclaimed or free)[:1]
         single = [c for c in found if not set(re.findall(r"\w+", folded(str(block.headings[c])))) & STATISTICS]
         found = (single or found) if number == len(options) and not block.astray else found[:1]
         proposal.append(found[0] + 1 if len(found) == 1 else [column + 1 for column in found])

@@ -13,6 +13,7 @@ from femcreep.deck.tables.cells import EMPTY, NO_VALUE, UNCALCULATED, Cell, Row,
 from femcreep.deck.tables.length import rows_within
 from femcreep.deck.tables.unclear import Unclear
 
+CELLS_BEGIN = re.compile(rb"<(\w+:|)sheetData\b")
 LITERAL = re.compile(r'"(.*?)"|\\(.)')
 
 
@@ -55,6 +56,17 @@ def _stored_cell(cell: Any, formula: Any) -> Cell:
     return cell_of(str(value))
 
 
+def _unpacked(data: bytes) -> bytes:
+    """The workbook with a nominal size for each sheet. openpyxl parses a sheet whole on opening if it has none."""
+    unpacked = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as packed, zipfile.ZipFile(unpacked, "w") as copy:
+        if sum(entry.file_size for entry in packed.infolist()) > 5 * limits.TABLE_BYTES:
+            raise Unclear(f"unpacks to more than the limit of {5 * limits.TABLE_BYTES / 1e6:g} MB")
+        for name in packed.namelist():
+            copy.writestr(name, CELLS_BEGIN.sub(rb'<\1dimension ref="A1"/>\g<0>', packed.read(name), count=1))
+    return unpacked.getvalue()
+
+
 def _name_of(sheet: str | int, names: list[str]) -> str:
     known = {str(number): name for number, name in enumerate(names, 1)}
     known |= {} if isinstance(sheet, int) else {name.strip().lower(): name for name in names}
@@ -67,8 +79,7 @@ def _sheets(data: bytes, given: str | int | None, columns: int, most: int | None
     """The rows of the sheet that is `given`, or else of every sheet."""
     import openpyxl
 
-    if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * limits.TABLE_BYTES:
-        raise Unclear(f"unpacks to more than the limit of {5 * limits.TABLE_BYTES / 1e6:g} MB")
+    data = _unpacked(data)
     values, formulas = (openpyxl.load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False))
     names = [sheet.title for sheet in values.worksheets]
     sheets = {}
