@@ -14,7 +14,7 @@ import numpy as np
 RESULT_FORMAT = 1
 #: The bytes of a chunk of a dataset.
 PIECE = 2**16
-#: A chunk is compressed if less than this share of its numbers differ from zero.
+#: A chunk is compressed if less than this share of its numbers, or of its dataset's so far, differ from zero.
 DENSE = 0.75
 
 
@@ -47,8 +47,8 @@ class _PatientFile(io.FileIO):
 class _Growing:
     """A dataset that gains rows, and is written a chunk at a time.
 
-    Its filter is deflate, which every build of HDF5 has. HDF5 lets a chunk skip its filter, and only those with many
-    zeros are compressed, as of parts that have not yet joined. Others would take long, and shrink little.
+    Its filter is deflate, which every build of HDF5 has. HDF5 lets a chunk skip its filter. It is used only where
+    there are many zeros, as of parts that have not yet joined. Dense fields would take long, and shrink by a tenth.
     """
 
     def __init__(self, file: h5py.File, path: str, like: Any) -> None:
@@ -60,6 +60,8 @@ class _Growing:
         self._waiting: list[Any] = []
         self._rows = 0
         self._written = 0
+        #: The sum, over the chunks so far, of the share of their numbers that differ from zero.
+        self._filled = 0.0
         #: Where each piece starts.
         self.offsets: list[int] = []
 
@@ -87,7 +89,9 @@ class _Growing:
         size = self._chunk * values[:1].nbytes
         data = values.tobytes().ljust(size, b"\0")
         corner = (row,) + (0,) * (values.ndim - 1)
-        if np.count_nonzero(values != 0) * values.itemsize < DENSE * size:
+        filled = np.count_nonzero(values != 0) * values.itemsize / size
+        self._filled += filled
+        if min(filled, self._filled / (row // self._chunk + 1)) < DENSE:
             self._dataset.id.write_direct_chunk(corner, zlib.compress(data, level=1))
         else:
             self._dataset.id.write_direct_chunk(corner, data, filter_mask=1)
