@@ -9,6 +9,7 @@ follow that, and pass it to and fro from brick to brick. Both show in cuts throu
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, cached_property, partial
+from itertools import compress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -38,14 +39,14 @@ def _bricks_of(cut: CutSection) -> Ints:
 
 
 class _Station:
-    """The cut of a probe moved by a distance in mm along its normal, and the same without a limit to some parts."""
+    """The cut of a probe moved by a distance in mm along its normal, and the same through the whole member."""
 
-    def __init__(self, cut_at: Callable[[Cut], CutSection], limits: Cut, distance: float) -> None:
+    def __init__(self, cut_at: Callable[[Cut], CutSection], limits: Cut, whole: Cut, distance: float) -> None:
         # Rounding lets the probes of one brick share their cuts.
         at = tuple((np.array(limits.at) + distance * unit(np.array(limits.normal))).round(6))
         self.distance = distance
         self.own = cut_at(limits.model_copy(update={"at": at}))
-        self.whole = cut_at(limits.model_copy(update={"at": at, "part": None}))
+        self.whole = cut_at(whole.model_copy(update={"at": at}))
 
     def brick_ends(self) -> Floats:
         """The distances (2,) from the probe's plane to the ends of the longest brick that this cut divides, mm."""
@@ -81,7 +82,11 @@ class _Share:
     def __init__(self, structure: Structure, cut_at: Callable[[Cut], CutSection], probe: Probe) -> None:
         model = structure.model
         self.probe = probe
-        self._station_at = partial(_Station, cut_at, limits_of(probe))
+        limits = limits_of(probe)
+        # The probe's parts may lie on another axis than its own.
+        on_axis = [part.name for part in compress(model.parts, model.parts_meant(probe.axis))]
+        whole = limits.model_copy(update={"part": (*on_axis, *limits.part)}) if limits.part else limits
+        self._station_at = partial(_Station, cut_at, limits, whole)
         self.station = self._station_at(0.0)
         #: The length of the probe's brick, mm.
         self.length = float(np.ptp(self.station.brick_ends()))

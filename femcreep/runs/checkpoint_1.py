@@ -33,6 +33,7 @@ NOT_IN_FORMAT_1 = (
     "checks.movement.day",
     "checks.buckling",
     "checks.cracks",
+    "checks.shares",
 )
 #: Names that end so start at zero. A crack of format 1 then carries the least stress of today's law.
 NEW_ENDINGS = ("cracks.points.onset", "cracks.points.slope", ".modes")
