@@ -79,7 +79,7 @@ class Reference:
 
 
 def _largest_difference(one, other, columns):
-    return max(np.abs(one[key] - other[key])[columns].max() for key in one)
+    return np.nanmax([np.abs(one[key] - other[key])[columns] for key in one])
 
 
 def _hold_readings(trial, readings):
@@ -158,7 +158,7 @@ def _camber(stages, member, station):
     set_at = 0
     if member.concrete.joined and not member.concrete.propped:
         before = [stage for stage in stages if stage.day < member.concrete.cast][-1]
-        set_at = frame_program.carried_along(before.movements, member.root, point)[1]
+        set_at = frame_program.carried_along(before.movements, member, point)[1]
     return set_at - stages[-1].movements[point][1]
 
 

@@ -109,7 +109,10 @@ def loads_on(frame, elements, day):
         spread = np.array([0, -UNIT_WEIGHT * member.area])
         if member.concrete.hangs_wet(day):
             weight = spread[1] * (member.end - member.start)
-            on_points[member.root] += [0, weight, weight * (member.point(member.middle)[0] - member.root[0])]
+            # A part that spans is symmetric, and its formwork passes no moment.
+            lever = member.point(member.middle)[0] - member.roots[0][0] if len(member.roots) == 1 else 0
+            for root in member.roots:
+                on_points[root] += [0, weight / len(member.roots), weight * lever]
         slab = member.slab
         if slab and (slab.concrete.stands(day) or slab.concrete.hangs_wet(day)):
             spread[1] -= UNIT_WEIGHT * slab.width * slab.thickness
@@ -124,8 +127,14 @@ def loads_on(frame, elements, day):
     return on_points, on_elements
 
 
-def carried_along(movements, root, point):
-    """The movement of a point that follows the section at `root` as a rigid body."""
+def carried_along(movements, member, point):
+    """The movement of a point of a wet member, which follows the section at its root as a rigid body.
+
+    It is NaN for a member that spans, because beam theory does not say which shape its formwork takes.
+    """
+    if len(member.roots) > 1:
+        return np.full(3, np.nan)
+    (root,) = member.roots
     ux, uy, rotation = movements[root]
     return np.array([ux - rotation * (point[1] - root[1]), uy + rotation * (point[0] - root[0]), rotation])
 
@@ -186,7 +195,7 @@ def _start_of(point, member, before):
     if point in before.movements:
         return before.movements[point]
     if member.concrete.joined and not member.concrete.propped:
-        return carried_along(before.movements, member.root, point)
+        return carried_along(before.movements, member, point)
     return 0
 
 

@@ -105,7 +105,7 @@ def piers(dice):
 
 
 def portal(dice):
-    """One or two bays. In stages, the beam is cast on falsework over legs that are built in."""
+    """One or two bays. In stages, the legs are built in, and the beam is cast on falsework or wet on them."""
     stations = stations_of_spans(dice, dice.pick(1, 1, 2), dice.between(7000, 14000))
     height = round(shortest(stations) * dice.between(0.6, 1), 3)
     thickness = depth_for(dice, height)
@@ -115,7 +115,8 @@ def portal(dice):
     legs[-1].concrete = legs[0].concrete
     staged = dice.chance(0.5)
     if staged:
-        beam.concrete = concrete(dice, 0, propped=True)
+        beam.concrete = concrete(dice, 0, propped=len(legs) > 2 or dice.chance(0.5))
+        beam.roots = tuple(leg.point(leg.end) for leg in legs)
     kind = "built in" if staged else dice.pick("built in", "pin")
     frame = Frame("portal", [beam, *legs], [foot(leg, kind) for leg in legs])
     if len(legs) == 2 and dice.chance(0.5):
@@ -128,7 +129,7 @@ def portal(dice):
 
 
 def culvert(dice):
-    """A box on bearings under its walls. In stages, the walls stand wet on the floor, and the roof on falsework."""
+    """A box on bearings under its walls. In stages, the walls stand wet on the floor, and the roof follows."""
     left, right = stations_of_spans(dice, 1, dice.between(5000, 9000))
     height = round((right - left) * dice.between(0.7, 1), 3)
     thickness = depth_for(dice, height)
@@ -139,11 +140,12 @@ def culvert(dice):
     roof.name = "roof"
     staged = dice.chance(0.5)
     if staged:
-        roof.concrete = concrete(dice, 1, propped=True)
+        roof.concrete = concrete(dice, 1, propped=dice.chance(0.5))
+        roof.roots = tuple(wall.point(wall.end) for wall in walls)
     pour = concrete(dice, 0 if staged else None)
     for wall in walls:
         wall.concrete = pour
-        wall.root = floor.point(wall.centre)
+        wall.roots = (floor.point(wall.centre),)
     supports = [bearing(dice, "left", [floor], left), bearing(dice, "right", [floor], right)]
     supports[0].holds_x = True
     earth = UNIT_WEIGHT * roof.area * dice.between(0.5, 2)
@@ -176,7 +178,7 @@ def cantilever(dice):
     for number, segment in enumerate(beams[1:]):
         segment.name = f"segment {number + 1}"
         segment.concrete = concrete(dice, number)
-        segment.root = segment.point(segment.start)
+        segment.roots = (segment.point(segment.start),)
     if on_a_pier:
         height = round(reach * dice.between(0.8, 1.1), 3)
         legs = [leg_under(dice, "pier", beams[0], root, depth_for(dice, height), height)]

@@ -57,11 +57,8 @@ def half(trial, dice):
 
 
 def split_style(frame, dice):
-    """A member is drawn as two parts, on a plane where it has nodes already.
-
-    A part that hangs wet is left whole, as its far piece would touch nothing that stands.
-    """
-    member = dice.choice([m for m in frame.members if m.concrete.propped or not m.concrete.joined])
+    """A member is drawn as two parts, on a plane where it has nodes already."""
+    member = dice.choice(frame.members)
     return Style(in_layers=member) if member.layers == 2 and dice.chance(0.7) else Style(along=member)
 
 

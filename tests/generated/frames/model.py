@@ -54,7 +54,7 @@ class Member:
     """A straight member of rectangular section, or a row of them under a slab.
 
     `start` and `end` are the stations of its end faces, and `centre` is the other coordinate of its centre line.
-    `span` is its shortest free length. `root` is the point (x, y) that carries it while it hangs wet.
+    `span` is its shortest free length. While it is wet, it hangs on one point (x, y) in `roots` or spans between two.
     `layers` is the number of bricks through its depth.
     """
 
@@ -67,7 +67,7 @@ class Member:
     span: float
     concrete: Concrete
     upright: bool = False
-    root: tuple | None = None
+    roots: tuple = ()
     slab: Slab | None = None
     layers: int = 1
     own_axis: bool = False
