@@ -56,6 +56,11 @@ class Reference:
         self.flexible = frame_program.stages(frame, rigid_joints=False)
         self.rigid = frame_program.stages(frame, rigid_joints=True) if frame.legs else self.flexible
         share = max(beam_error(member) for member in frame.members)
+        # The largest moment of a wet part that spans is in its formwork, so the stage of its joining gives the scale.
+        spanning = [member.concrete for member in frame.members if len(member.roots) > 1]
+        scaled_by = self.stage_on(
+            [max([day, *(pour.joined for pour in spanning if pour.hangs_wet(day))]) for day in self.days]
+        )
         self.allowed = {}
         for kind, tables, columns in (
             ("force", ("reactions", "end_forces"), [0, 1]),
@@ -66,7 +71,8 @@ class Reference:
                 max(_largest_difference(getattr(one, table), getattr(other, table), columns) for table in tables)
                 for one, other in zip(self.flexible, self.rigid, strict=True)
             ]
-            self.allowed[kind] = share * np.cumsum([stage.added[kind] for stage in self.flexible]) + joints
+            largest = np.cumsum([stage.added[kind] for stage in self.flexible])
+            self.allowed[kind] = share * largest[scaled_by] + joints
         # Before a portal has its beam nothing bends, so the solver's residual needs an allowance of its own.
         self.allowed["moment"] += RESIDUAL * frame.members[0].span * self.flexible[0].added["force"]
 
