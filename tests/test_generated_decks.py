@@ -24,9 +24,7 @@ GIRDERS = range(12)
 #: Small decks that have all keys between them: a ring with skew, an inclined member, and a level one on a pier.
 MEMBERS = (45, 236, 234)
 #: Between them, these draw every kind and every feature of a frame, and take every check.
-FRAME_SEEDS = (7, 8, 9, 10, 15, 18, 27, 55, 92, 95, 101)
-#: These fail for faults of geometry that are still to be mended.
-WAITING = (6, 26, 46, 107)
+FRAME_SEEDS = (6, 7, 15, 18, 24, 26, 46, 55, 59, 65, 84, 93, 95, 101, 107)
 
 
 @pytest.mark.parametrize("seed", GIRDERS)
@@ -100,13 +98,12 @@ def test_the_checks_hold_on_a_frame(seed):
 
 
 def test_the_seeds_draw_every_kind_of_frame_and_take_every_check():
-    seeds = FRAME_SEEDS + WAITING
-    trials = [Trial(seed) for seed in seeds]
+    trials = [Trial(seed) for seed in FRAME_SEEDS]
     assert {trial.kind for trial in trials} == set(KINDS)
     features = [features_of(trial.frame) for trial in trials if trial.kind in FRAMES]
     assert [name for name in features[0] if not any(each[name] for each in features)] == []
     every = {check for seed in range(len(KINDS)) for check, _ in checks_of(seed, "frames", every_variant=True)}
-    assert {check for seed in seeds for check, _ in checks_of(seed, "frames")} == every
+    assert {check for seed in FRAME_SEEDS for check, _ in checks_of(seed, "frames")} == every
 
 
 def test_the_frame_program_is_staged_as_beam_theory_has_it():
