@@ -137,7 +137,7 @@ def no_thrust(trial, dice):
     solved = trial.solved
     bare = solved.days < slab.concrete.joined
     names = ["lateral rz", "lateral My"]
-    # A brick bends sideways as exactly as it sags, so no error of beam theory excuses a force that statics forbids.
+    # Statics forbids these forces, so no error of beam theory excuses them.
     allowed = [1e-3 * solved.run.largest(kind) for kind in ("force", "moment")]
     found = solved.table(names)[bare]
     hold(names, solved.days[bare], found, np.zeros_like(found), allowed)
