@@ -120,11 +120,16 @@ class CutBricks:
         """(bricks, 8)."""
         return self.nodes[(slice(None), *(-ENDS.T))]
 
-    def at(self, row: int, weights: Floats) -> tuple[Ints, Floats]:
-        """Nodes and weights that interpolate in one brick, at the point for which its corners have these `weights`."""
-        hats = [
-            np.array([np.interp(place, own, one) for one in np.eye(len(own))])
-            for place, own in zip(weights @ ENDS, self.cuts, strict=True)
-        ]
-        shares = np.einsum("i,j,k->ijk", *hats)
-        return self.nodes[row][shares > 0], shares[shares > 0]
+    def at(self, rows: Ints, weights: Floats) -> tuple[Ints, Floats]:
+        """Nodes and weights, each (n, 8), that interpolate in some of the bricks (n,).
+
+        The corners of each brick have these `weights` (n, 8) at its point.
+        """
+        cells = []
+        shares = np.ones((len(rows), 8))
+        for places, own, ends in zip((weights @ ENDS).clip(0, 1).T, self.cuts, ENDS.T, strict=True):
+            cell = np.clip(np.searchsorted(own, places) - 1, 0, len(own) - 2)
+            within = ((places - own[cell]) / np.diff(own)[cell])[:, None]
+            cells.append(cell[:, None] + ends)
+            shares *= np.where(ends, within, 1 - within)
+        return self.nodes[(rows[:, None], *cells)], shares

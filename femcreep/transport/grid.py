@@ -1,17 +1,27 @@
 """The fine grid of a diffusion. Each part has nodes of its own, and those that coincide share an unknown."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from femcreep.base import memory
 from femcreep.base.arrays import Flags, Floats, Ints, Sparse
-from femcreep.mesh.mesh import Mesh
+from femcreep.mesh.hexahedron import CORNERS, shape_functions
+from femcreep.mesh.locate import Locator
+from femcreep.mesh.mesh import Joint, Mesh
 from femcreep.transport.cells import CutBricks
 from femcreep.transport.grading import Layers, graded
 
 #: For a node of each brick, while the grid is built.
 BYTES = 700
+#: The brick across a joint is sought among those at so many of the joint's nearest points.
+CANDIDATES = 16
+#: mm. A tie across a joint is as long as a tenth of the cell, or up to half of it to reach this length. Shorter ties
+#: would slow the solver.
+SHORT_TIE = 5.0
 #: Pairs of nodes, and the conductance of each.
 Links = tuple[Ints, Ints, Floats]
 
@@ -69,10 +79,19 @@ class PartGrid:
             out[places] = values[nodes] @ weights[0].T if len(weights) == 1 else (weights @ values[nodes, None])[..., 0]
         return out
 
+    def at_points(self, bricks: Ints, weights: Floats) -> tuple[Ints, Floats]:
+        """Nodes and weights, each (n, 8), for points at which the corners of the `bricks` have these `weights`."""
+        nodes = np.zeros((len(bricks), 8), dtype=int)
+        shares = np.zeros((len(bricks), 8))
+        for group in self._groups:
+            own = np.isin(bricks, group.bricks)
+            nodes[own], shares[own] = group.at(np.searchsorted(group.bricks, bricks[own]), weights[own])
+        return nodes, shares
+
     def at(self, brick: int, weights: Floats) -> tuple[Ints, Floats]:
-        """Nodes and weights for a point of one of the mesh's bricks, whose corners have these `weights` there."""
-        group = next(group for group in self._groups if brick in group.bricks)
-        return group.at(int(np.searchsorted(group.bricks, brick)), weights)
+        """The same for one point."""
+        nodes, shares = self.at_points(np.array([brick]), weights[None])
+        return nodes[0], shares[0]
 
 
 class Grid:
@@ -98,25 +117,46 @@ class Grid:
         for part in self.parts.values():
             part.unknowns = order[part.unknowns]
 
-    def _across_joint(self, faces: Ints) -> Links:
-        """Links from each node on one side of a joint, whose `faces` are (n, 2), to the nearest on the other."""
+    def _opposite(self, joint: Joint, side: int, points: Floats) -> tuple[Ints, Floats, Floats]:
+        """For points (n, 3) on one side of a joint, the nearest place on the other side.
+
+        Returns the unknowns (n, 8) and the weights (n, 8) that interpolate there, and its distance (n,) in mm.
+        """
         from scipy.spatial import KDTree
 
-        sides = []
-        for own in faces.T:
+        mesh = self._mesh
+        count = min(CANDIDATES, len(joint.points))
+        nearest = KDTree(joint.points).query(points, list(range(1, count + 1)))[1]
+        bricks = joint.faces[nearest.ravel(), 1 - side] // 6
+        places = (self._locator.weights_in(bricks, points.repeat(count, axis=0)) @ CORNERS).clip(-1, 1)
+        weights = shape_functions(places)
+        found = np.einsum("na,nai->ni", weights, mesh.points[mesh.bricks[bricks]])
+        gaps = np.linalg.norm(found.reshape(-1, count, 3) - points[:, None], axis=2)
+        best = count * np.arange(len(points)) + gaps.argmin(axis=1)
+        part = self.parts[mesh.part[bricks[0]]]
+        nodes, shares = part.at_points(bricks[best], weights[best])
+        return part.unknowns[nodes], shares, gaps.min(axis=1)
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self._mesh)
+
+    def _across_joint(self, joint: Joint) -> Iterator[Links]:
+        """Links that tie each node on either side of a joint to the value that the other side has at its place."""
+        for side, own in enumerate(joint.faces.T):
             part = self.parts[self._mesh.part[own[0] // 6]]
-            covered = np.isin(self._faces, own) & (self._mesh.neighbours[self._faces] >= 0)
-            areas = part.areas @ covered
-            nodes = np.flatnonzero(part.areas @ np.isin(self._faces, own))
-            sides.append((part.points[nodes], part.unknowns[nodes], areas[nodes], part.volumes[nodes]))
-        links = []
-        for (points, unknowns, areas, volumes), (others, their_unknowns, _, _) in (sides, sides[::-1]):
-            gaps, nearest = KDTree(others).query(points)
-            # A link is as long as a tenth of the cell, and the step aside that it takes.
-            lengths = np.hypot(0.2 * volumes / np.maximum(areas, 1e-30), gaps / 4)
-            links.append((unknowns, their_unknowns[nearest], areas / lengths / 2))
-        first, second, values = map(np.concatenate, zip(*links, strict=True))
-        return first, second, values
+            areas = part.areas @ (np.isin(self._faces, own) & (self._mesh.neighbours[self._faces] >= 0))
+            if not len(nodes := np.flatnonzero(areas)):
+                continue
+            others, shares, gaps = self._opposite(joint, side, part.points[nodes])
+            depths = part.volumes[nodes] / areas[nodes]
+            lengths = np.maximum(0.2 * depths, np.minimum(depths, SHORT_TIE))
+            # Each side gives half of the ties, and they also bridge any gap.
+            values = areas[nodes] / np.hypot(lengths, gaps) / 2
+            yield part.unknowns[nodes].repeat(8), others.ravel(), (values[:, None] * shares).ravel()
+            # These links take back what the first ones would conduct along the other side.
+            first, second = np.triu_indices(8, 1)
+            yield others[:, first], others[:, second], -values[:, None] * shares[:, first] * shares[:, second]
 
     def conductance(self, conductivities: dict[int, float], joints: bool = True) -> Sparse:
         """Between the unknowns, of the parts that have a conductivity."""
@@ -128,8 +168,9 @@ class Grid:
             if all(
                 both := [conductivities.get(number, 0.0) for number in self._mesh.part[joint.faces[0] // 6].tolist()]
             ):
-                first, second, values = self._across_joint(joint.faces)
-                links.append((first, second, values * 2 / (1 / both[0] + 1 / both[1])))
+                for first, second, values in self._across_joint(joint):
+                    used = np.abs(values) > 1e-12 * np.abs(values).max()
+                    links.append((first[used], second[used], values[used] * 2 / (1 / both[0] + 1 / both[1])))
         return conductances(links, self.size)
 
     def gathered(self, values: dict[int, Floats]) -> Floats:

@@ -167,19 +167,22 @@ def test_a_covered_slab_goes_on_from_the_strain_that_it_has_and_a_new_load_creep
     assert curve(results, "e", days) == approx(expected, rel=1e-3)
 
 
-def test_resolved_drying_is_the_same_in_two_layers():
+def resolved(parts):
+    """The strain of the top and the humidity near the bottom of a slab, after 100 and 1000 days."""
     days = [100, 1000]
-    probes = [point("e", [1000, 200, 0], "exx"), point("h", [1000, 70, 0], "humidity"), point("v", [2000, 0, 0], "uy")]
-    layers = [block("a", [0, 2000], [0, 50], [-500, 500]), block("b", [0, 2000], [50, 200], [-500, 500])]
-    whole, layered = (
-        solve(deck(parts, 1000, DRYING, days, supports=FREE, probes=probes), **{"time.start": 7})
-        for parts in (
-            [block("a", [0, 2000], [0, 200], [-500, 500], size=[500, 250])],
-            [layer | {"size": [500, 250]} for layer in layers],
-        )
-    )
-    assert curve(layered, "h", days) == approx(curve(whole, "h", days), abs=0.5)
-    assert curve(layered, "e", days) == approx(curve(whole, "e", days), rel=0.03)
+    probes = [point("e", [1000, 200, 0], "exx"), point("h", [1000, 40, 0], "humidity")]
+    axes = {"own": {"profile": {"points": [[0, 0, 0], [2000, 0, 0]]}}}
+    results = solve(deck(parts, 1000, DRYING, days, supports=FREE, probes=probes, axes=axes), **{"time.start": 7})
+    return curve(results, "e", days), curve(results, "h", days)
+
+
+def test_resolved_drying_is_the_same_in_two_layers_and_across_a_joint():
+    strain, humidity = resolved([block("whole", [0, 2000], [0, 200], [-500, 500], size=[500, 250])])
+    lower = block("lower", [0, 2000], [0, 50], [-500, 500], size=[500, 250])
+    for keys in ({"size": [500, 250]}, {"size": [400, 200], "axis": "own"}):
+        found = resolved([lower, block("upper", [0, 2000], [50, 200], [-500, 500], **keys)])
+        assert found[0] == approx(strain, rel=0.015)
+        assert found[1] == approx(humidity, abs=0.5)
 
 
 def test_check_and_law_show_the_sizes_of_a_run(command, save, tmp_path):
