@@ -193,8 +193,8 @@ class Temperature(Action):
             return entry
         ((key, size),) = degrees.items()
         has_unit = isinstance(table["change"], str)
-        if has_unit and math.isclose(abs(entry.change), size):
-            # It only repeats the unit of the table.
+        if (has_unit or size != 1) and math.isclose(abs(entry.change), size, rel_tol=0.01):
+            # It only repeats the unit of the table, as 0.556 does for °F.
             return entry.model_copy(update={"change": math.copysign(1, entry.change)})
         if not has_unit and size == 1 and isinstance(table[key], str | Mapping):
             # A file's heading cannot always be changed, so a bare number may scale its kelvin.

@@ -69,7 +69,7 @@ def files(tmp_path):
         ({"change": 10, "history": [[0, 0], [10, "5 K"]]}, "change"),
         ({"change": "18 °F", "profile": [[0, "−5 ℃"], [100, 0]]}, "change"),
         ({"change": "10 K", "history": "K.csv"}, "change"),
-        ({"change": 0.556, "history": "F.csv"}, "change"),
+        ({"change": 2, "history": "F.csv"}, "change"),
         ({"history": "K.csv", "profile": [[0, 0], [100, "9 degF"]]}, "profile"),
     ],
 )
@@ -79,7 +79,12 @@ def test_kelvin_times_kelvin_is_refused(entry, key, files):
 
 
 @pytest.mark.parametrize(
-    ("entry", "kelvin"), [({"change": 2, "history": "K.csv"}, 10), ({"change": "1 °F", "history": "F.csv"}, 5)]
+    ("entry", "kelvin"),
+    [
+        ({"change": 2, "history": "K.csv"}, 10),
+        ({"change": 0.556, "history": "F.csv"}, 5),
+        ({"change": "1 °F", "history": "F.csv"}, 5),
+    ],
 )
 def test_a_change_may_scale_a_file_or_repeat_its_unit(entry, kelvin, files):
     found = read(entry, files)
