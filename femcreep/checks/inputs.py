@@ -8,7 +8,7 @@ from femcreep.base.geometry import NEAR_MISS
 from femcreep.base.warnings import RunWarning
 from femcreep.materials.corrosion import BRITTLE
 from femcreep.materials.steel import ASSUMED_FYK
-from femcreep.mesh.paths import join
+from femcreep.mesh.paths import angles_between, join
 from femcreep.mesh.smoothing import zigzag
 from femcreep.model.model import Model
 from femcreep.readings.members import Member
@@ -47,7 +47,10 @@ def _of_zigzag(tendon: PlacedTendon) -> Iterator[RunWarning]:
     spec = tendon.spec
     if not spec.friction:
         return
-    angle = max(zigzag(points, NEAR_MISS) for points in (join(spec.profile).points, tendon.line.points))
+    line = tendon.line
+    directions = np.r_[line.end_tangents[:1], line.directions, line.end_tangents[1:]]
+    within_chords = line.turned[:, 0].sum() - angles_between(directions[:-1], directions[1:]).sum()
+    angle = max(within_chords, *(zigzag(points, NEAR_MISS) for points in (join(spec.profile).points, line.points)))
     if (loss := 1 - np.exp(-spec.friction * angle)) > NOTABLE_FRICTION:
         text = (
             f"'{spec.name}' turns to and fro through {angle:.2g} rad, which adds friction of up to {100 * loss:.2g} % "

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from femcreep.base import quantities as q
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import Dimension, Units
 from femcreep.base.warnings import SLIP, RunWarning
 from femcreep.materials.steel import Steel
@@ -69,6 +70,9 @@ def _of_coarse_profiles(mesh: Mesh, temperatures: Temperatures, units: Units) ->
             continue
         heights = temperatures.heights(entry, mesh.points)[mesh.bricks[temperatures.warms[number - 1, mesh.part]]]
         low, high = np.unique(np.c_[heights.min(axis=1), heights.max(axis=1)], axis=0).T
+        # A bend within the tolerance of a layer of nodes lies on it.
+        low = low + np.minimum(TOLERANCE, (high - low) / 4)
+        high = high - np.minimum(TOLERANCE, (high - low) / 4)
         misses = np.zeros(len(bends))
         for column, y in enumerate(bends):
             straight = entry.shape(low) + (entry.shape(high) - entry.shape(low)) * (y - low) / (high - low)

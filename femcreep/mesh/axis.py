@@ -14,8 +14,11 @@ from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import Units
 from femcreep.mesh.paths import LEGS, Path, angles_between
 
-#: The largest kink between two pieces, in radians, and the radius in mm at which the sections turn through it.
-LARGEST_KINK, KINK_RADIUS = np.radians(5), 10_000.0
+#: The largest kink between two pieces, in radians.
+LARGEST_KINK = np.radians(5)
+#: The sections turn through a kink over this length to either side, if the pieces are long enough, mm. Turned abruptly
+#: on a grade, they would give a tendon above the axis a jog, and friction.
+KINK_REACH = 1000.0
 #: y is undefined where the sine between the axis and `up` is below this.
 UPRIGHT = 0.01
 
@@ -126,7 +129,7 @@ class MemberAxis(Axis):
                 "profile",
             )
         room = np.diff(along[corners], prepend=-np.inf, append=np.inf) / 2
-        reach = np.minimum(kinks * KINK_RADIUS / 2, np.minimum(room[1:], room[:-1])) * (kinks > 1e-7)
+        reach = np.minimum(KINK_REACH, np.minimum(room[1:], room[:-1])) * (kinks > 1e-7)
         gaps = np.abs(along[:, None] - along[corners])
         stations = np.r_[
             along[((gaps >= reach) | (gaps == 0)).all(axis=1)], along[corners] - reach, along[corners] + reach

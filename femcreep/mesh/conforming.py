@@ -81,10 +81,9 @@ class _Plane:
         self._polygons: list[Floats] = []
         self._round: list[Section] = []
 
-    def fitted(self, section: Section) -> Section:
-        """Return the section that takes the place of this one, and settle it."""
+    def fitted(self, section: Section, tolerance: float) -> Section:
+        """Return the section that takes the place of this one, and settle it. The tolerance is in mm."""
         loops = section.loops()
-        tolerance = section.tolerance()
         drawn = [loop.corners for loop in loops]
         if loops[0].arcs:
             # The corners of a circle cannot move one by one, so it can only become another circle.
@@ -123,11 +122,11 @@ class _Plane:
         return [_through_points(corners, np.unique(starts, axis=0), tolerance) for corners in moved]
 
 
-def conforming(sections: list[Section], levels: tuple[Levels, Levels]) -> list[Section]:
+def conforming(sections: list[Section], levels: tuple[Levels, Levels], widest: float) -> list[Section]:
     """Return the sections with corners and edges within the tolerance merged, and add their y and z to `levels`.
 
     Round sections stay where they are, and then thinner ones, whose strength a shift would change most. So the result
-    does not depend on the order of the list.
+    does not depend on the order of the list. No gap is closed that is wider than `widest`, mm.
     """
 
     def precedence(section: Section) -> tuple[bool, float, list[list[float]]]:
@@ -135,5 +134,6 @@ def conforming(sections: list[Section], levels: tuple[Levels, Levels]) -> list[S
         return not outline.arcs, round(section.notional_size(), 6), outline.corners.tolist()
 
     plane = _Plane(levels)
-    fitted = {section: plane.fitted(section) for section in sorted(dict.fromkeys(sections), key=precedence)}
+    ordered = sorted(dict.fromkeys(sections), key=precedence)
+    fitted = {section: plane.fitted(section, min(section.tolerance(), widest)) for section in ordered}
     return [fitted[section] for section in sections]

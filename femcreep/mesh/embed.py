@@ -92,6 +92,9 @@ def embed(locator: Locator, path: Path, rank: Floats, joined: Floats) -> Embedde
     stations = _stations(path, crossings)
     points, turned = path.at(stations), path.turned((stations[1:] + stations[:-1]) / 2)
     bricks, weights = locator.find(points, rank, 2 * SLACK)
+    # A corner may lie in a gap that the path has leapt.
+    in_a_gap = np.flatnonzero(bricks < 0)
+    bricks[in_a_gap], weights[in_a_gap] = locator.find(points[in_a_gap], rank, SLIVER)
     middles = (points[1:] + points[:-1]) / 2
     hosts = locator.find(middles, rank, SLIVER)[0]
     if min(bricks.min(), hosts.min()) < 0:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
+from femcreep.base.geometry import TOLERANCE
 from femcreep.base.jit import serial
 from femcreep.mesh.hexahedron import CORNERS, shape_functions
 from femcreep.mesh.mesh import Mesh
@@ -11,6 +12,8 @@ from femcreep.mesh.mesh import Mesh
 SLACK = 1e-4
 #: The walk along a path resumes this share of a brick's shortest side past each face.
 STRIDE = 1e-3
+#: It leaps a gap of this length along the path, as in a joint that is open by the tolerance and met at a slant, mm.
+GAP = 3 * TOLERANCE
 
 
 @serial
@@ -119,13 +122,17 @@ def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats)
         face = _largest(xi)
         distance = along[leg] + inner * length
         crossings.append((distance, sides[brick], abs(xi[face] - before[face])))
-        distance = min(distance + STRIDE * sides[brick], along[-1])
-        while leg < len(path) - 2 and along[leg + 1] < distance:
-            leg += 1
-        share = (distance - along[leg]) / (along[leg + 1] - along[leg])
-        brick = _host(grid, rank, _between(path, leg, share, point), SLACK, xi)
+        leaves = min(distance + STRIDE * sides[brick], along[-1])
+        for leap in (0.0, TOLERANCE, GAP):
+            distance = min(leaves + leap, along[-1])
+            while leg < len(path) - 2 and along[leg + 1] < distance:
+                leg += 1
+            share = (distance - along[leg]) / (along[leg + 1] - along[leg])
+            brick = _host(grid, rank, _between(path, leg, share, point), SLACK, xi)
+            if brick >= 0:
+                break
         if brick < 0:
-            return crossings, distance
+            return crossings, leaves
         bound = 1 + 1e-10 if abs(xi[_largest(xi)]) <= 1 + 1e-10 else 1 + SLACK
         if distance >= along[-1]:
             break

@@ -4,9 +4,12 @@ This happens on each axis by itself. Parts on different axes are joined by joint
 """
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
-from femcreep.base.geometry import Levels, tolerance_for
+import numpy as np
+
+from femcreep.base.geometry import TOLERANCE, Levels, tolerance_for
 from femcreep.mesh.conforming import conforming
 from femcreep.mesh.sections import Section
 from femcreep.model.model import Model
@@ -19,20 +22,41 @@ ACTIONS = ("supports", "loads", "exposures", "short_term")
 STEEL = ("bars", "tendons")
 
 
-def _merged_parts(parts: dict[int, Part], levels: tuple[Levels, Levels, Levels]) -> dict[int, Part]:
-    """Return the parts of one axis, by their numbers, with their ends and their constant sections merged."""
+def _merged_parts(parts: dict[int, Part], levels: tuple[Levels, Levels, Levels], widest: float) -> dict[int, Part]:
+    """Return the parts of one axis, by their numbers, with their ends and their constant sections merged.
+
+    No gap is closed that is wider than `widest`, mm.
+    """
     constant = {number: part.section for number, part in parts.items() if isinstance(part.section, Section)}
-    sections = dict(zip(constant, conforming(list(constant.values()), levels[1:]), strict=True))
+    sections = dict(zip(constant, conforming(list(constant.values()), levels[1:], widest), strict=True))
     spans = {part.x for part in parts.values() if part.x}
     merged_spans = {}
     # A short part, such as an end plate, keeps its ends, and its neighbours come to meet it.
     for start, end in sorted(spans, key=lambda span: (round(span[1] - span[0], 6), span)):
-        tolerance = tolerance_for(end - start)
+        tolerance = min(tolerance_for(end - start), widest)
         merged_spans[start, end] = (levels[0].merge(start, tolerance), levels[0].merge(end, tolerance))
     return {
         number: changed(part, x=part.x and merged_spans[part.x], section=sections.get(number))
         for number, part in parts.items()
     }
+
+
+def _thickness(part: Part) -> float:
+    """Return the length of a part, or the notional size of its constant section if that is less, mm."""
+    assert part.x
+    return min(part.x[1] - part.x[0], part.section.notional_size() if isinstance(part.section, Section) else np.inf)
+
+
+def _station_of_cut(model: Model, axis: str | None, stations: Levels, station: float) -> float:
+    """Return where a cut lies after merging. Beside a support or a line load it keeps its distance, and so its side."""
+    lines = [load for load in model.loads if load.where and load.where.x and load.where.x[0] == load.where.x[1]]
+    for actions in (model.supports, lines):
+        given = [x for each in actions if each.axis == axis and each.where for x in each.where.x or ()]
+        near = [x for x in given if abs(x - station) <= TOLERANCE]
+        if near:
+            beside = max((x for x in near if x <= station), default=min(near))
+            return stations.follow(beside) + (station - beside)
+    return stations.follow(station)
 
 
 def merged(model: Model) -> Model:
@@ -43,7 +67,9 @@ def merged(model: Model) -> Model:
     parts: dict[int, Part] = {}
     for axis in dict.fromkeys(part.axis for part in model.parts):
         own = {number: part for number, part in enumerate(model.parts) if part.axis == axis}
-        parts |= _merged_parts(own, levels[axis])
+        # A gap may hold a thin plate that lies on another axis.
+        widest = min((_thickness(part) / 2 for part in model.parts if part.axis != axis), default=np.inf)
+        parts |= _merged_parts(own, levels[axis], widest)
     tolerance = tolerance_for(max(part.x[1] - part.x[0] for part in model.parts if part.x))
     for table in ACTIONS:
         placed = [action for action in getattr(model, table) if action.where and action.where.x]
@@ -51,8 +77,14 @@ def merged(model: Model) -> Model:
             levels[axis][0].merge(station, tolerance)
 
     tables: dict[str, Any] = {"parts": tuple(parts[number] for number in sorted(parts))}
+
+    def followed(entry: Any, table: str) -> Any:
+        x, y, z = levels[entry.axis]
+        if table in STEEL:
+            return moved(entry, x.follow)
+        along = partial(_station_of_cut, model, entry.axis, x) if table == "probes" and entry.cut else x.follow
+        return moved(entry, along, y.follow, z.follow)
+
     for table in (*ACTIONS, *STEEL, "probes"):
-        count = 1 if table in STEEL else 3
-        entries = getattr(model, table)
-        tables[table] = tuple(moved(each, *(own.follow for own in levels[each.axis][:count])) for each in entries)
+        tables[table] = tuple(followed(entry, table) for entry in getattr(model, table))
     return model.model_copy(update=tables)

@@ -75,7 +75,8 @@ class Plane:
         """Return the range of levels of the faces on which the plane lies within the tolerance, or else its own level.
 
         Those are a face that rounding has tilted across it, the two sides of a joint between which it passes, and an
-        end that it just misses. A plane that is put just beside a face, within the bricks, stays beside it.
+        end that it just misses. A plane that is put just beside a face, within the bricks, stays beside it,
+        and one in a thin sheet stays there.
         """
         rounding = self.mesh.tolerance
         lowest, highest = self.planes.brick_extent - self.level
@@ -86,7 +87,9 @@ class Plane:
         is_tilted = np.ptp(depths, axis=1) > rounding
         depths = depths[(np.abs(depths).max(axis=1) <= TOLERANCE) & (is_boundary | is_tilted)]
         misses = not ((lowest[near] <= rounding) & (highest[near] >= -rounding)).any()
-        if not misses and (depths.min(initial=np.inf) > rounding or depths.max(initial=-np.inf) < -rounding):
+        is_beside = depths.min(initial=np.inf) > rounding or depths.max(initial=-np.inf) < -rounding
+        meets_a_sheet = (highest[near] - lowest[near] <= 2 * TOLERANCE).any()
+        if not misses and (is_beside or meets_a_sheet):
             depths = depths[:0]
         return self.level + depths.min(initial=0) - rounding, self.level + depths.max(initial=0) + rounding
 

@@ -19,8 +19,6 @@ from femcreep.mesh.hexahedron import FACES
 from femcreep.structure.staged_mesh import StagedMesh
 from femcreep.structure.supports import PlacedSupport
 
-#: The body to which supports tie the others.
-GROUND = -1
 #: A brick reaches a point that lies this far outside it, in natural coordinates.
 REACH = 0.04
 #: A support holds a point of a brick if it holds nodes with this share of the point's weights.
@@ -51,10 +49,13 @@ class _Link(NamedTuple):
 class _Side(NamedTuple):
     """One side of a joint, as it lies at some places."""
 
-    body: int
     found: Flags  #: whether it reaches each place, (places,)
-    nodes: Ints  #: of its brick there, (places, 8)
-    weights: Floats  #: (places, 8)
+    nodes: Ints  #: of its brick or its face there, (places, 8 or 4)
+    weights: Floats  #: (places, 8 or 4)
+
+    @property
+    def nearest_nodes(self) -> Ints:
+        return np.asarray(self.nodes[np.arange(len(self.nodes)), self.weights.argmax(axis=1)])
 
     def share_of(self, nodes: Ints) -> Floats:
         """Return the share (places,) of each place's movement that follows these nodes."""
@@ -70,20 +71,25 @@ def _connected(first: int, second: int, links: list[_Link], day: float) -> bool:
     return second in reached
 
 
-def _held_links(side: _Side, supports: list[PlacedSupport], directions: Floats) -> Iterator[tuple[_Link, Flags]]:
-    """Yield each support that holds a side in the `directions` (places, 3), with the places at which it does."""
-    for support in supports:
+def _held_links(
+    body: int, side: _Side, supports: list[PlacedSupport], directions: Floats
+) -> Iterator[tuple[_Link, Flags]]:
+    """Yield each support that holds a side of a body in the `directions` (places, 3), and the places where it does."""
+    # Supports that move alike tie their nodes to one ground, which is a body with a negative number.
+    motions = [(each.spec.move, each.spec.history, each.spec.since) if any(each.spec.move) else () for each in supports]
+    for support, motion in zip(supports, motions, strict=True):
         if not (support.spec.fix and np.isin(side.nodes[side.found], support.nodes).any()):
             continue
         # The rows of a `fix` are listed node by node.
         nodes = np.unique(support.nodes)
         held = support.directions.reshape(len(nodes), -1, 3)
-        heaviest = side.nodes[np.arange(len(directions)), side.weights.argmax(axis=1)]
-        nearest = np.minimum(np.searchsorted(nodes, heaviest), len(nodes) - 1)
+        nearest = np.minimum(np.searchsorted(nodes, side.nearest_nodes), len(nodes) - 1)
         along = (np.einsum("pki,pi->pk", held[nearest], directions) ** 2).sum(axis=1) > 0.5
+        if support.spec.lifts_off:
+            along &= np.abs(directions[:, 1]) <= np.sqrt(0.5)
         since = -np.inf if support.spec.since is None else support.spec.since
         until = np.inf if support.spec.until is None else support.spec.until
-        yield _Link(frozenset((side.body, GROUND)), since, until), along & (side.share_of(nodes) > HELD)
+        yield _Link(frozenset((body, -1 - motions.index(motion))), since, until), along & (side.share_of(nodes) > HELD)
 
 
 class JointEdges:
@@ -101,9 +107,9 @@ class JointEdges:
         keys = np.c_[contact.joints[points], contact.corners[points, corners], directions]
         edge_nodes, examples, of_term = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         of_term = of_term.ravel()
-        covered = self._covered(edge_nodes, points, of_term)
-        needed = self._when_needed(edge_nodes, points[examples], covered, supports)
-        partners = self._partners(edge_nodes, points, of_term)
+        opposite = self._opposite(edge_nodes, points, of_term)
+        needed = self._when_needed(edge_nodes, points[examples], opposite, supports)
+        partners = self._partners(edge_nodes, opposite)
 
         # Nodes with one partner share a spring, so a coarser master is never asked to follow more than it can.
         used = needed[of_term].sum(axis=1) > 0
@@ -122,31 +128,28 @@ class JointEdges:
         """Return which of the springs hold after the events of a day."""
         return self._needed[:, np.searchsorted(self._days, day, side="right") - 1]
 
-    def _covered(self, edge_nodes: Ints, points: Ints, of_term: Ints) -> Flags:
-        """Return which edge nodes (n,) lie opposite a face of their master, and not beyond its rim."""
-        contact = self._contact
-        locator = self._staged.locator
-        faces = contact.faces[points, 1]
-        weights = locator.weights_in(faces // 6, self._staged.mesh.points[contact.nodes[edge_nodes[of_term, 1]]])
-        on_face = np.take_along_axis(weights, FACES[faces % 6], axis=1)
-        within = on_face.min(axis=1, initial=0) >= -TOLERANCE / locator.sides[faces // 6]
-        return np.bincount(of_term, within, len(edge_nodes)) > 0
-
-    def _partners(self, edge_nodes: Ints, points: Ints, of_term: Ints) -> Ints:
-        """Return for each edge node (n,) the nearest node of the master. A joint of one face keeps its own nodes."""
+    def _opposite(self, edge_nodes: Ints, points: Ints, of_term: Ints) -> _Side:
+        """Return the master's face opposite each edge node (n, 3). It is not `found` for a node beyond its rim."""
         contact = self._contact
         mesh = self._staged.mesh
-        own = contact.nodes[edge_nodes[:, 1]]
-        opposite = mesh.faces[contact.faces[points, 1]]
-        distances = np.linalg.norm(mesh.points[opposite] - mesh.points[own[of_term], None], axis=2)
-        order = np.argsort(-distances.min(axis=1))
-        partners = np.zeros(len(own), dtype=int)
-        # Of the terms of one node, the nearest is written last.
-        partners[of_term[order]] = opposite[order, distances.argmin(axis=1)[order]]
-        faces = np.bincount(np.unique(np.c_[contact.joints, contact.faces[:, 0]], axis=0)[:, 0])
-        return np.where(faces[edge_nodes[:, 0]] == 1, own, partners)
+        locator = self._staged.locator
+        faces = contact.faces[points, 1]
+        weights = locator.weights_in(faces // 6, mesh.points[contact.nodes[edge_nodes[of_term, 1]]])
+        weights = np.take_along_axis(weights, FACES[faces % 6], axis=1)
+        weights /= weights.sum(axis=1, keepdims=True)
+        # Of the terms of one node, that whose face holds it best comes first.
+        order = np.lexsort((-weights.min(axis=1), of_term))
+        best = order[np.unique(of_term[order], return_index=True)[1]]
+        found = weights[best].min(axis=1) >= -TOLERANCE / locator.sides[faces[best] // 6]
+        return _Side(found, mesh.faces[faces[best]], weights[best])
 
-    def _links(self, edge_nodes: Ints, supports: list[PlacedSupport]) -> dict[_Link, Flags]:
+    def _partners(self, edge_nodes: Ints, opposite: _Side) -> Ints:
+        """Return for each edge node (n,) the nearest node of the master. A joint of one face keeps its own nodes."""
+        contact = self._contact
+        faces = np.bincount(np.unique(np.c_[contact.joints, contact.faces[:, 0]], axis=0)[:, 0])
+        return np.where(faces[edge_nodes[:, 0]] == 1, contact.nodes[edge_nodes[:, 1]], opposite.nearest_nodes)
+
+    def _links(self, edge_nodes: Ints, opposite: _Side, supports: list[PlacedSupport]) -> dict[_Link, Flags]:
         """Return all that ties bodies together at the edge nodes (n, 3), each with the nodes (n,) at which it does.
 
         Of two joints that both leave a place out, only the earlier counts for the later, so that one of them holds it.
@@ -158,30 +161,34 @@ class JointEdges:
         links: dict[_Link, Flags] = defaultdict(lambda: np.zeros(len(nodes), dtype=bool))
         for joint in range(contact.joints.max() + 1):
             own = np.flatnonzero(contact.joints == joint)
+            bodies = contact.bodies[own[0]].tolist()
             sides = []
-            for body, faces in zip(contact.bodies[own[0]].tolist(), contact.faces[own].T, strict=True):
+            for faces in contact.faces[own].T:
                 rank = np.full(len(mesh.bricks), np.inf)
                 rank[faces // 6] = 0
                 bricks, weights = self._staged.locator.find(mesh.points[nodes], rank, REACH)
-                sides.append(_Side(body, bricks >= 0, mesh.bricks[bricks], weights))
-                for link, held in _held_links(sides[-1], supports, contact.frames[places, directions]):
+                sides.append(_Side(bricks >= 0, mesh.bricks[bricks], weights))
+            # The joint's own nodes reach their master across any gap that the joint bridges.
+            across = opposite._replace(found=opposite.found & (joints == joint))
+            for body, side in zip([*bodies, bodies[1]], [*sides, across], strict=True):
+                for link, held in _held_links(body, side, supports, contact.frames[places, directions]):
                     links[link] |= held
             passes = (sides[0].found & sides[1].found) | np.isin(places, contact.corners[own])
             omitted = [contact.nodes[contact.corners[own][self._left_out[own, :, each]]] for each in range(3)]
             leaves_out = np.choose(directions, [sides[0].share_of(each) > 0.5 for each in omitted])
-            link = _Link(frozenset(side.body for side in sides), float(contact.days[own[0]]), np.inf)
+            link = _Link(frozenset(bodies), float(contact.days[own[0]]), np.inf)
             links[link] |= passes & (joint != joints) & (~leaves_out | (joint < joints))
         return links
 
-    def _when_needed(self, edge_nodes: Ints, examples: Ints, covered: Flags, supports: list[PlacedSupport]) -> Flags:
+    def _when_needed(self, edge_nodes: Ints, examples: Ints, opposite: _Side, supports: list[PlacedSupport]) -> Flags:
         """Return on which days (n, days) nothing else ties the two sides at each edge node, whose point is given."""
         if not len(edge_nodes):
             return np.zeros((0, len(self._days)), dtype=bool)
         contact = self._contact
-        links = self._links(edge_nodes, supports)
+        links = self._links(edge_nodes, opposite, supports)
         for link, present_at in links.items():
             # Two masters of one body are joined at a node only if both reach it, unlike two planks with a gap.
-            present_at &= covered | ~np.isin(contact.bodies[examples], list(link.bodies)).all(axis=1)
+            present_at &= opposite.found | ~np.isin(contact.bodies[examples], list(link.bodies)).all(axis=1)
         situations = np.c_[edge_nodes[:, 0], np.transpose(list(links.values()))]
         situations, firsts, of_node = np.unique(situations, axis=0, return_index=True, return_inverse=True)
         needed = np.zeros((len(situations), len(self._days)), dtype=bool)

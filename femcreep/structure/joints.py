@@ -126,8 +126,7 @@ def _mortar_springs(contact: Contact, fixed: Flags) -> tuple[list[_Springs], Fla
         shares = contact.weights[points]
         for direction in range(3):
             free = ~taken[corners, direction]
-            free |= ~free.any(axis=1, keepdims=True)
-            left = (shares * ~free).sum(axis=1, keepdims=True) / free.sum(axis=1, keepdims=True)
+            left = (shares * ~free).sum(axis=1, keepdims=True) / np.maximum(free.sum(axis=1, keepdims=True), 1)
             owners = points[np.nonzero(free)[0]]
             rows = np.unique(corners[free], return_inverse=True)[1]
             directions = contact.frames[corners[free], direction]

@@ -65,6 +65,20 @@ def test_friction_from_coarser_rounding_is_named():
     assert "to and fro" not in warnings(listed("wave", 250).round())
 
 
+def test_an_axis_of_points_on_a_grade_adds_only_the_friction_of_its_curve():
+    """The axis turns through a third of a radian in plan, so the force falls to exp(−μ / 3)."""
+    angles = np.linspace(0, 1 / 3, 81)
+    points = 60000 * np.c_[np.sin(angles), 0.06 * angles, 1 - np.cos(angles)]
+    tables = deck([rectangle("girder", 400, 1200, None, [1000, 600], axis="a")], 1)
+    tables["axes"] = {"a": {"profile": {"points": points.tolist()}}}
+    tables["supports"] = [{"where": {"x": 0}, "fix": ["x", "y", "z"], "axis": "a"}]
+    tables["tendons"] = [tendon([[0, 600, 100], [20000, 600, 100]], axis="a", friction=0.2)]
+    tables["probes"] = [{"name": "P", "axis": "a", "tendon": "t", "x": 19990, "quantity": "force"}]
+    found = solve(tables)
+    assert found.probe("P") == pytest.approx(2e6 * np.exp(-0.2 / 3), rel=0.003)
+    assert not any("to and fro" in text for text in found.warnings)
+
+
 @pytest.mark.parametrize("skew", [0, 20])
 @pytest.mark.parametrize("shape", ["arc", "points"])
 def test_a_plate_fits_the_end_of_a_curved_or_skew_girder(shape, skew):

@@ -14,6 +14,11 @@ PIERS = {
     "on the first": [{"where": LINE, "fix": ALL, "axis": "a"}],
     "on the second": [{"where": {"x": 0, "y": 0}, "fix": ALL, "axis": "b"}],
     "on both": [{"where": LINE, "fix": ALL}],
+    "on both faces": [{"where": {"x": 6000}, "fix": ["y"]}, {"where": {"x": 0, "y": 0}, "fix": ["x"]}],
+    "on both faces, and lifting": [
+        {"where": {"x": 6000}, "fix": ["y"], "lifts_off": True},
+        {"where": {"x": 0, "y": 0}, "fix": ["x"]},
+    ],
     "on both for a time": [
         {"where": LINE, "fix": ["y"]},
         {"where": LINE, "fix": ["x"], "until": 5},
@@ -89,6 +94,16 @@ def test_a_checkpoint_from_before_joints_and_gaps_were_mended_is_taken_up(name, 
     status, output = command("run", stored / f"{name}.toml", "--resume", "--no-report")
     assert (status, note in output) == (0, True), output
     assert femcreep.Results(tmp_path / "out").probe("reaction") == pytest.approx(reaction, rel=0.005)
+
+
+def test_a_joint_that_lifts_off_its_support_still_carries_shear():
+    """The lifted cantilever is determinate, and its tip rises by P L³ / 3 EI."""
+    parts = [rectangle("a", 200, 200, [0, 2000], 200), rectangle("b", 200, 200, None, 200, axis="b")]
+    supports = [{"where": {"x": 0}, "fix": ALL}, {"where": {"x": 2000}, "fix": ["y"], "lifts_off": True}]
+    tables = deck(parts, 1, CONCRETE, axes={"b": along(2000, 4000)}, supports=supports)
+    tables["loads"] = [{"where": {"x": 4000}, "force": [0, 1000, 0], "from": 1}]
+    tables["probes"] = [point("tip", [4000, 0, 0], "uy")]
+    assert solve(tables).probe("tip") == pytest.approx(1000 * 4000**3 / (3 * 30000 * 200**4 / 12), rel=0.005)
 
 
 def layered(parts, **tables):

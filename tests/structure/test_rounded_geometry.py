@@ -130,6 +130,49 @@ def test_supports_loads_cuts_and_steel_meet_faces_that_were_rounded_otherwise():
     assert shears == pytest.approx([-9 / 16, 1 / 16, 1 / 16], abs=0.002)
 
 
+@pytest.mark.parametrize("joint", [5999, 6000])
+def test_a_cut_keeps_its_side_of_a_support_that_is_moved(joint):
+    """Under 3 N/mm, the shear on either side of the pier of two equal spans is 5 w L / 8."""
+    parts = [rectangle("a", 300, 400, [0, joint], [250, 200]), rectangle("b", 300, 400, [joint, 12000], [250, 200])]
+    supports = [{"where": {"x": x, "y": 0}, "fix": ["y", "z"] if x else ALL} for x in (0, 6000, 12000)]
+    loads = [weight(1), {"where": {"x": [3000, 5999], "y": 400}, "force": [0, -1, 0], "from": 1}]
+    probes = [cut("before", 5999, "V"), cut("beyond", 6000, "V")]
+    found = solve(deck(parts, 1, CONCRETE, supports=supports, loads=loads, probes=probes))
+    assert [found.probe("before"), found.probe("beyond")] == pytest.approx([-11250, 11250], rel=0.005)
+
+
+def test_a_thin_plate_on_another_axis_keeps_its_place_and_can_be_cut():
+    parts = [rectangle("a", 300, 600, [0, 4000], [500, 300]), rectangle("b", 300, 600, [4001, 8000], [500, 300])]
+    parts.append(rectangle("plate", 300, 600, [4000, 4001], 300, "steel", axis="p"))
+    tables = cantilever(parts, axes={"p": {"profile": {"points": [[0, 0, 0], [8000, 0, 0]]}}})
+    tables["probes"].append(cut("M", 4000.5, "M", part="plate"))
+    found = solve(tables)
+    assert found.probe("tip") == tip_of(300 * 600**3 / 12)
+    assert found.probe("M") == pytest.approx(-4e6, rel=0.001)
+
+
+@pytest.mark.parametrize("corner", [[], [[4000.4, 300, 0]]], ids=["straight", "with a corner in the gap"])
+def test_a_tendon_crosses_the_gap_of_a_joint(corner):
+    parts = [rectangle("a", 300, 600, [0, 4000], [500, 300]), rectangle("b", 300, 600, None, [500, 300], axis="b")]
+    tables = cantilever(parts, axes={"b": {"profile": {"points": [[4000.8, 0, 0], [8000, 0, 0]]}}}, loads=[])
+    stressing = {"method": "post-tensioned", "area": 1000, "force": 1e6, "stress_at": 1}
+    profile = {"points": [[0, 300, 0], *corner, [8000, 300, 0]]}
+    tables["tendons"] = [{"name": "t", "material": "strand", "profile": profile, **stressing}]
+    tables["probes"] = [cut(str(x), x, "N", material="concrete") for x in (2000, 6000)]
+    found = solve(tables)
+    assert [found.probe("2000"), found.probe("6000")] == pytest.approx([-1e6, -1e6], rel=1e-4)
+
+
+def test_a_step_in_temperature_within_the_tolerance_lies_on_the_face():
+    """Free of restraint, the stress jumps there by E α ΔT."""
+    parts = [rectangle("web", 300, 400, [0, 8000], 500), rectangle("slab", 300, 200, [0, 8000], 500, y=400)]
+    tables = cantilever(parts, loads=[], temperatures=[{"change": 10, "profile": [[400, 0], [400.5, 1]], "from": 1}])
+    tables["probes"] = [point(name, [4000, 400, 0], "sxx", part=name) for name in ("web", "slab")]
+    found = solve(tables)
+    assert found.probe("web") - found.probe("slab") == pytest.approx(3, rel=0.001)
+    assert not any("too tall" in text for text in found.warnings)
+
+
 def turned(offset):
     """A cantilever whose axis ends `offset` to the side, and which is held and cut in global coordinates."""
     axes = {"a": {"profile": {"points": [[0, 0, 0], [8000, 0, offset]]}}}

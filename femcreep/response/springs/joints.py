@@ -28,7 +28,7 @@ class JointSprings(Springs):
     def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
         """A checkpoint of version 0.2 lacks the springs on the edges of joints, which come last and were slack.
 
-        If it tied a joint from the other side, the next step restores balance, as the springs are nearly rigid.
+        Where its springs were others, the next step finds their forces from balance, as they are nearly rigid.
         """
         super().restore(arrays, prefix)
         count = len(self._joints.stiffness)
