@@ -106,24 +106,26 @@ def loads_on(frame, elements, day):
     if day < FIRST_DAY:
         return on_points, on_elements
     for member in frame.members:
-        spread = np.array([0, -UNIT_WEIGHT * member.area])
+        own_weight = np.array([0, -UNIT_WEIGHT * member.area])
         if member.concrete.hangs_wet(day):
-            weight = spread[1] * (member.end - member.start)
+            weight = own_weight[1] * (member.end - member.start)
             # A part that spans is symmetric, and its formwork passes no moment.
             lever = member.point(member.middle)[0] - member.roots[0][0] if len(member.roots) == 1 else 0
             for root in member.roots:
                 on_points[root] += [0, weight / len(member.roots), weight * lever]
         slab = member.slab
         if slab and (slab.concrete.stands(day) or slab.concrete.hangs_wet(day)):
-            spread[1] -= UNIT_WEIGHT * slab.width * slab.thickness
-        direction = 0 if member.upright else 1
+            own_weight[1] -= UNIT_WEIGHT * slab.width * slab.thickness
+        spread = np.zeros(2)
         for load in frame.loads:
             if load.member is member and load.since <= day < load.until:
                 target = spread if load.spread else on_points[member.point(member.middle)]
-                target[direction] += load.value
+                target[0 if member.upright else 1] += load.value
+        # A pressure does not act where a wall stands on a floor.
+        under_walls = any(leg.start > member.centre for leg in frame.legs)
         for element in elements:
             if element.member is member and not element.link and element.stands(day):
-                on_elements[element] += spread
+                on_elements[element] += own_weight + (0 if under_walls and element.in_a_joint else spread)
     return on_points, on_elements
 
 

@@ -122,7 +122,9 @@ def short_term(trial, dice):
     solved = trial.solve(drawing)
     results = solved.run.results
     length, force = UNITS[frame.units]
-    for member in (None, *results.members):
+    # The beams that have no axis are the main member, which has no name.
+    main = [] if all(beam.own_axis for beam in frame.beams) else [None]
+    for member in (*main, *results.members):
         envelope = results.envelope("alone", day, member)
         permanent = results.section_forces(day, member=member)
         loaded = results.section_forces(instant, member=member)

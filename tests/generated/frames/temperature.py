@@ -55,10 +55,13 @@ def hold_same(trial, tables, other, days):
 
 
 def air_by_either_key(trial, dice):
-    """A concrete's `temperature` equals the same temperature of the fresh concrete and of the air."""
+    """A concrete's `temperature` equals the same temperature of the fresh concrete and of the air.
+
+    The law mc2010 is left out. It also scales its creep by the key `temperature` alone, and warns if the air differs.
+    """
     degrees = dice.pick(5, 10, 30)
     loaded = dice.pick(3, 7, 14)
-    law = dice.choice(list(CEMENTS))
+    law = dice.choice([name for name in CEMENTS if name != "mc2010"])
     tables = hydrating(law, loaded, loaded + 10, heat=0, temperature=degrees)
     other = hydrating(law, loaded, loaded + 10, heat=0, temperature=20)
     other["materials"]["concrete"]["hydration"]["placed_at"] = degrees
