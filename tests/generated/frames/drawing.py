@@ -274,7 +274,8 @@ class Drawing:
         face = member.faces[load.value < 0] + (member.slab.thickness if member.slab else 0)
         where = {place.across: place.offset(face)}
         if load.spread:
-            where[place.along] = [place.station(member.start), place.station(self._end(member))]
+            start, end = self.frame.loaded_stretch(member)
+            where[place.along] = [place.station(start), place.station(min(end, self._end(member)))]
             width = member.slab.width if member.slab else member.width
             entry = place.entry(where=where, pressure=abs(load.value) / width)
         else:

@@ -121,11 +121,11 @@ def loads_on(frame, elements, day):
             if load.member is member and load.since <= day < load.until:
                 target = spread if load.spread else on_points[member.point(member.middle)]
                 target[0 if member.upright else 1] += load.value
-        # A pressure does not act where a wall stands on a floor.
-        under_walls = any(leg.start > member.centre for leg in frame.legs)
+        start, end = frame.loaded_stretch(member)
         for element in elements:
             if element.member is member and not element.link and element.stands(day):
-                on_elements[element] += own_weight + (0 if under_walls and element.in_a_joint else spread)
+                middle = (element.start[member.upright] + element.end[member.upright]) / 2
+                on_elements[element] += own_weight + spread * (start < middle < end)
     return on_points, on_elements
 
 

@@ -124,7 +124,7 @@ class Support:
 class Load:
     """A load across a member: along y on a level one, and along x on an upright one.
 
-    It is spread over the whole length in N/mm, or else it acts at the middle in N.
+    It is spread over the free length in N/mm, or else it acts at the middle in N.
     """
 
     member: Member
@@ -176,6 +176,11 @@ class Frame:
                 for station, face in zip((leg.end, leg.start), beam.faces, strict=True):
                     if abs(station - face) < 1e-3 and beam.start < leg.centre <= beam.end:
                         yield leg, beam, station
+
+    def loaded_stretch(self, member):
+        """The stations between which a spread load acts. On a floor it leaves out the walls that stand there."""
+        walls = [leg for leg, beam, station in self.corners() if beam is member and station == leg.start]
+        return (walls[0].faces[1], walls[-1].faces[0]) if walls else (member.start, member.end)
 
     def days(self):
         """The days on which something happens."""
