@@ -26,6 +26,8 @@ LATE_START = 90
 JACK_LIMIT = 0.8
 #: The share of a tendon's force from which friction in a zigzag is worth a warning.
 NOTABLE_FRICTION = 0.005
+#: Formwork is unlikely to cantilever by more than this many times the depth of its part.
+LONGEST_BRACKET = 8.0
 #: Shrinkage smaller than this is not worth a warning.
 NEGLIGIBLE_STRAIN = 10e-6
 #: MPa. The strongest class of EN 1992-1-1 has this mean strength.
@@ -87,6 +89,38 @@ def _of_supports_and_loads(structure: Structure) -> Iterator[RunWarning]:
         if until is not None and structure.calendar.start < until <= first:
             text = f"'{support.name}' ends by day {first:g}, when its part joins, so it never holds anything"
             yield RunWarning("idle support", text, support.name, until)
+
+
+def _of_hanging_spans(structure: Structure) -> Iterator[RunWarning]:
+    """Warn of a wet part that reaches far out to a support of its own, which carries none of it until it joins."""
+    mesh = structure.mesh
+    staged = structure.staged
+    for number, part in enumerate(structure.model.parts):
+        if (
+            part.joined is None
+            or part.propped
+            or not part.cast < part.joined
+            or part.joined <= structure.calendar.start
+        ):
+            continue
+        bricks = mesh.part == number
+        own = mesh.nodes_of(bricks) & (staged.node_joined == part.joined)
+        borne = [each.points[own[each.nodes] & (np.abs(each.directions[:, 1]) > 0.5)] for each in structure.supports]
+        if not sum(map(len, borne)):
+            continue
+        pairs = np.r_[mesh.touching, mesh.touching[:, ::-1]]
+        carriers = pairs[bricks[pairs[:, 0]] & (staged.brick_joined[pairs[:, 1]] < part.joined), 1]
+        if len(carriers):
+            corners = mesh.points[np.unique(mesh.bricks[carriers])]
+            outside = np.concatenate(borne) - np.clip(np.concatenate(borne), corners.min(axis=0), corners.max(axis=0))
+            reach = float(np.linalg.norm(outside[:, ::2], axis=1).max())
+            if reach > LONGEST_BRACKET * np.ptp(mesh.points[mesh.bricks[bricks], 1]):
+                text = (
+                    f"while it is wet, '{part.name}' hangs on the structure as a cantilever of "
+                    f"{structure.units.station(reach)}, and its own supports carry nothing; if it stands on falsework, "
+                    "give it `propped = true`"
+                )
+                yield RunWarning("hanging span", text, part.name, part.cast, size=reach)
 
 
 def _of_material(material: AgeingMaterial, end: float) -> Iterator[RunWarning]:
@@ -176,6 +210,7 @@ def input_warnings(structure: Structure) -> Iterator[RunWarning]:
     yield from (RunWarning("mesh", text) for text in structure.mesh.warnings)
     yield from _of_tendons(structure)
     yield from _of_supports_and_loads(structure)
+    yield from _of_hanging_spans(structure)
     for part in structure.parts:
         yield from _of_material(part.material, structure.calendar.end)
     for part in structure.parts:

@@ -51,7 +51,11 @@ def _mark(structure: Structure, prism: Prism, x: float, z: float | None) -> Mark
 
 
 def _marks(structure: Structure, spec: Casting) -> list[Mark]:
-    """In the order of joining. A joint belongs to the earlier of its parts."""
+    """In the order of joining. A joint belongs to the earlier of its parts, and then to one on falsework."""
+
+    def precedence(mark: Mark) -> tuple[float, bool]:
+        return structure.parts[mark.part].joined, not structure.model.parts[mark.part].propped
+
     prisms = []
     for prism in sorted(prisms_of(structure.model), key=lambda prism: structure.parts[prism.number].joined):
         placed = structure.parts[prism.number]
@@ -64,9 +68,12 @@ def _marks(structure: Structure, spec: Casting) -> list[Mark]:
     for prism, own in zip(prisms, stations, strict=True):
         for x in own.tolist():
             mark = _mark(structure, prism, x, spec.z)
-            if np.linalg.norm(points[: len(marks)] - mark.point, axis=1).min(initial=np.inf) > TOLERANCE:
+            same = np.flatnonzero(np.linalg.norm(points[: len(marks)] - mark.point, axis=1) <= TOLERANCE)
+            if not len(same):
                 points[len(marks)] = mark.point
                 marks.append(mark)
+            elif precedence(mark) < precedence(marks[same[0]]):
+                marks[same[0]] = mark
     return marks
 
 

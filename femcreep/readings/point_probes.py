@@ -11,7 +11,7 @@ from femcreep.base.geometry import TOLERANCE
 from femcreep.elements.tensors import as_matrices
 from femcreep.model.probes import Probe
 from femcreep.readings.fields import derived_field
-from femcreep.readings.since import Reading
+from femcreep.readings.since import Reading, SinceStriking
 from femcreep.response.regions import Region
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
@@ -80,9 +80,17 @@ def _displacement(structure: Structure, probe: Probe, brick: int, weights: Float
         joined = max(joined, *(structure.staged.node_joined[own].max() for own, _ in references))
     if probe.since is not None and structure.calendar.start < joined and probe.since < joined:
         raise InputError(f"it can be read only from day {joined:g}, when the concrete there joins", "since")
-    return lambda state: (
-        weights @ (state.displacement.reshape(-1, 3)[nodes] @ direction) if joined <= state.step.start else 0.0
-    )
+
+    def read(state: State) -> float:
+        return weights @ (state.displacement.reshape(-1, 3)[nodes] @ direction) if joined <= state.step.start else 0.0
+
+    def offset(state: State) -> float:
+        return weights @ state.start[3 * nodes + 1] * direction[1] if state.wet.struck[brick] else 0.0
+
+    born = float(structure.staged.brick_joined[brick])
+    if references and probe.since is None and born > structure.calendar.start:
+        return SinceStriking(read, born, offset, joined)
+    return read
 
 
 def _turned(values: Floats, frame: Floats, shear: float) -> Floats:

@@ -1,7 +1,7 @@
-"""A probe that counts from a day."""
+"""Probes that count from a day."""
 
-from collections.abc import Callable
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
 
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.response.state import State
@@ -22,3 +22,27 @@ class Since(Checkpointed):
         if state.step.end == self._day:
             self._then = float(self._read(state))
         return self._read(state) - self._then if state.step.end > self._day else 0.0
+
+
+class SinceStriking(Since):
+    """A relative displacement in a later part, which may stand on falsework until it joins on `day`.
+
+    Falsework holds the part at its drawn level, wherever its supports have gone by then. That offset from them is no
+    deflection of the part, so it is left out. `offset` gives it from the state of the step in which the part joins.
+    """
+
+    def __init__(self, read: Reading, day: float, offset: Reading, readable: float) -> None:
+        """It reads zero before the day `readable`, on which all that it is relative to stands."""
+        super().__init__(read, day)
+        self._readable = readable
+        self._offset = offset
+
+    def restore(self, arrays: Mapping[str, Any], prefix: str = "") -> None:
+        """A checkpoint of version 0.2 lacks the offset, because there such a part began with the structure's shape."""
+        if prefix + "value" in arrays:
+            super().restore(arrays, prefix)
+
+    def __call__(self, state: State) -> float:
+        if state.step.opens and state.step.start == self._day:
+            self._then = float(self._offset(state))
+        return self._read(state) - self._then if state.step.start >= self._readable else 0.0

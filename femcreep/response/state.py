@@ -47,6 +47,7 @@ class WetWeight:
 
 class WetConcrete(NamedTuple):
     hanging: Flags  #: the wet bricks that hang on the structure, (bricks,)
+    struck: Flags  #: the bricks that falsework held at their drawn level until they joined, (bricks,)
     weight: WetWeight
     #: Gives the displacement (unknowns,) of the structure after the day's events, but without the concrete cast then.
     before_pouring: Callable[[], Floats]

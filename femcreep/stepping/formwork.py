@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
 from femcreep.linalg.factorise import Factoriser
 from femcreep.linalg.stack import Stack
 from femcreep.linalg.subspace import SubspaceSolver
 from femcreep.linalg.system import Response, System
-from femcreep.stepping.contact import FLAT, Contact, contact_of, face_normals, faces_of
+from femcreep.stepping.contact import FLAT, Contact, contact_of, face_normals, faces_of, spans
+from femcreep.stepping.tributary import between_supports
 from femcreep.structure.holds import Holds
 from femcreep.structure.mirrors import Mirrors, rows_of
 from femcreep.structure.stability import bodies
@@ -59,6 +60,8 @@ class Formwork:
         parts = structure.model.parts
         self._cast = np.array([part.cast for part in parts])[structure.mesh.part]
         self._propped = np.array([part.propped for part in parts])[structure.mesh.part]
+        #: The bricks that were born at their drawn level on falsework, so far in this process.
+        self.struck = np.zeros(len(structure.mesh.bricks), dtype=bool)
 
     @cached_property
     def mirrors(self) -> Mirrors:
@@ -91,14 +94,15 @@ class Formwork:
         """Continue a `displacement` (unknowns,) into the formwork that hangs on the structure after a day's events."""
         standing = self.structure.staged.brick_joined <= day
         hanging = self.attached(standing, ~standing & ~self._propped & (self._cast <= day)) >= 0
-        return self._continued(standing, hanging, displacement, [rows_of(self.mirrors.through(hanging))])
+        continued = self._continued(standing, hanging, displacement, [rows_of(self.mirrors.through(hanging))])
+        return self._straightened(standing, hanging, continued, np.zeros(0, int))
 
     def at_birth(self, day: float, displacement: Floats) -> Floats:
         """Continue a `displacement` (unknowns,) into the parts that join on a day.
 
         A part that hung wet has moved with the structure, and its own supports take it where it is. A part on
-        falsework has its drawn level, and so has a precast one that is set down on a support. A part that touches
-        nothing keeps its drawn shape.
+        falsework has its drawn level. Any other is straight between the places that bear it, which for a precast part
+        include its supports. A part that touches nothing keeps its drawn shape.
         """
         structure = self.structure
         mesh = structure.mesh
@@ -107,21 +111,58 @@ class Formwork:
         was_wet = new & ~self._propped & (self._cast < day)
         hung = was_wet if (was_wet == new).all() else self.attached(standing, was_wet) >= 0
         rows = [rows_of(self.mirrors.through(hung))]
-        if (placed := new & ~hung).any():
-            own = mesh.nodes_of(placed) & ~mesh.nodes_of(standing)
-            borne = np.zeros(len(mesh.points), dtype=bool)
-            for support in structure.supports:
-                holding = support.holding(day) & own[support.nodes]
-                borne[support.nodes[holding & (np.abs(support.directions[:, 1]) > FLAT)]] = True
-                if support.rigid:
-                    rows.append((support.nodes[holding], support.directions[holding]))
-            labels = bodies(mesh, placed)
-            set_down = np.isin(labels, labels[placed & borne[mesh.bricks].any(axis=1)])
-            on_falsework = placed & (self._propped | was_wet | set_down)
-            if on_falsework.any():
-                soffit = self._soffit(standing, on_falsework, displacement)
-                rows.append((soffit, np.tile([0.0, 1.0, 0.0], (len(soffit), 1))))
-        return self._continued(standing, new, displacement, rows)
+        placed = new & ~hung
+        own = mesh.nodes_of(placed) & ~mesh.nodes_of(standing)
+        borne = [np.zeros(0, int)]
+        for support in structure.supports if placed.any() else ():
+            holding = support.holding(day) & own[support.nodes]
+            borne.append(support.nodes[holding & (np.abs(support.directions[:, 1]) > FLAT)])
+            if support.rigid:
+                rows.append((support.nodes[holding], support.directions[holding]))
+        level = np.concatenate(borne)
+        straight = new.copy()
+        on_falsework = placed & (self._propped | was_wet)
+        if on_falsework.any():
+            soffit, held = self._soffit(standing, on_falsework, displacement)
+            labels = bodies(mesh, on_falsework)
+            struck = np.isin(labels, labels[soffit // 6])
+            self.struck |= struck
+            straight &= ~struck
+            level = np.r_[level, held]
+        rows.append((level, np.tile([0.0, 1.0, 0.0], (len(level), 1))))
+        continued = self._continued(standing, new, displacement, rows)
+        return self._straightened(standing, straight, continued, np.flatnonzero(mesh.nodes_of(new & ~straight)), level)
+
+    def _straightened(self, standing: Flags, new: Flags, displacement: Floats, *kept: Ints) -> Floats:
+        """Return the displacement with each body of `new` bricks that spans made straight between its contacts.
+
+        A smooth shape would take up the tilt of every contact, and neither formwork nor a precast beam does that.
+        The nodes that are `kept` (n,) bear a body as its contacts do.
+        """
+        structure = self.structure
+        mesh = structure.mesh
+        displacement = displacement.copy()
+        lifts = displacement[1 : mesh.points.size : 3]
+        labels = bodies(mesh, new) if new.any() else np.zeros(0, int)
+        for label in range(labels.max(initial=-1) + 1):
+            body = labels == label
+            contact = contact_of(structure, body, standing)
+            mirrors = self.mirrors.through(body)
+            bearing = np.intersect1d(np.concatenate(kept), mesh.bricks[body])
+            if len(contact.faces) and (len(bearing) or spans(mesh, body, contact, mirrors)):
+                fixed = np.union1d(mesh.faces[contact.faces], bearing)
+                lifts[:] = between_supports(mesh, body, self.vertical_ties(body), fixed, rows_of(mirrors)[0], lifts)
+        return displacement
+
+    def vertical_ties(self, body: Flags) -> Sparse:
+        """Return the stiffness (nodes, nodes) along y of the joints within a body, for a modulus of one."""
+        joints = self.structure.joints
+        count = len(self.structure.mesh.points)
+        if not joints:
+            return sparse.csr_array((count, count))
+        springs = np.flatnonzero(joints.among(body))
+        vertical = joints.rows[springs][:, 1::3]
+        return sparse.csr_array(vertical.T @ (vertical * joints.unit_stiffness[springs, None]))
 
     def _continued(self, standing: Flags, new: Flags, displacement: Floats, rows: list[tuple[Ints, Floats]]) -> Floats:
         """Continue a displacement into the `new` bricks. `rows` hold some nodes (n,) at rest in directions (n, 3)."""
@@ -136,11 +177,11 @@ class Formwork:
         continued = body.solve(np.zeros_like(displacement), displacement * fixed).vector
         return np.where(body.system.free, continued, displacement)
 
-    def _soffit(self, standing: Flags, new: Flags, displacement: Floats) -> Ints:
-        """Return the nodes that falsework keeps at their drawn level: those on the underside of the `new` bricks.
+    def _soffit(self, standing: Flags, new: Flags, displacement: Floats) -> tuple[Ints, Ints]:
+        """Return the faces of the `new` bricks that lie on falsework, and the nodes that it keeps at their drawn level.
 
-        Left out are the stations at which they rest on the structure, as a slab on its girders does, and a ramp from
-        each place where they meet a structure that is not at its own drawn level.
+        The faces leave out the stations at which the bricks rest on the structure, as a slab on its girders does. The
+        nodes also leave out a ramp from each place where they meet a structure that is not at its own drawn level.
         """
         from scipy.spatial import KDTree
 
@@ -149,12 +190,13 @@ class Formwork:
         faces = faces_of(new)
         faces = faces[~(standing | new)[mesh.neighbours[faces]] | (mesh.neighbours[faces] < 0)]
         faces = faces[face_normals(mesh, faces)[:, 1] < -FLAT]
-        nodes = np.unique(mesh.faces[faces[~self._beside_a_seat(faces, contact)]])
+        faces = faces[~self._beside_a_seat(faces, contact)]
+        nodes = np.unique(mesh.faces[faces])
         if not len(contact.faces):
-            return nodes
+            return faces, nodes
         lifts = contact.on_standing @ displacement[1 : mesh.points.size : 3]
         distances, nearest = KDTree(contact.on_new @ mesh.points).query(mesh.points[nodes])
-        return np.asarray(nodes[RAMP * distances > np.abs(lifts[nearest])])
+        return faces, nodes[RAMP * distances > np.abs(lifts[nearest])]
 
     def _beside_a_seat(self, faces: Ints, contact: Contact) -> Flags:
         """Tell which faces lie at a station of their axis at which the concrete rests on the structure."""

@@ -109,7 +109,9 @@ class Integrator(Checkpointed):
         if self._system and (step.watched or step.stored):
             allowed = max(allowed, self._system.noise(self._response.displacement))
         continued = partial(self._formwork.while_wet, step.start)
-        wet = WetConcrete(loads.hanging, loads.wet, partial(self._before_pouring, step), continued)
+        wet = WetConcrete(
+            loads.hanging, self._formwork.struck, loads.wet, partial(self._before_pouring, step), continued
+        )
         return State(self._structure, self._response, step, loads.factors, wet, self._start, allowed)
 
     def _keep_for_replay(self, step: Step) -> None:

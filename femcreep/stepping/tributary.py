@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from femcreep.base.arrays import Flags, Floats, Ints, Sparse
+from femcreep.base.geometry import TOLERANCE
 from femcreep.mesh.hexahedron import GAUSS, shape_gradients
 from femcreep.mesh.mesh import Mesh, incidence
 from femcreep.stepping.contact import Contact
@@ -24,6 +25,8 @@ from femcreep.stepping.contact import Contact
 CONDUCTANCE = np.array([1.0, 1e3, 1.0])
 #: The load on a narrow seat diffuses over it in so many implicit steps.
 SPREADING_STEPS = 6
+#: The convex hull of a body's supports in plan is taken as a polygon with this many sides.
+PLAN_DIRECTIONS = 32
 
 
 def _factor(matrix: Any) -> Any:
@@ -43,6 +46,25 @@ def _conduction(points: Floats, bricks: Ints) -> Sparse:
     rows = bricks.repeat(8, axis=1).ravel()
     columns = np.tile(bricks, 8).ravel()
     return sparse.csr_array((blocks.ravel(), (rows, columns)), (len(points), len(points)))
+
+
+def between_supports(mesh: Mesh, body: Flags, ties: Sparse, fixed: Ints, mirrored: Ints, lifts: Floats) -> Floats:
+    """Return the `lifts` (nodes,) in mm, with those of a body straight between its `fixed` nodes, as a membrane is.
+
+    Planes of symmetry through the `mirrored` nodes stand for further supports beyond them. What overhangs all the
+    supports in plan keeps its lift. `ties` (nodes, nodes) is the conduction of the joints within the body.
+    """
+    free = np.setdiff1d(mesh.bricks[body], fixed)
+    lifts = lifts.copy()
+    if len(free):
+        conduction = (_conduction(mesh.points, mesh.bricks[body]) + ties)[free]
+        straight = _factor(conduction[:, free]).solve(-conduction[:, fixed] @ lifts[fixed])
+        angles = np.linspace(0, 2 * np.pi, PLAN_DIRECTIONS, endpoint=False)
+        directions = np.array([np.cos(angles), np.zeros_like(angles), np.sin(angles)])
+        reach = (mesh.points[np.r_[fixed, mirrored]] @ directions).max(axis=0)
+        between = (mesh.points[free] @ directions <= reach + TOLERANCE).all(axis=1)
+        lifts[free[between]] = straight[between]
+    return lifts
 
 
 class Tributary:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from femcreep.base.arrays import Flags, Floats, rigid_motions
 from femcreep.linalg.system import Response
@@ -87,11 +86,9 @@ class _Span(_Carrier):
         modes = motions @ combinations[:, works <= 1e-12 * works.max()]
         springs = formwork.springs_among(bricks)
         super().__init__(formwork, bricks, mirrors, holds, _pins(modes, holds), springs)
-        vertical = self._body.system.rows[:, 1 : mesh.points.size : 3]
-        ties = sparse.csr_array(vertical.T @ (vertical * self._body.system.row_scales[:, None]))
         mirrored = np.isin(np.arange(len(mesh.points)), nodes)
         self._contact = contact
-        self._tributary = Tributary(mesh, bricks, contact, ties, mirrored, modes)
+        self._tributary = Tributary(mesh, bricks, contact, formwork.vertical_ties(bricks), mirrored, modes)
 
     def carry(self, weight: Floats) -> WetWeight:
         contact = self._contact

@@ -37,10 +37,11 @@ def test_a_segment_that_lands_on_a_bearing_has_gone_down_with_the_cantilever(bea
 
 
 @pytest.mark.parametrize("stage", [{"cast": 10, "propped": True}, {"cast": 20}], ids=["falsework", "precast"])
-def test_a_span_against_the_lifted_tip_of_another_starts_from_its_drawn_level(stage):
+def test_a_span_against_the_lifted_tip_of_another_starts_level_or_straight(stage):
     """The first span of 14 m has an overhang of 2 m, which rises. The second span of 14 m is loaded on its last 12 m.
 
-    By the equation of three moments, the pier has M = q c² (2 L² − c²)/(16 L²), with c = 12 m.
+    By the equation of three moments, the pier has M = q c² (2 L² − c²)/(16 L²), with c = 12 m. Falsework
+    has the drawn level. A precast span starts on the straight line from the tip to its bearing.
     """
     parts = [beam("one", [0, 16000]), beam("two", [16000, 28000], joined=20, **stage)]
     supports = [line(0, "xyz"), line(14000, "yz"), line(28000, "yz")]
@@ -49,7 +50,51 @@ def test_a_span_against_the_lifted_tip_of_another_starts_from_its_drawn_level(st
     span, loaded, bare = 14000, 12000, 2000
     moment = Q * loaded**2 * (2 * span**2 - loaded**2) / (16 * span**2)
     free = Q * (5 * span**4 / 384 - bare**2 * (3 * span**2 - 2 * bare**2) / 96)
-    assert results.probe("u") == pytest.approx(-(free - moment * span**2 / 16) / EI, rel=0.025)
+    tip = Q * bare * (span**3 - 4 * bare**2 * span - 3 * bare**3) / (24 * EI)
+    start = 0 if "propped" in stage else tip * 7000 / 12000
+    assert results.probe("u") - start == pytest.approx(-(free - moment * span**2 / 16) / EI, rel=0.025)
+
+
+def test_the_sag_of_a_span_on_falsework_leaves_out_an_earlier_settlement():
+    """Its piers settle before it is cast. They let it turn, so it then sags by 5 q L⁴ / 384 EI."""
+    piers = [rectangle(f"pier {x}", 400, 400, [x - 50, x + 50], 400, y=-400) for x in (50, 12050)]
+    supports = [
+        {"name": str(x), "where": {"y": -400, "x": x}, "fix": FIXED[x > 50 :], "move": [0, -20, 0], "from": 1}
+        for x in (50, 12050)
+    ]
+    supports += [{"where": {"y": [-400, -200]}, "fix": ["x"], "until": 20}, {"where": {"z": 0}, "fix": ["z"]}]
+    parts = [*piers, beam("span", [0, 12100], cast=10, joined=20, propped=True)]
+    probes = [point("sag", [6050, 0, 0], "uy", relative_to=["50", "12050"])]
+    results = solve(deck(parts, 20, PLAIN, supports=supports, loads=[weight(5)], probes=probes))
+    assert results.probe("sag") == pytest.approx(-5 * Q * 12000**4 / (384 * EI), rel=0.015)
+
+
+def test_a_wet_span_is_straight_between_the_tips_that_carry_it():
+    """When it joins, its ends take M = (q L³/24) / (L/2 + a), and it sags by 5 q L⁴/384 EI − M L²/8 EI."""
+    parts = [beam("left", [0, 8000]), beam("right", [16000, 24000]), beam("span", [8000, 16000], cast=10, joined=13)]
+    supports = [WALL, {"where": {"x": 24000}, "fix": FIXED}]
+    probes = [point("sag", [12000, 0, 0], "uy", relative_to=[[8000, 0, 0], [16000, 0, 0]])]
+    results = solve(deck(parts, 13, PLAIN, supports=supports, loads=[weight(5)], probes=probes))
+    moment = Q * 8000**3 / 24 / 12000
+    assert results.probe("sag") == pytest.approx(-(5 * Q * 8000**4 / 384 - moment * 8000**2 / 8) / EI, rel=0.02)
+
+
+def test_a_joint_with_a_closure_has_the_level_of_the_span_on_falsework():
+    """Falsework does not move, so the camber is the drop from the drawn level."""
+    parts = [beam("arm", [0, 8000]), beam("closure", [8000, 10000], cast=10, joined=13)]
+    parts.append(beam("side", [10000, 16000], cast=6, joined=13, propped=True))
+    tables = deck(parts, 13, PLAIN, supports=[WALL, line(16000, "yz")], loads=[weight(5)], casting={})
+    results = solve(tables | {"probes": [point("u", [10000, 0, 0], "uy")]})
+    table = results.casting_table()
+    assert table["camber"][np.asarray(table["x"]) == 10000] == pytest.approx([-results.probe("u")], abs=0.01)
+    assert results.probe("u") < -1
+
+
+@pytest.mark.parametrize(("length", "warns"), [(3000, False), (8000, True)])
+def test_a_whole_span_that_hangs_wet_is_warned_of(length, warns):
+    parts = [beam("arm", [0, 2000]), beam("span", [2000, 2000 + length], cast=10, joined=13)]
+    results = solve(deck(parts, 13, PLAIN, supports=[WALL, line(2000 + length, "y")], loads=[weight(5)]))
+    assert any("hangs on the structure as a cantilever" in text for text in results.warnings) == warns
 
 
 def test_a_slab_on_falsework_follows_the_girder_that_it_lies_on():
