@@ -81,6 +81,15 @@ def _facing(first: _Surface, second: _Surface) -> tuple[Ints, Ints]:
     return a[opposed], b[opposed]
 
 
+def _is_a_line(outlines: Floats, area: float, faces: float) -> bool:
+    """Return whether a contact is only the rim by which rounding lets one part reach over another.
+
+    It has `outlines` (n, 8, 3) and an `area`, and lies on `faces` of that area, both in mm².
+    """
+    length = float(np.linalg.norm(np.ptp(outlines, axis=(0, 1))))
+    return bool(area <= TOLERANCE * length and area < faces / 10)
+
+
 def _contacts(mesh: Mesh, first: _Surface, second: _Surface) -> Iterator[Joint]:
     """Each connected area on which two parts face each other, touching or not."""
     a, b = _facing(first, second)
@@ -101,6 +110,8 @@ def _contacts(mesh: Mesh, first: _Surface, second: _Surface) -> Iterator[Joint]:
         nodes = incidence(mesh.faces[faces[own]].reshape(-1, 8), len(mesh.points))
         count, patch = csgraph.connected_components(sparse.csr_array(nodes @ nodes.T), directed=False)
         for pairs in (own[patch == number] for number in range(count)):
+            if _is_a_line(outlines[pairs], areas[pairs].sum(), sizes[pairs].sum()):
+                continue
             pair, triangle = np.nonzero(areas[pairs] > 1e-12 * sizes[pairs, None])
             pair, gap = pairs[pair], gaps[pairs]
             points = origins[pair] + TRIANGLE @ fans[pair, triangle] @ plane[pair]

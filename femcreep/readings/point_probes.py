@@ -21,10 +21,12 @@ from femcreep.transport.transport import Transport
 SIDE_BY_SIDE = 0.05
 
 
-def _reference(structure: Structure, probe: Probe, reference: Any) -> tuple[Ints, Floats]:
-    """The nodes (n,) and weights (n,) of a point, or of the mean over a support."""
+def _reference(structure: Structure, probe: Probe, reference: Any, day: float) -> tuple[Ints, Floats]:
+    """The nodes (n,) and weights (n,) of a point, or of the mean over a support as it first holds from a day on."""
     if isinstance(reference, str):
         nodes = np.unique(next(support.nodes for support in structure.supports if support.spec.name == reference))
+        joined = structure.staged.node_joined[nodes]
+        nodes = nodes[joined <= max(day, joined.min())]
         return nodes, np.full(len(nodes), 1 / len(nodes))
     try:
         brick, weights = structure.staged.host_of(reference, None, probe.axis)
@@ -69,7 +71,7 @@ def _displacement(structure: Structure, probe: Probe, brick: int, weights: Float
     """It reads zero until its part stands, and all that it is relative to."""
     nodes = structure.mesh.bricks[brick]
     joined = float(structure.staged.brick_joined[brick])
-    if references := [_reference(structure, probe, each) for each in probe.relative_to or ()]:
+    if references := [_reference(structure, probe, each, joined) for each in probe.relative_to or ()]:
         shares = [1.0]
         if len(references) == 2:
             ends = np.array([share @ structure.mesh.points[own] for own, share in references])

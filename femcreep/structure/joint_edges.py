@@ -23,6 +23,8 @@ from femcreep.structure.supports import PlacedSupport
 REACH = 0.04
 #: A support holds a point of a brick if it holds nodes with this share of the point's weights.
 HELD = 0.95
+#: A joint reaches a node of its slave side if the node's shape function passes this somewhere on the joint.
+SLIGHT = 0.05
 
 
 class Contact(NamedTuple):
@@ -173,7 +175,9 @@ class JointEdges:
             for body, side in zip([*bodies, bodies[1]], [*sides, across], strict=True):
                 for link, held in _held_links(body, side, supports, contact.frames[places, directions]):
                     links[link] |= held
-            passes = (sides[0].found & sides[1].found) | np.isin(places, contact.corners[own])
+            weights = contact.weights[own]
+            reached = contact.corners[own][weights > SLIGHT * weights.sum(axis=1, keepdims=True)]
+            passes = (sides[0].found & sides[1].found) | np.isin(places, reached)
             omitted = [contact.nodes[contact.corners[own][self._left_out[own, :, each]]] for each in range(3)]
             leaves_out = np.choose(directions, [sides[0].share_of(each) > 0.5 for each in omitted])
             link = _Link(frozenset(bodies), float(contact.days[own[0]]), np.inf)

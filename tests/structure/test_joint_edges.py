@@ -106,6 +106,18 @@ def test_a_joint_that_lifts_off_its_support_still_carries_shear():
     assert solve(tables).probe("tip") == pytest.approx(1000 * 4000**3 / (3 * 30000 * 200**4 / 12), rel=0.005)
 
 
+def test_a_span_that_reaches_over_a_pier_by_a_rounding_is_not_joined_to_it(command, save):
+    """Only two joints carry force: the pier under the first span, and the first span against the second."""
+    parts = [
+        rectangle("pier", 400, 2000, [1600, 2000.6], 400, y=-2000),
+        rectangle("one", 400, 300, [0, 2000], 400, axis="one"),
+        rectangle("two", 400, 300, [0, 2000], 400, axis="two"),
+    ]
+    axes = {"one": along(0, 2000), "two": along(2000, 4000)}
+    output = command("check", save(deck(parts, 1, axes=axes, supports=[{"where": {"y": -2000}, "fix": ALL}])))[1]
+    assert (output.count("are joined over"), "'pier' and 'two'" in output) == (2, False), output
+
+
 def layered(parts, **tables):
     """A simple span of 10 m under its own weight, with the layers on two axes."""
     supports = [{"where": {"x": x}, "fix": ["y", "z"]} for x in (0, 10000)] + [
