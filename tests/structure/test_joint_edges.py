@@ -114,7 +114,8 @@ def test_a_span_that_reaches_over_a_pier_by_a_rounding_is_not_joined_to_it(comma
         rectangle("two", 400, 300, [0, 2000], 400, axis="two"),
     ]
     axes = {"one": along(0, 2000), "two": along(2000, 4000)}
-    output = command("check", save(deck(parts, 1, axes=axes, supports=[{"where": {"y": -2000}, "fix": ALL}])))[1]
+    supports = [{"where": {"y": -2000}, "fix": ALL}]
+    output = command("check", save(deck(parts, 1, axes=axes, supports=supports, loads=[weight(1)])))[1]
     assert (output.count("are joined over"), "'pier' and 'two'" in output) == (2, False), output
 
 
