@@ -5,6 +5,7 @@ strength and modulus so that they pass through them, and meet the law again at 2
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -59,7 +60,7 @@ def ignores_age(law: CreepLaw) -> bool:
 
 
 class _Matured:
-    """A creep law against the real age in days, with the factors that it has for the lasting temperature."""
+    """A creep law against the real age in days, with the factors that it has for the mix's `temperature`."""
 
     def __init__(self, law: CreepLaw, mix: Mix) -> None:
         self.law = law
@@ -134,15 +135,33 @@ class Hardening:
         self._mix = mix
         #: The age at which `fci` and `Eci` hold, if they do.
         self._transfer = mix.transfer_age if (mix.fci or mix.Eci) and (mix.transfer_age or MATURE) < MATURE else None
-        self._lasting = _Matured(law, mix)
-        self._history = self._lasting.history
-        #: The law until the heat curing ends. It must not know of the temperature that comes afterwards.
-        self._curing = self._lasting
-        if self._history.changes_the_law(law.thermal):
-            self._curing = _Matured(law, mix.model_copy(update={"temperature": ROOM}))
+        self._history = TemperatureHistory.of(mix)
+        periods = self._history.periods(law.thermal)
+        #: The law with the factors of each period of temperature, and the ages at which the next one takes over.
+        self._laws = [
+            _Matured(law, mix if degrees == mix.temperature else mix.model_copy(update={"temperature": degrees}))
+            for _, degrees in periods
+        ]
+        self._changes = [start for start, _ in periods[1:]]
+        self._lasting = self._laws[-1]
 
     def _at(self, age: float) -> _Matured:
-        return self._curing if age <= self._history.end_of_curing else self._lasting
+        """The law at an age. At the end of a period it does not yet know of the next."""
+        return self._laws[bisect_left(self._changes, age)]
+
+    def _from(self, loaded: float) -> tuple[list[_Matured], list[float]]:
+        """The laws by which a load creeps from an age on, and the ages at which each next one takes over."""
+        number = bisect_right(self._changes, loaded)
+        return self._laws[number:], self._changes[number:]
+
+    def _summed(self, creep: Callable[[_Matured, Real], Real], ages: Real, loaded: float) -> Real:
+        """Some measure of `creep` at `ages`, which grows in each period as it does by that period's law."""
+        laws, changes = self._from(loaded)
+        ends = [*changes, np.inf]
+        total = creep(laws[0], np.minimum(ages, ends[0]))
+        for matured, start, end in zip(laws[1:], changes, ends[1:], strict=True):
+            total = total + creep(matured, np.clip(ages, start, end)) - creep(matured, start)
+        return total
 
     def _own_growth(self, age: float) -> float:
         return self._at(age).growth(age)
@@ -177,7 +196,7 @@ class Hardening:
 
     def _modulus(self, first: float) -> Curve:
         """E against the real age, MPa."""
-        chains = {matured: matured.own_chain(first) for matured in {self._curing, self._lasting}}
+        chains = {matured: matured.own_chain(first) for matured in self._laws}
 
         def own(age: float) -> float:
             matured = self._at(age)
@@ -189,27 +208,16 @@ class Hardening:
             return _through(own, self._transfer, float(chains[self._at(self._transfer)].modulus(self._age_of_fci)))
         return own
 
-    def _creeps_while_curing(self, loaded: float) -> bool:
-        """Whether a load at that age creeps by other factors before the heat curing ends than after."""
-        return self._curing is not self._lasting and loaded < self._history.end_of_curing
-
     def chain(self, first: float) -> Chain:
         """The one form, for concrete that is first loaded at the age `first`."""
         if self._lasting.is_plain and not self._transfer:
             return self._lasting.own_chain(first)
         modulus = self._modulus(first)
-        lasting = self._lasting.chain(first, modulus)
-        if self._creeps_while_curing(first):
-            return followed_by(self._curing.chain(first, modulus), lasting, self._history.end_of_curing)
-        return lasting
-
-    def _creep(self, ages: Real, loaded: float, first: float, modulus: Curve) -> Real:
-        if not self._creeps_while_curing(loaded):
-            return self._lasting.creep(ages, loaded, first, modulus)
-        change = self._history.end_of_curing
-        during = self._curing.creep(np.minimum(ages, change), loaded, first, modulus)
-        after = self._lasting.creep(np.maximum(ages, change), loaded, first, modulus)
-        return during + after - self._lasting.creep(change, loaded, first, modulus)
+        laws, changes = self._from(first)
+        chain = laws[-1].chain(first, modulus)
+        for matured, change in zip(reversed(laws[:-1]), reversed(changes), strict=True):
+            chain = followed_by(matured.chain(first, modulus), chain, change)
+        return chain
 
     def compliance(self, ages: Real, loaded: float, first: float | None = None) -> Real:
         """The law's own J, not the fitted one, at `ages` for loading at the age `loaded`, 1/MPa."""
@@ -217,7 +225,8 @@ class Hardening:
         if self._lasting.is_plain and not self._transfer:
             return self._law.compliance(self._mix, ages, loaded, first)
         modulus = self._modulus(first)
-        return 1 / modulus(loaded) + self._creep(ages, loaded, first, modulus)
+        creep = self._summed(lambda matured, ages: matured.creep(ages, loaded, first, modulus), ages, loaded)
+        return 1 / modulus(loaded) + creep
 
     def code_coefficient(self, ages: Real, loaded: float) -> Real | None:
         """φ at `ages` as the law's code defines it, if the law is a code's."""
@@ -229,11 +238,7 @@ class Hardening:
 
         if not callable(getattr(self._law, "coefficient", None)):
             return None
-        if not self._creeps_while_curing(loaded):
-            return coefficient(self._lasting, ages)
-        change = self._history.end_of_curing
-        after = coefficient(self._lasting, np.maximum(ages, change)) - coefficient(self._lasting, change)
-        return coefficient(self._curing, np.minimum(ages, change)) + after
+        return self._summed(coefficient, ages, loaded)
 
     def _as_the_law_sees(self, first: float, last: float) -> tuple[CreepLaw, Mix, float, float]:
         """The law, the mix and two real ages, all on the law's own clock."""

@@ -9,7 +9,7 @@ import numpy as np
 from femcreep.base.arrays import Real
 from femcreep.materials.laws import ShrinkageLaw
 from femcreep.materials.mix import Mix
-from femcreep.materials.temperature_history import ROOM, TemperatureHistory
+from femcreep.materials.temperature_history import TemperatureHistory
 
 #: Days of drying between which an equivalent time is sought.
 SHORTEST = 1e-9
@@ -39,19 +39,16 @@ class Shrinking:
         self._mix = mix
         self._history = TemperatureHistory.of(mix)
         self._periods: list[_Period] = []
-        starts = {0.0, *(age for age, _ in sizes)}
-        if self._history.changes_the_law(law.thermal):
-            starts.add(self._history.end_of_curing)
+        self._temperatures = self._history.periods(law.thermal)
+        starts = {age for age, _ in (*self._temperatures, *sizes)}
         for start in sorted(starts):
             self._periods.append(self._period_from(start, sizes))
 
     def _period_from(self, start: float, sizes: Sizes) -> _Period:
-        changes = {}
+        changes = {"temperature": [degrees for age, degrees in self._temperatures if age <= start][-1]}
         if so_far := [size for age, size in sizes if age <= start]:
             changes["notional_size"] = so_far[-1]
-        if start < self._history.end_of_curing and self._law.thermal.has_factors:
-            changes["temperature"] = ROOM
-        mix = self._mix.model_copy(update=changes) if changes else self._mix
+        mix = self._mix.model_copy(update=changes)
         onset = mix.drying_from or 0.0
         if start <= onset:
             return _Period(start, mix, 0.0, 0.0)

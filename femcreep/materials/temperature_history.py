@@ -6,6 +6,7 @@ transport gives each point a maturity instead, and `TemperatureHistory.age_at` l
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from femcreep.materials.mix import Mix
 ROOM = 20.0
 #: The maturity between two rows of heat curing is summed over so many pieces.
 PIECES = 64
+#: Kelvin. While the temperature of curing rises or falls, a law's factors follow it in steps of more than this.
+STEP = 5.0
 
 
 def maturity_rate(temperature: Real) -> Real:
@@ -87,9 +90,23 @@ class TemperatureHistory(NamedTuple):
             return rate * age
         cured = np.interp(age, *_cured(self.curing))
         if thermal.rate is not None:
-            cured = cured / thermal.rate(self.lasting)
+            # Without the rounding, an age at a limit of the law's range could fall just outside it.
+            cured = np.round(cured / thermal.rate(self.lasting), 13)
         return cured + rate * np.maximum(age - self.end_of_curing, 0)
 
-    def changes_the_law(self, thermal: Thermal) -> bool:
-        """Whether a law's factors change when the heat curing ends. Until then they are those of 20 °C."""
-        return bool(self.curing) and thermal.has_factors and self.lasting != ROOM
+    def periods(self, thermal: Thermal) -> list[tuple[float, float]]:
+        """Each age from which a law has the factors of another temperature, with that temperature in °C.
+
+        A constant temperature has its own factors, whichever key gives it. Between two rows that differ they are those
+        of the cooler one. The first age is 0.
+        """
+        if not (self.curing and thermal.has_factors):
+            return [(0.0, self.lasting)]
+        rows = [(0.0, self.curing[0][1]), *self.curing]
+        stretches = [(start, early, late) for (start, early), (end, late) in pairwise(rows) if end > start]
+        found: list[tuple[float, float]] = []
+        for start, early, late in [*stretches, (self.end_of_curing, self.lasting, self.lasting)]:
+            degrees = min(early, late)
+            if not found or abs(degrees - found[-1][1]) > (0 if early == late else STEP):
+                found.append((start, degrees))
+        return found
