@@ -95,6 +95,16 @@ class Exposure(Placed):
         """Days and values, (2, rows)."""
         return self._histories.get(air)
 
+    def gives(self, air: Air) -> bool:
+        """Whether it says how humid, or how warm, its air is."""
+        return getattr(self, air) is not None or self.history(air) is not None or self.swing(air) > 0
+
+    @property
+    def only_seals(self) -> bool:
+        """Whether it stops moisture and says nothing of heat, so that heat passes as earlier exposures have it."""
+        of_heat = self.gives("temperature") or self.struck is not None or "heat_transfer" in self.model_fields_set
+        return self.sealed and not of_heat
+
     def swing(self, air: Air) -> float:
         return float(getattr(self.seasons, air, 0))
 

@@ -1,6 +1,7 @@
 """Which faces meet which climate, on each day."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Weather(NamedTuple):
     film: Floats  #: its heat transfer, W/m²/K; for moisture, one
 
 
-def _held(faces: Ints, normals: Floats, support: PlacedSupport, nodes: int) -> Flags:
+def held_faces(faces: Ints, normals: Floats, support: PlacedSupport, nodes: int) -> Flags:
     """Which faces (n, 4) a support holds whole along their normals, as on a plane of symmetry or on the ground."""
     holds = np.zeros((nodes, 3, 3))
     np.add.at(holds, support.nodes, support.directions[:, :, None] * support.directions[:, None])
@@ -58,7 +59,7 @@ class ExposedFaces:
         vectors = corner_areas(mesh.points[mesh.faces[self.faces]]).sum(axis=1)
         self.areas, self.normals = np.linalg.norm(vectors, axis=1), unit(vectors)
         nodes = mesh.faces[self.faces]
-        self._held = [(each.spec, _held(nodes, self.normals, each, len(mesh.points))) for each in supports]
+        self._held = [(each.spec, held_faces(nodes, self.normals, each, len(mesh.points))) for each in supports]
         self._held = [(spec, held) for spec, held in self._held if held.any()]
         # Steel has no climate of its own, and takes that of the first concrete.
         first = next(each for each in materials if isinstance(each, Concrete))
@@ -102,24 +103,50 @@ class ExposedFaces:
         entry, film = self.surroundings(day)
         return Weather(np.where(film > 0, entry, NONE), film)
 
-    def surroundings(self, day: float) -> Weather:
-        """The same, with the exposure also of a face that lets nothing pass. Where they overlap, the last one holds."""
-        cast, entry, film = self.cast[self.part], np.full(len(self.faces), NONE), np.zeros(len(self.faces))
-        open_now, held = (cast + self._onset[self.part] <= day) & (day < self.covered), np.zeros(len(cast), dtype=bool)
+    def _reaches(self, day: float) -> Iterator[tuple[int, Flags]]:
+        """The number of each exposure that is on after the events of a day, with the faces (n,) that it takes over."""
+        cast = self.cast[self.part]
+        open_now = (cast + self._onset[self.part] <= day) & (day < self.covered)
+        held = np.zeros(len(cast), dtype=bool)
         for support, faces in self._held:
             held |= faces & support.is_on(day)
+        taken = np.zeros(len(cast), dtype=bool)
         for number, (spec, chosen) in enumerate(zip(self.entries, self._chosen, strict=True)):
             if spec.is_on(day):
                 where = spec.where
                 named = where and (where.group or any(low == high for low, high in where.ranges.values()))
                 own = chosen & open_now & (True if named else ~held)
-                formed = day < cast[own] + (spec.struck or 0)
-                if self.air == "humidity":
-                    film[own] = ~formed & (not spec.sealed)
-                else:
-                    film[own] = np.where(formed, spec.formwork, spec.heat_transfer)
-                entry[own] = number
+                if self.air == "temperature" and spec.only_seals:
+                    own &= ~taken
+                taken |= own
+                yield number, own
+
+    def surroundings(self, day: float) -> Weather:
+        """As `on`, with the exposure also of a face that lets nothing pass. Where they overlap, the last holds."""
+        entry = np.full(len(self.faces), NONE)
+        film = np.zeros(len(self.faces))
+        for number, own in self._reaches(day):
+            spec = self.entries[number]
+            formed = day < self.cast[self.part[own]] + (spec.struck or 0)
+            if self.air == "humidity":
+                film[own] = ~formed & (not spec.sealed)
+            else:
+                film[own] = np.where(formed, spec.formwork, spec.heat_transfer)
+            entry[own] = number
         return Weather(entry, film)
+
+    def displaced(self, end: float) -> list[tuple[int, int]]:
+        """The number of each exposure that gives no air, with that of an earlier one whose air it takes from a face."""
+        found: dict[int, int] = {}
+        for day in self.stages(end) if len(self.entries) > 1 else ():
+            met = self.on(day).entry
+            given = np.full(len(self.faces), NONE)
+            for number, own in self._reaches(day):
+                if self.entries[number].gives(self.air):
+                    given[own] = number
+                elif (earlier := given[met == number].max(initial=NONE)) != NONE:
+                    found.setdefault(number, int(earlier))
+        return sorted(found.items())
 
     def mean_air(self, part: int, day: float) -> float:
         """The air at a part's faces on a day, by how much each passes. It is the part's own if none passes anything."""
@@ -131,16 +158,22 @@ class ExposedFaces:
         weights = np.bincount(weather.entry[own], (weather.film * self.areas)[own], len(self.entries))
         return float(np.average([entry.climate(self.air, day, default) for entry in self.entries], weights=weights))
 
-    def stages(self, end: float) -> dict[float, Weather]:
-        """From the first casting to the `end`: each day on which a part is cast or the weather at a face changes."""
+    @cached_property
+    def changes(self) -> list[float]:
+        """The days on which the weather at a face may change, in order."""
         cast = self.cast[self.parts]
         days = {*self.cast.tolist(), *(self.cast + self._onset).tolist()}
         dated: list[Exposure | Support] = [*self.entries, *(support for support, _ in self._held)]
         for spec in dated:
             days |= {day for day in (spec.since, spec.until) if day is not None}
         days |= {day + spec.struck for spec in self.entries if spec.struck for day in cast.tolist()}
+        return sorted(days)
+
+    def stages(self, end: float) -> dict[float, Weather]:
+        """From the first casting to the `end`: each day on which a part is cast or the weather at a face changes."""
+        cast = self.cast[self.parts]
         stages, last = dict[float, Weather](), None
-        for day in sorted(day for day in days if day == cast.min() or cast.min() < day < end):
+        for day in (day for day in self.changes if day == cast.min() or cast.min() < day < end):
             now = self.on(day)
             if day in cast or not (last and all(map(np.array_equal, now, last))):
                 stages[day] = last = now
@@ -171,10 +204,17 @@ class AirAround:
         return self._nearest[key]
 
     def before(self, day: float) -> Floats:
-        """°C (n,) before the events of a day. While no face has an exposure, it is the concrete's `temperature`."""
+        """°C (n,) before the events of a day.
+
+        While no face has an exposure, nothing warms or cools the air, and it stays as the last one left it. Before the
+        first it has the concrete's `temperature`.
+        """
         faces = self._faces
-        day = float(np.nextafter(day, -np.inf))
-        entries = faces.surroundings(day).entry
+        for moment in [day, *(change for change in reversed(faces.changes) if change < day)]:
+            day = float(np.nextafter(moment, -np.inf))
+            entries = faces.surroundings(day).entry
+            if (entries != NONE).any():
+                break
         exposed = entries != NONE
         nearest = self._nearest_among(exposed if exposed.any() else ~exposed)
         defaults = faces.defaults[faces.part[nearest]]
