@@ -7,10 +7,13 @@ import numpy as np
 
 from femcreep.base.warnings import RunWarning
 from femcreep.checks import Check
+from femcreep.materials.concrete import Concrete
 from femcreep.materials.hardening import ignores_age
+from femcreep.materials.kernel import Kernel
 from femcreep.materials.relaxation import Ec2Relaxation
 from femcreep.materials.temperature_history import TemperatureHistory, Thermal
 from femcreep.response.state import State
+from femcreep.structure.ageing import size_at
 from femcreep.structure.exposures import NONE
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
@@ -32,6 +35,8 @@ HOT_STEEL = 50.0
 HOT_DAYS = 3.0
 #: A maturity that is off by this factor changes the creep by about 5 %.
 OTHER_MATURITY = 1.3
+#: A notional size that is off by less than this factor changes the shrinkage by 2 % at most.
+OTHER_SIZE = 1.01
 #: The keys of an exposure that only humidity, or only temperature, reads.
 READ_BY = {
     "humidity": ("sealed", "humidity", "humidity_history"),
@@ -82,10 +87,60 @@ def _of_hot_steel(structure: Structure) -> Iterator[RunWarning]:
             yield from _hot_tendons(structure, part, history.hottest, cooled)
 
 
+def _of_halved_members(structure: Structure) -> Iterator[RunWarning]:
+    """The notional size takes a face on a plane of symmetry along a member as one that dries."""
+    for part in structure.parts:
+        sizes = part.material.sizes
+        if not (part.concrete and part.concrete.reads_its_size and sizes.mirrored):
+            continue
+        last = structure.calendar.end - part.material.part.cast
+        for age in sorted(age for age, _ in (*sizes.by_age, *sizes.mirrored) if age < last):
+            taken = size_at(sizes.by_age, age)
+            whole = size_at(sizes.mirrored, age)
+            if max(whole / taken, taken / whole) > OTHER_SIZE:
+                text = (
+                    f"the part '{part.name}' has a notional size of {taken:.0f} mm, which lets it dry through a face "
+                    f"that a support holds. If that is a plane of symmetry, the whole member has {whole:.0f} mm; give "
+                    "its concrete the notional_size that you mean"
+                )
+                yield RunWarning("range of a law", text, part.name)
+                break
+
+
+def _of_kernels(structure: Structure) -> Iterator[RunWarning]:
+    """A kernel has one curve for all points of a part, so that curve cannot start at the maturity of each."""
+    for name, material in structure.model.materials.items():
+        if not (isinstance(material, Concrete) and material.hydration and isinstance(material.creep, Kernel)):
+            continue
+        own_air = not any(entry.gives("temperature") for entry in structure.model.exposures)
+        placed_at = material.hydration.placed_at
+        is_constant = own_air and material.hydration.heat == 0 and placed_at in (None, material.temperature)
+        if material.creep.curve and not is_constant:
+            text = (
+                f"material '{name}': the curve of the law '{material.creep.law}' starts at the real age at loading, as "
+                f"at {material.temperature:g} °C, and not at the maturity that `hydration` gives, so its creep may be "
+                "10 % off or more; use the law of the curve itself, or `heat_curing` in place of `hydration`"
+            )
+            yield RunWarning("range of a law", text, name)
+
+
+def _of_displaced_air(structure: Structure) -> Iterator[RunWarning]:
+    for air, faces in structure.exposed.items():
+        for later, earlier in faces.displaced(structure.calendar.end):
+            text = (
+                f"exposure {later + 1} gives no {air}, so its faces meet air of the concrete's own {air}, and not that "
+                f"of exposure {earlier + 1}; give it the {air} that you mean"
+            )
+            yield RunWarning("range of a law", text, faces.entries[later].name)
+
+
 def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
     """Those that need no step."""
     yield from _of_lasting_temperature(structure)
     yield from _of_hot_steel(structure)
+    yield from _of_halved_members(structure)
+    yield from _of_kernels(structure)
+    yield from _of_displaced_air(structure)
     end, exposed = structure.calendar.end, structure.exposed
     for number, entry in enumerate(structure.model.exposures):
         for air, table in (("humidity", "drying"), ("temperature", "hydration")):

@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 
-from femcreep.base.errors import InputError
+import numpy as np
+
+from femcreep.base.errors import InputError, Problems
 from femcreep.base.units import Units
 from femcreep.deck.concretes import concretes_of, geometry_of, size_of_section
 from femcreep.deck.document import Document
@@ -10,6 +12,8 @@ from femcreep.materials.concrete import Concrete
 from femcreep.structure import memory_estimate
 from femcreep.structure.meshing import mesh_of
 from femcreep.structure.notional_sizes import notional_sizes
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import place_supports
 
 
 def _sizes(document: Document) -> dict[str, float]:
@@ -18,7 +22,10 @@ def _sizes(document: Document) -> dict[str, float]:
     with suppress(InputError):
         model = geometry_of(document)
         mesh = mesh_of(model, memory_estimate.allowance(model))
-        for part, own in zip(model.parts, notional_sizes(model, mesh), strict=True):
+        staged = StagedMesh(model, mesh, np.zeros(len(model.parts)))
+        # Faults in the supports are left for a run to report.
+        supports = place_supports(model.supports, staged, 0.0, Problems())
+        for part, own in zip(model.parts, notional_sizes(model, mesh, supports), strict=True):
             sizes.setdefault(part.material, own.by_age[0][1])
     return sizes
 

@@ -27,7 +27,7 @@ def _sized(concrete: Concrete, size: float) -> Concrete:
     return concrete.model_copy(update={"notional_size": size})
 
 
-def _size_at(sizes: Sizes, age: float) -> float:
+def size_at(sizes: Sizes, age: float) -> float:
     """The notional size that holds at an age, mm."""
     return sizes[period_of(age, [start for start, _ in sizes[1:]])][1]
 
@@ -38,7 +38,7 @@ def materials_of(model: Model, sizes: list[NotionalSizes], joined: Floats) -> li
     for part, own, day in zip(model.parts, sizes, joined.tolist(), strict=True):
         material = model.materials[part.material]
         if isinstance(material, Concrete) and material.notional_size is None:
-            material = _sized(material, _size_at(own.by_age, day - part.cast))
+            material = _sized(material, size_at(own.by_age, day - part.cast))
         materials.append(material)
     return materials
 
@@ -124,7 +124,7 @@ class AgeingMaterial:
         with problems.under("materials", part.material):
             self.origin = self._first_stressed(spec, first, end)
             self.remarks = spec.check(first, max(first, self.age(end)))
-            if (last := _size_at(sizes.by_age, self.age(end))) != spec.notional_size:
+            if (last := size_at(sizes.by_age, self.age(end))) != spec.notional_size:
                 later = _sized(spec, last).check(first, max(first, self.age(end)))
                 self.remarks += [text for text in later if "notional_size" in text]
             if (key := (part.material, sizes.by_age, self.origin)) not in shared:
@@ -192,7 +192,7 @@ class AgeingMaterial:
         """Strain for one per cent of humidity, such that drying to the air's ends at the law's shrinkage."""
         concrete = self.concrete
         assert concrete and concrete.humidity is not None
-        at_onset = _sized(concrete, _size_at(self.sizes.by_age, concrete.drying_from or 0))
+        at_onset = _sized(concrete, size_at(self.sizes.by_age, concrete.drying_from or 0))
         return at_onset.final_drying_shrinkage() / (concrete.humidity - 100)
 
     def is_stiff(self, day: float) -> bool:

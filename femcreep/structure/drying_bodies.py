@@ -1,6 +1,7 @@
 """Which parts dry as one body, because they are pieces of one member and are cast together."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from scipy.sparse import csgraph
 
 from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.geometry import TOLERANCE
+from femcreep.mesh.hexahedron import corner_areas
 from femcreep.model.notional_size import CONTINUES
 from femcreep.model.parts import Part
+from femcreep.structure.member_surfaces import may_run_along
 from femcreep.structure.part_surfaces import PartSurfaces
 
 #: Faces make one flat face if the cosine between their normals is above this.
@@ -47,13 +50,16 @@ def _length(points: Floats) -> float:
 class DryingBodies:
     """Layers, strips, a web and its flange, and lengths of one section make one body. A column and a beam make two."""
 
-    def __init__(self, parts: Sequence[Part], kinds: Ints, surfaces: PartSurfaces, across_x: Flags) -> None:
-        """Only parts of one of the `kinds` (parts,) go together, and none of a negative kind. `across_x` (faces,) says
-        which faces are the ends of a part that is drawn from a section.
+    def __init__(self, parts: Sequence[Part], kinds: Ints, surfaces: PartSurfaces, drawn: Floats, free: Floats) -> None:
+        """Only parts of one of the `kinds` (parts,) go together, and none of a negative kind.
+
+        `drawn` (faces, 4, 3) has the corners of each face on its part's axis. `free` (faces, 7) has its row of
+        `member_surfaces`, which is zero if a support seals it on the day of its casting.
         """
         self._parts = parts
         self._surfaces = surfaces
-        self._across_x = across_x
+        self._drawn = drawn
+        self._free = free
         self._faces_of = np.split(surfaces.part.argsort(kind="stable"), np.bincount(surfaces.part).cumsum()[:-1])
         own = surfaces.part[surfaces.contacts.face]
         other = surfaces.contacts.other
@@ -63,7 +69,11 @@ class DryingBodies:
         #: The number of each part's body, (parts,).
         self.body = np.arange(len(parts))
         # The pieces of a member are put together first, so that its true length counts when it lies beside another.
-        while self._merge(together, self._is_cut) or self._merge(together, self._lie_alongside):
+        while (
+            self._merge(self._pairs(together, self._is_cut))
+            or self._merge(self._pieces_of_sections(together))
+            or self._merge(self._pairs(together, self._lie_alongside))
+        ):
             pass
         #: Pairs (n, 2) of parts of different bodies that continue each other, as segments or lifts do.
         self.continued = self._pairs(alike, self._continue)
@@ -93,9 +103,8 @@ class DryingBodies:
         pairs = [(first.parts[0], second.parts[0]) for first, second in self._touching(chosen) if rule(first, second)]
         return np.array(pairs, dtype=int).reshape(-1, 2)
 
-    def _merge(self, chosen: Flags, rule: Callable[[_Side, _Side], bool]) -> bool:
-        """Make one of each two bodies that obey a rule, and say whether there were any."""
-        pairs = self._pairs(chosen, rule)
+    def _merge(self, pairs: Ints) -> bool:
+        """Make one body of those of each two parts (n, 2), and say whether there were any."""
         self.body = connected(len(self.body), self.body[pairs])[self.body]
         return len(pairs) > 0
 
@@ -120,19 +129,52 @@ class DryingBodies:
     def _continue(self, first: _Side, second: _Side) -> bool:
         return self._share_of_face(first) >= CONTINUES and self._share_of_face(second) >= CONTINUES
 
-    def _stations(self, side: _Side) -> Floats:
-        """Where a drawn body starts and ends on its axis, (2,)."""
-        ranges = np.array([self._parts[part].x for part in side.parts])
-        return np.array([ranges.min(), ranges.max()])
+    def _share_an_axis(self, first: _Side, second: _Side) -> bool:
+        parts = [self._parts[part] for part in (*first.parts, *second.parts)]
+        return all(part.x and part.axis == parts[0].axis for part in parts)
+
+    def _end_together(self, direction: int, first: _Side, second: _Side) -> bool:
+        """Whether two drawn bodies start and end at the same coordinates in a direction of their axis."""
+        own = self._drawn[first.faces, :, direction]
+        other = self._drawn[second.faces, :, direction]
+        miss = max(abs(own.min() - other.min()), abs(own.max() - other.max()))
+        return bool(miss <= TOLERANCE) and self._share_an_axis(first, second)
+
+    def _outside(self, parts: Ints) -> Floats:
+        """The free surface (7,) that some parts have together."""
+        surfaces = self._surfaces
+        contacts = surfaces.contacts
+        inner = np.isin(surfaces.part[contacts.face], parts) & np.isin(contacts.other, parts)
+        whole = self._free[np.isin(surfaces.part, parts)].sum(axis=0)
+        return np.asarray(np.maximum(whole - contacts.share[inner] @ self._free[contacts.face[inner]], 0))
+
+    def _pieces_of_sections(self, chosen: Flags) -> Ints:
+        """Pairs of parts (n, 2) whose bodies could be drawn as one section of a member, in any direction.
+
+        The columns and the beam of a portal also end together, but what they make does not run that way.
+        """
+        found = [np.zeros((0, 2), dtype=int)]
+        for direction in range(3):
+            pairs = self._pairs(chosen, partial(self._end_together, direction))
+            group = connected(len(self.body), self.body[pairs])[self.body]
+            for label in np.unique(group[pairs]):
+                if may_run_along(self._outside(np.flatnonzero(group == label)))[direction]:
+                    found.append(pairs[group[pairs[:, 0]] == label])
+        return np.concatenate(found)
+
+    def _is_a_step(self, first: _Side, second: _Side) -> bool:
+        """Whether two drawn bodies meet across the length of the member that they would make."""
+        if not self._share_an_axis(first, second):
+            return False
+        vectors = np.abs(corner_areas(self._drawn[first.touched]).sum(axis=1))
+        across = (vectors > FLAT * np.linalg.norm(vectors, axis=1, keepdims=True)).all(axis=0)
+        if not across.any():
+            return False
+        return bool(may_run_along(self._outside(np.r_[first.parts, second.parts]))[across].any())
 
     def _lie_alongside(self, first: _Side, second: _Side) -> bool:
-        parts = [self._parts[part] for part in (*first.parts, *second.parts)]
-        if all(part.x and part.axis == parts[0].axis for part in parts):
-            # Two parts with the same stations could be drawn as one section, and a step in the section could not.
-            if np.abs(self._stations(first) - self._stations(second)).max() <= TOLERANCE:
-                return True
-            if self._across_x[first.touched].all():
-                return False
+        if self._is_a_step(first, second):
+            return False
         corners = self._surfaces.corners
         contact = min(_length(corners[side.touched]) for side in (first, second))
         return contact >= ALONGSIDE * max(_length(corners[side.faces]) for side in (first, second))

@@ -1,15 +1,16 @@
 """The notional size 2 A / u of each part (EN 1992-1-1, B.6), as other parts come to cover its faces.
 
 Over a body, 2 A / u is twice the volume over the free surface that runs along its member. The size on a day depends
-only on the parts that are cast by then.
+only on the parts that are cast by then, and on the supports that hold then.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, unit
 from femcreep.base.geometry import TOLERANCE
 from femcreep.base.units import SYSTEMS
 from femcreep.materials.concrete import Concrete
@@ -18,19 +19,19 @@ from femcreep.mesh.hexahedron import FACES, corner_areas, corner_volumes
 from femcreep.mesh.mesh import Mesh
 from femcreep.mesh.sections import Circle, QuarterCircle
 from femcreep.mesh.varying import section_at
+from femcreep.model.actions import Support
 from femcreep.model.model import Model
 from femcreep.model.parts import Part
 from femcreep.structure.drying_bodies import DryingBodies, connected
+from femcreep.structure.exposures import held_faces
+from femcreep.structure.member_surfaces import ACROSS, ALONG, WHOLE, direction_of, surface_rows
 from femcreep.structure.part_surfaces import PartSurfaces
+from femcreep.structure.supports import PlacedSupport
 
-#: A member counts as running along x unless a section across y or z gives a size below this share of that across x.
-CLEARLY_THINNER = 0.9
 #: A face looks along a direction if the cosine between them is above this.
 SQUARE = 0.999
-#: The columns of a surface, after those for what runs along x, y and z: all of it, its free ends and its held ends.
-WHOLE = 3
-ENDS = 4
-HELD_ENDS = 5
+#: A direction is horizontal if its vertical component is below this.
+LEVEL = 1e-3
 
 
 class NotionalSizes(NamedTuple):
@@ -40,19 +41,13 @@ class NotionalSizes(NamedTuple):
     by_age: tuple[tuple[float, float], ...]
     #: The size that its body would have with nothing on it, mm.
     bare: float
+    #: As `by_age`, if no face dried that lies on a plane of symmetry. It is empty for a size that is given.
+    mirrored: tuple[tuple[float, float], ...] = ()
 
 
-def _held_ends(model: Model, surfaces: PartSurfaces, stations: Floats) -> Flags:
-    """Which faces, with corners at the `stations` (n, 4), lie in a plane that a support holds whole along x."""
-    held = np.zeros(len(stations), dtype=bool)
-    for support in model.supports:
-        where = support.where
-        if "x" in (support.fix or ()) and where.x and len(where.ranges) == 1 and where.x[0] == where.x[1]:
-            meant = [
-                part.axis == support.axis and (not where.part or part.is_among([where.part])) for part in model.parts
-            ]
-            held |= np.array(meant)[surfaces.part] & (np.abs(stations - where.x[0]) <= TOLERANCE).all(axis=1)
-    return held
+def _slides(support: PlacedSupport) -> bool:
+    """Whether it leaves what it holds free to move up and down, as a plane of symmetry does."""
+    return bool((np.abs(support.directions[:, 1]) < LEVEL).all())
 
 
 def _circles(model: Model, part: Part) -> list[Circle]:
@@ -82,14 +77,10 @@ def _as_drawn(model: Model, mesh: Mesh) -> Floats:
     return corners
 
 
-def _drawn_surfaces(model: Model, surfaces: PartSurfaces, corners: Floats, volumes: Floats) -> Floats:
-    """The area of each face in each column (n, 6), mm², from its `corners` (n, 4, 3) as drawn."""
-    vectors = corner_areas(corners).sum(axis=1)
+def _drawn_surfaces(model: Model, surfaces: PartSurfaces, vectors: Floats, volumes: Floats) -> Floats:
+    """The row (n, 7) of each face, mm², from its normal times its area (n, 3) as drawn."""
     areas = np.linalg.norm(vectors, axis=1)
-    along = np.hypot(np.roll(vectors, 1, axis=1), np.roll(vectors, 2, axis=1))
-    ends = areas * (np.abs(vectors[:, 0]) > SQUARE * areas)
-    held = _held_ends(model, surfaces, corners[..., 0])
-    columns = np.c_[np.c_[along, areas, ends] * ~held[:, None], ends * held]
+    columns = surface_rows(vectors)
     for number, part in enumerate(model.parts):
         if circles := _circles(model, part):
             own = surfaces.part == number
@@ -103,7 +94,8 @@ def _drawn_surfaces(model: Model, surfaces: PartSurfaces, corners: Floats, volum
 
 
 class _Sizes:
-    def __init__(self, model: Model, mesh: Mesh) -> None:
+    def __init__(self, model: Model, mesh: Mesh, supports: Sequence[PlacedSupport], mirrored: bool) -> None:
+        """A held end does not dry. If the model is `mirrored`, nor does any face on a plane of symmetry."""
         self._model = model
         self._drawn = mesh.drawn is not None
         count = len(model.parts)
@@ -111,13 +103,28 @@ class _Sizes:
         bricks = _as_drawn(model, mesh)
         corners = bricks[surfaces.faces[:, None] // 6, FACES[surfaces.faces % 6]]
         self._volumes = np.bincount(mesh.part, corner_volumes(bricks).sum(axis=1), count)
+        vectors = corner_areas(corners).sum(axis=1)
         if self._drawn:
-            columns = _drawn_surfaces(model, surfaces, corners, self._volumes)
+            columns = _drawn_surfaces(model, surfaces, vectors, self._volumes)
         else:
             # An imported part has no direction, so all its surface counts.
-            columns = np.outer(surfaces.areas, [1, 1, 1, 1, 0, 0])
-        #: The surface of each part, (parts, 6).
-        self._surface = self._summed(surfaces.part, columns, count)
+            columns = np.outer(surfaces.areas, np.ones(WHOLE + 1))
+        self._surfaces = surfaces
+        self._columns = columns
+        self.cast = np.array([part.cast for part in model.parts])
+        ends = self._drawn & (np.abs(unit(vectors)[:, 0]) > SQUARE)
+        #: Each support that keeps some faces from drying, with those faces.
+        self._seals: list[tuple[Support, Flags]] = []
+        #: Whether a plane of symmetry lies along some part.
+        self.is_halved = False
+        for support in (support for support in supports if support.rigid):
+            held = held_faces(mesh.faces[surfaces.faces], unit(surfaces.vectors), support, len(mesh.points))
+            sides = held & ~ends & _slides(support)
+            self.is_halved |= bool(sides.any())
+            if (faces := (held & ends) | (sides & mirrored)).any():
+                self._seals.append((support.spec, faces))
+        #: Which faces were sealed on the last day that was asked for.
+        self._sealed = np.zeros(len(columns), dtype=bool)
         #: The corners of each part's box on its axis, (parts, 3).
         self._low = np.full((count, 3), np.inf)
         self._high = np.full((count, 3), -np.inf)
@@ -125,29 +132,46 @@ class _Sizes:
         np.maximum.at(self._high, surfaces.part, corners.max(axis=1))
 
         contacts = surfaces.contacts
-        keys, pair = np.unique(surfaces.part[contacts.face] * count + contacts.other, return_inverse=True)
-        #: For each two parts that touch: the one that is covered, the one that covers it, and the surface (pairs, 6).
+        keys, self._pair = np.unique(surfaces.part[contacts.face] * count + contacts.other, return_inverse=True)
+        #: For each two parts that touch: the one that is covered, and the one that covers it.
         self._covered, self._covering = np.divmod(keys, count)
-        self._cover = self._summed(pair, columns[contacts.face] * contacts.share[:, None], len(keys))
+        self._seal(self._sealed)
 
         materials = [model.materials[part.material] for part in model.parts]
         kinds = np.array([each.reads_its_size if isinstance(each, Concrete) else -1 for each in materials], dtype=int)
-        bodies = DryingBodies(model.parts, kinds, surfaces, columns[:, ENDS] + columns[:, HELD_ENDS] > 0)
+        at_casting = np.zeros(len(columns), dtype=bool)
+        for spec, faces in self._seals:
+            at_casting |= faces & np.array([spec.is_on(part.cast) for part in model.parts])[surfaces.part]
+        bodies = DryingBodies(model.parts, kinds, surfaces, corners, columns * ~at_casting[:, None])
         self._body = bodies.body
         self._continued = bodies.continued
-        self.cast = np.array([part.cast for part in model.parts])
         self._axes = np.unique([part.axis or "" for part in model.parts], return_inverse=True)[1]
         #: The direction in which each part's member runs, among those of the part's axis.
         self._direction = np.zeros(count, dtype=int)
 
     @staticmethod
     def _summed(labels: Ints, rows: Floats, count: int) -> Floats:
-        """The sum (count, 6) of the rows (n, 6) that have each label."""
+        """The sum (count, 7) of the rows (n, 7) that have each label."""
         places = (labels, np.arange(len(labels)))
         return np.asarray(sparse.csr_array((np.ones(len(labels)), places), (count, len(labels))) @ rows)
 
+    @property
+    def days(self) -> Floats:
+        """The days on which a size may change, in order."""
+        holds = [day for spec, _ in self._seals for day in (spec.since, spec.until) if day is not None]
+        days = np.unique(np.r_[self.cast, holds])
+        return np.asarray(days[days >= self.cast.min()])
+
+    def _seal(self, sealed: Flags) -> None:
+        """Sum the surface of each part, and that of each two parts that touch, without the `sealed` faces."""
+        contacts = self._surfaces.contacts
+        columns = self._columns * ~sealed[:, None]
+        self._sealed = sealed
+        self._surface = self._summed(self._surfaces.part, columns, len(self.cast))
+        self._cover = self._summed(self._pair, columns[contacts.face] * contacts.share[:, None], len(self._covered))
+
     def _free(self, covers: Flags) -> Floats:
-        """Each part's surface (parts, 6), less that of some of the pairs of parts that touch."""
+        """Each part's surface (parts, 7), less that of some of the pairs of parts that touch."""
         return np.maximum(self._surface - self._summed(self._covered[covers], self._cover[covers], len(self.cast)), 0)
 
     def _matching(self, part: int, leader: int) -> Ints:
@@ -159,22 +183,18 @@ class _Sizes:
         return np.asarray(np.abs(cosines).argmax(axis=1))
 
     def _orient(self, member: Ints, outer: Floats) -> None:
-        """Find the direction of a member from its parts and their surface (n, 6) on its outside."""
+        """Find the direction of a member from its parts and their surface (n, 7) on its outside."""
         leader = member[np.lexsort((-self._volumes[member], self.cast[member]))[0]]
         on_its_axis = self._axes[member] == self._axes[leader]
         directions = np.tile([0, 1, 2], (len(member), 1))
         for row in np.flatnonzero(~on_its_axis):
             directions[row] = self._matching(member[row], leader)
-        along = np.take_along_axis(outer, directions, axis=1).sum(axis=0)
-        sides = self._high[member[on_its_axis]].max(axis=0) - self._low[member[on_its_axis]].min(axis=0)
-        # One held end makes the member twice as long, as a plane of symmetry does, and two make it endless.
-        ends = outer[on_its_axis, ENDS].sum()
-        is_long = sides[0] * (ends + outer[on_its_axis, HELD_ENDS].sum()) >= (1 - 1e-9) * sides[1:].max() * ends
-        runs_along_x = is_long or along[0] >= CLEARLY_THINNER * along.max()
-        self._direction[member] = directions[:, 0 if runs_along_x else along.argmax()]
+        along = np.take_along_axis(outer[:, ALONG], directions, axis=1).sum(axis=0)
+        across = np.take_along_axis(outer[:, ACROSS], directions, axis=1).sum(axis=0)
+        self._direction[member] = directions[:, direction_of(np.r_[along, across, outer[:, WHOLE].sum()])]
 
     def _of_bodies(self, free: Floats) -> Floats:
-        """Each part's size (parts,), from the surface (parts, 6) of each that is free."""
+        """Each part's size (parts,), from the surface (parts, 7) of each that is free."""
         sides = np.bincount(self._body, free[np.arange(len(free)), self._direction])
         # A body whose sides are covered, such as the filling of a tube, still dries through its ends.
         drying = np.maximum(sides, np.bincount(self._body, free[:, WHOLE]) - sides)
@@ -186,11 +206,18 @@ class _Sizes:
         """The size of each part once those of a day are cast, and its bare size. The days must come in order."""
         present = self.cast <= day
         covers = present[self._covering]
+        sealed = np.zeros_like(self._sealed)
+        for spec, faces in self._seals:
+            sealed |= faces & spec.is_on(day)
+        changed = self.cast == day
+        if (sealed != self._sealed).any():
+            changed[self._surfaces.part[sealed != self._sealed]] = True
+            self._seal(sealed)
         if self._drawn:
             continued = self._continued[present[self._continued].all(axis=1)]
             member = connected(len(present), self._body[continued])[self._body]
             outer = self._free(covers & (member[self._covered] == member[self._covering]))
-            for label in np.unique(member[self.cast == day]):
+            for label in np.unique(member[changed & present]):
                 parts = np.flatnonzero(member == label)
                 self._orient(parts, outer[parts])
         bare = self._free(self._body[self._covered] == self._body[self._covering])
@@ -198,22 +225,28 @@ class _Sizes:
         return self._of_bodies(self._free(covers)), self._of_bodies(bare)
 
 
-def notional_sizes(model: Model, mesh: Mesh) -> list[NotionalSizes]:
-    """Those of each part. A concrete's own `notional_size` rules at all ages."""
-    given = [getattr(model.materials[part.material], "notional_size", 0.0) for part in model.parts]
-    if None not in given:
-        return [NotionalSizes(((0.0, size),), size) for size in given]
-    geometry = _Sizes(model, mesh)
-    days = np.unique(geometry.cast)
+def _from_geometry(model: Model, geometry: _Sizes) -> list[NotionalSizes]:
+    days = geometry.days
     sizes, bare = np.array([geometry.on(day) for day in days.tolist()]).transpose(1, 2, 0)
     found = []
     for number, part in enumerate(model.parts):
-        if given[number] is not None:
-            found.append(NotionalSizes(((0.0, given[number]),), given[number]))
-            continue
         first = int(np.searchsorted(days, part.cast))
         changes = first + np.flatnonzero(np.diff(sizes[number, first:], prepend=0))
         ages = (days[changes] - part.cast).round(9)
         by_age = tuple(zip(ages.tolist(), sizes[number, changes].tolist(), strict=True))
         found.append(NotionalSizes(by_age, float(bare[number, first])))
     return found
+
+
+def notional_sizes(model: Model, mesh: Mesh, supports: Sequence[PlacedSupport]) -> list[NotionalSizes]:
+    """Those of each part. A concrete's own `notional_size` rules at all ages."""
+    given = [getattr(model.materials[part.material], "notional_size", 0.0) for part in model.parts]
+    if None not in given:
+        return [NotionalSizes(((0.0, size),), size) for size in given]
+    geometry = _Sizes(model, mesh, supports, mirrored=False)
+    plain = _from_geometry(model, geometry)
+    mirrored = _from_geometry(model, _Sizes(model, mesh, supports, mirrored=True)) if geometry.is_halved else plain
+    return [
+        own._replace(mirrored=whole.by_age) if size is None else NotionalSizes(((0.0, size),), size)
+        for size, own, whole in zip(given, plain, mirrored, strict=True)
+    ]

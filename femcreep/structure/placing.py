@@ -99,7 +99,7 @@ def with_other_laws(earlier: Structure, model: Model) -> Structure:
     """For a model that differs from the earlier one only in what its concretes have beyond `PLACED_KEYS`."""
     problems, lines = Problems(), earlier.bars.lines if earlier.bars else []
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for line in lines)])
-    sizes = notional_sizes(model, earlier.mesh)
+    sizes = notional_sizes(model, earlier.mesh, earlier.supports)
     specs = materials_of(model, sizes, earlier.calendar.joined)
     first = FirstLoadings(earlier.staged, earlier.calendar, specs, earlier.supports, hosts)
     materials = _ageing(model, first, sizes, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
@@ -126,7 +126,7 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
     exposed = place_exposures(model, staged, supports, problems)
 
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in bar_lines for line in entry)])
-    sizes = notional_sizes(model, mesh)
+    sizes = notional_sizes(model, mesh, supports)
     first_loadings = FirstLoadings(staged, calendar, materials_of(model, sizes, calendar.joined), supports, hosts)
     materials = _ageing(model, first_loadings, sizes, (loads, tendons, temperatures), problems)
     for number, probe in enumerate(model.probes):

@@ -71,6 +71,33 @@ def test_curing_at_the_concrete_s_own_temperature_changes_nothing(law, degrees):
         assert cured.shrinking().strain(ages) == approx(plain.shrinking().strain(ages), rel=5e-4)
 
 
+@pytest.mark.parametrize("name", ["b4", "b4s", "mc2010"])
+@pytest.mark.parametrize("steam", [None, [[0, 20], [0.2, 60], [0.6, 60], [0.8, 8]]])
+def test_rows_that_repeat_the_lasting_temperature_change_nothing_under_a_load_that_comes_in_them(name, steam):
+    """The rounded constant of (B.10) leaves 0.2 % of the time of curing."""
+    keys = keys_of({"law": name}, temperature=8, drying_from=1)
+    short = Concrete(**keys, heat_curing=steam)
+    long = Concrete(**keys, heat_curing=[*(steam or [[0, 8]]), [5, 8]])
+    ages = np.array([3.0, 4, 100])
+    assert long.hardening.chain(3).compliance(ages, 3) == approx(short.hardening.chain(3).compliance(ages, 3), 1e-3)
+    assert long.shrinking().strain(ages) == approx(short.shrinking().strain(ages), rel=1e-3)
+    assert not any("drying_from" in text for text in long.check(3, 100))
+
+
+@pytest.mark.parametrize("name", ["b4s", "mc2010"])
+def test_the_chain_follows_the_law_through_several_periods_of_temperature(name):
+    steam = [[0, 20], [1.5, 20], [2, 60], [3, 60], [3.5, 40], [5, 40]]
+    hardening = Concrete(**keys_of({"law": name}, temperature=8, heat_curing=steam)).hardening
+    ages = np.array([1.4, 2.5, 4, 10, 1000])
+    assert hardening.chain(1).compliance(ages, 1) == approx(hardening.compliance(ages, 1), rel=5e-3)
+
+
+@pytest.mark.parametrize(("exposures", "warned"), [([{"temperature": 5}], True), ([], False)])
+def test_a_kernel_whose_curve_misses_the_computed_maturity_is_warned_of(exposures, warned):
+    results = pressed(keys_of(KERNELS[0], hydration={"heat": 0}), 2, [3], exposures=exposures)
+    assert any("starts at the real age at loading" in text for text in results.warnings) == warned
+
+
 @pytest.mark.parametrize("law", [{"law": "mc2010"}, {"law": "gl2000"}, {"law": "b4s"}, KERNELS[0] | {"tau1": 10}])
 def test_hydration_without_heat_changes_nothing(law):
     days = [10, 20, 200]
@@ -107,11 +134,11 @@ def test_a_law_without_a_temperature_runs_on_maturity_and_says_so():
 
 
 def test_a_load_during_curing_creeps_afterwards_with_the_factors_of_the_lasting_temperature():
-    """Sealed concrete has only the basic creep of Model Code 2010, which φT multiplies from the end of curing."""
+    """Sealed concrete has only the basic creep of Model Code 2010, which the φT of each period multiplies."""
     keys = {"humidity": 100, "Ecm": 30_000, "heat_curing": [[0, 60], [2, 60]], "temperature": 40}
     chain = Concrete(**keys_of({"law": "mc2010"}, **keys)).hardening.chain(1)
     during, after = 1.8 / 38**0.7 * np.log1p((30 / rate(60) + 0.035) ** 2 * np.array([1, 100]))
-    expected = (during + np.exp(0.015 * 20) * (after - during)) / 30_000
+    expected = (np.exp(0.015 * 40) * during + np.exp(0.015 * 20) * (after - during)) / 30_000
     assert chain.compliance(101, 1) - chain.compliance(1, 1) == approx(expected, rel=2e-3)
 
 
@@ -165,6 +192,30 @@ def test_each_external_tendon_has_the_air_of_the_nearest_face():
     results = solve(prism(concrete, 3, [2], exposures=exposures, tendons=tendons, probes=probes))
     assert curve(results, "a", [2, 3]) == approx([1000, 1000 + 195_000 * 1e-5 * 20], abs=0.2)
     assert curve(results, "b", [2, 3]) == approx([1000, 1000], abs=0.2)
+
+
+COOLING = {"temperature_history": [[2, 20], [3, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("exposures", "degrees", "warned"),
+    [
+        ([COOLING | {"until": 4}], 0, False),
+        ([COOLING | {"until": 2.5}], 10, False),
+        ([COOLING | {"until": 4}, {"temperature": 0, "from": 6}], 0, False),
+        ([COOLING, {"where": {"z": 50}, "sealed": True}], 0, False),
+        ([COOLING, {"where": {"z": 50}, "sealed": True, "temperature": 20}], 20, False),
+        ([COOLING, {"where": {"z": 50}, "heat_transfer": 5}], 20, True),
+    ],
+)
+def test_the_air_stays_after_the_last_exposure_and_under_a_seal(exposures, degrees, warned):
+    """The concrete does not expand, so the tendon gains E α ΔT of its air."""
+    concrete = {"creep": ELASTIC, "cement": "N", "cement_content": 300, "hydration": {}, "thermal_expansion": 0}
+    probes = [{"name": "a", "tendon": "a", "x": 140, "quantity": "stress"}]
+    tendons = [tendon("a", 40, method="post-tensioned", external=True, stress_at=1)]
+    results = solve(prism(concrete, 7, [5], exposures=exposures, tendons=tendons, probes=probes))
+    assert curve(results, "a", [5, 7]) == approx([1000 + 195_000 * 1e-5 * (20 - degrees)] * 2, abs=0.2)
+    assert any("exposure 2 gives no temperature" in text for text in results.warnings) == warned
 
 
 @pytest.mark.parametrize(("tensioned", "warned"), [(0, True), (1, False)])

@@ -1,6 +1,6 @@
 """A covered face does not dry, and a member dries alike however it is divided. Sizes are 2 A / u by hand."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -12,8 +12,11 @@ from reference import laws
 from scipy.optimize import brentq
 
 import femcreep
+from femcreep.base.errors import Problems
 from femcreep.structure.meshing import mesh_of
 from femcreep.structure.notional_sizes import notional_sizes
+from femcreep.structure.staged_mesh import StagedMesh
+from femcreep.structure.supports import place_supports
 
 CONCRETE = {key: value for key, value in SHRINKING.items() if key != "notional_size"}
 FREE = [
@@ -38,7 +41,9 @@ def histories(parts, **tables):
     tables["materials"]["given"] = tables["materials"]["concrete"] | {"notional_size": 77}
     tables["materials"]["ground"] = {"type": "concrete", "creep": ELASTIC}
     model = femcreep.build(tables)._checked.model
-    return [np.array(each.by_age) for each in notional_sizes(model, mesh_of(model))]
+    mesh = mesh_of(model)
+    supports = place_supports(model.supports, StagedMesh(model, mesh, np.zeros(len(parts))), 0, Problems())
+    return [np.array(each.by_age) for each in notional_sizes(model, mesh, supports)]
 
 
 def sizes(parts, **tables):
@@ -62,15 +67,68 @@ DIVIDED = {
     "in short pieces": ([([x, x + 500], *each) for x in range(0, 4000, 500) for each in (WEB, FLANGE)], TEE),
     "in staggered pieces": ([(SPAN, *WEB), ([0, 3000], *FLANGE), ([3000, 8000], *FLANGE)], TEE),
     "a box of four": ([(SPAN, *each) for each in RING], 2 * (2000 * 1500 - 1400 * 1100) / (7000 + 5000)),
+    "a web and two wings": (
+        [(SPAN, [0, 1000], [600, 900]), (SPAN, [800, 1000], [0, 600]), (SPAN, [800, 1000], [900, 1500])],
+        2 * 540_000 / 5000,
+    ),
+    "a stem, a heel and a toe": (
+        [(SPAN, [0, 3000], [0, 300]), (SPAN, [0, 500], [300, 2000]), (SPAN, [0, 400], [-800, 0])],
+        2 * (3000 * 300 + 500 * 1700 + 400 * 800) / (2 * 3000 + 2 * 2800),
+    ),
     "a column in halves": ([([0, 100], [0, 4000], [0, 500]), ([100, 400], [0, 4000], [0, 500])], 400 * 500 / 900),
     "a wall along z": ([([0, 300], [0, 3000], [z, z + 2000]) for z in (0, 2000, 4000)], 300 * 3000 / 3300),
 }
 
 
+every_way = pytest.mark.parametrize("order", list(permutations(range(3))), ids=str)
+
+
+def turned(boxes, order):
+    """Parts from the ranges of boxes, which go to x, y and z in some order."""
+    return [block(f"{n}", *(box[axis] for axis in order)) for n, box in enumerate(boxes)]
+
+
+@every_way
 @pytest.mark.parametrize("name", DIVIDED)
-def test_the_pieces_of_a_member_have_the_size_of_the_whole(name):
+def test_the_pieces_of_a_member_have_the_size_of_the_whole(name, order):
+    """A plate keeps its section across x if that gives nearly the smallest size."""
     boxes, expected = DIVIDED[name]
-    assert sizes([block(f"{n}", *box) for n, box in enumerate(boxes)]) == approx([expected] * len(boxes))
+    if name == "a wall along z" and order[0] == 1:
+        expected = 300 * 6000 / 6300
+    if name == "strips" and order[0] == 2:
+        expected = 8000 * 200 / 8200
+    assert sizes(turned(boxes, order)) == approx([expected] * len(boxes))
+
+
+@every_way
+def test_the_columns_and_the_beam_of_a_portal_have_sizes_of_their_own(order):
+    columns = [([0, 400], [0, 4000], z) for z in ([0, 400], [7600, 8000])]
+    beam = ([0, 400], [4000, 5200], [0, 8000])
+    of_the_beam = 2 * 400 * 1200 * 8000 / (3200 * 8000 - 2 * 400**2)
+    assert sizes(turned([*columns, beam], order)) == approx([200, 200, of_the_beam])
+
+
+@every_way
+def test_a_step_in_a_section_parts_two_members(order):
+    boxes = [([0, 4000], [0, 200], [0, 1000]), ([4000, 8000], [0, 800], [0, 1000])]
+    thin, thick = sizes(turned(boxes, order))
+    assert (thin, thick) == approx((200 * 1000 / 1200, 800 * 1000 / 1800))
+
+
+@pytest.mark.parametrize(("days", "expected"), [({"from": 50}, [0, 50]), ({"until": 2}, [2, 0])])
+def test_a_support_seals_a_face_only_while_it_holds(days, expected):
+    supports = [{"where": {"x": 300}, "fix": ["x"], **days}]
+    (found,) = histories([block("wall", [0, 300], [0, 3000], [0, 3000])], supports=supports)
+    by_age = dict(zip(expected, [300 * 3000 / 3300, 600 * 3000 / 3600], strict=True))
+    assert found == approx(np.array(sorted(by_age.items())))
+
+
+@pytest.mark.parametrize(("keys", "warned"), [({}, True), ({"notional_size": 300}, False)])
+def test_half_a_section_is_warned_of_with_the_size_of_the_whole(keys, warned):
+    supports = [*FREE[:2], {"where": {"z": 0}, "fix": ["z"]}]
+    tables = deck([block("half", [0, 3000], [0, 600], [0, 300])], 8, CONCRETE | keys, supports=supports)
+    warnings = solve(tables, **{"time.start": 7}).warnings
+    assert any("size of 200 mm" in text and "the whole member has 300 mm" in text for text in warnings) == warned
 
 
 def test_a_tapering_member_in_two_lengths():
