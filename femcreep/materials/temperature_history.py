@@ -20,7 +20,10 @@ ROOM = 20.0
 #: The maturity between two rows of heat curing is summed over so many pieces.
 PIECES = 64
 #: Kelvin. While the temperature of curing rises or falls, a law's factors follow it in steps of more than this.
-STEP = 5.0
+STEP = 10.0
+#: Past so many periods they follow a constant temperature of curing in such steps too. Each period adds Kelvin units,
+#: and a logged table has hundreds of short ones.
+EXACT_PERIODS = 5
 
 
 def maturity_rate(temperature: Real) -> Real:
@@ -105,8 +108,11 @@ class TemperatureHistory(NamedTuple):
         rows = [(0.0, self.curing[0][1]), *self.curing]
         stretches = [(start, early, late) for (start, early), (end, late) in pairwise(rows) if end > start]
         found: list[tuple[float, float]] = []
-        for start, early, late in [*stretches, (self.end_of_curing, self.lasting, self.lasting)]:
+        for start, early, late in stretches:
             degrees = min(early, late)
-            if not found or abs(degrees - found[-1][1]) > (0 if early == late else STEP):
+            is_exact = early == late and len(found) < EXACT_PERIODS
+            if not found or abs(degrees - found[-1][1]) > (0 if is_exact else STEP):
                 found.append((start, degrees))
+        if found[-1][1] != self.lasting:
+            found.append((self.end_of_curing, self.lasting))
         return found

@@ -92,6 +92,14 @@ def test_the_chain_follows_the_law_through_several_periods_of_temperature(name):
     assert hardening.chain(1).compliance(ages, 1) == approx(hardening.compliance(ages, 1), rel=5e-3)
 
 
+def test_a_logged_table_of_curing_gives_few_periods():
+    ages = np.linspace(0.01, 3, 1000)
+    rows = np.c_[ages, np.round(20 + 40 * np.sin(np.pi * ages / 3) ** 2)].tolist()
+    plain = Concrete(**keys_of({"law": "mc2010"})).hardening.chain(0.5)
+    logged = Concrete(**keys_of({"law": "mc2010"}, heat_curing=rows)).hardening.chain(0.5)
+    assert len(logged.clocks(1.0)) <= 10 * len(plain.clocks(1.0))
+
+
 @pytest.mark.parametrize(("exposures", "warned"), [([{"temperature": 5}], True), ([], False)])
 def test_a_kernel_whose_curve_misses_the_computed_maturity_is_warned_of(exposures, warned):
     results = pressed(keys_of(KERNELS[0], hydration={"heat": 0}), 2, [3], exposures=exposures)

@@ -71,7 +71,7 @@ def test_a_slab_that_dries_on_one_face_curls_as_a_plane_section(bricks):
 
 def test_the_skin_is_in_tension_and_gets_one_note():
     """σ = E (mean − own free strain)/(1 − ν) in a free plate."""
-    tables = slab(DRYING | {"creep": ELASTIC, "poisson": 0.2}, 200, [97], 20)
+    tables = slab(DRYING | {"creep": ELASTIC, "poisson": 0.2, "notional_size": 200}, 200, [97], 20)
     tables["supports"].append({"where": {"z": 5}, "fix": ["z"]})
     tables["probes"] = [point(f"{y}", [200, y, 0], "sxx") for y in (30, 100)]
     strain = FINAL * (100 - diffusion.drying(200, [90], lambda day: 50, lambda day: 50)[0]) / 50
