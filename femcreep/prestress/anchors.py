@@ -34,6 +34,12 @@ def _along_host(mesh: Mesh, anchor: Floats, direction: Floats, host: int) -> tup
     pair = np.array([squarest, (normals @ normals[squarest]).argmin()])
     face = pair[np.abs(((anchor - corners[pair].mean(axis=1)) * normals[pair]).sum(axis=1)).argmin()]
     edge = corners[face, 1] - corners[face, 0]
+    if mesh.drawn is not None:
+        # Bricks may be turned within a section, so the edge follows the section's own y or z.
+        nodes = mesh.bricks[host]
+        drawn = mesh.drawn[nodes] - mesh.drawn[nodes].mean(axis=0)
+        across = unit(np.linalg.lstsq(drawn, mesh.points[nodes] - mesh.points[nodes].mean(axis=0))[0][1:])
+        edge = across[np.abs(across @ normals[face]).argmin()]
     return normals[face], unit(edge - (edge @ normals[face]) * normals[face])
 
 
@@ -61,11 +67,9 @@ def plate_tie(
         normal, first = _along_surface(locator.mesh, anchor, direction, side, np.isfinite(rank))
     else:
         normal, first = _along_host(locator.mesh, anchor, direction, host)
-    # One side of the plate is level, however the bricks are turned within the section, unless the whole plate is.
-    if abs(normal[1]) < 0.999:
-        first = unit(np.cross(normal, [0, 1, 0]))
-    elif abs(normal[1]) > 1 - 1e-9:
-        first = np.eye(3)[0]
+    # Where the plate is square to an axis, so are its sides, however the bricks are turned within the section.
+    if np.abs(normal).max() > 1 - 1e-9:
+        first = np.eye(3)[np.abs(normal).argmin()]
     offsets = side * np.r_[-0.5, (np.arange(SAMPLES) + 0.5) / SAMPLES - 0.5, 0.5]
     points = anchor + offsets[:, None, None] * first + offsets[:, None] * np.cross(normal, first)
     points = points.reshape(-1, 3)

@@ -123,9 +123,7 @@ class Formwork:
         straight = new.copy()
         on_falsework = placed & (self._propped | was_wet)
         if on_falsework.any():
-            soffit, held = self._soffit(standing, on_falsework, displacement)
-            labels = bodies(mesh, on_falsework)
-            struck = np.isin(labels, labels[soffit // 6])
+            struck, held = self._on_falsework(standing, on_falsework, displacement)
             self.struck |= struck
             straight &= ~struck
             level = np.r_[level, held]
@@ -177,26 +175,29 @@ class Formwork:
         continued = body.solve(np.zeros_like(displacement), displacement * fixed).vector
         return np.where(body.system.free, continued, displacement)
 
-    def _soffit(self, standing: Flags, new: Flags, displacement: Floats) -> tuple[Ints, Ints]:
-        """Return the faces of the `new` bricks that lie on falsework, and the nodes that it keeps at their drawn level.
+    def _on_falsework(self, standing: Flags, new: Flags, displacement: Floats) -> tuple[Flags, Ints]:
+        """Return the bodies of `new` bricks whose underside lies on falsework, and their nodes at the drawn level.
 
-        The faces leave out the stations at which the bricks rest on the structure, as a slab on its girders does. The
-        nodes also leave out a ramp from each place where they meet a structure that is not at its own drawn level.
+        Left out are the stations at which they rest on the structure, as a slab on its girders does, and a ramp from
+        each place where they meet a structure that is not at its own drawn level.
         """
         from scipy.spatial import KDTree
 
         mesh = self.structure.mesh
         contact = contact_of(self.structure, new, standing)
         faces = faces_of(new)
-        faces = faces[~(standing | new)[mesh.neighbours[faces]] | (mesh.neighbours[faces] < 0)]
-        faces = faces[face_normals(mesh, faces)[:, 1] < -FLAT]
         faces = faces[~self._beside_a_seat(faces, contact)]
-        nodes = np.unique(mesh.faces[faces])
+        is_free = ~(standing | new)[mesh.neighbours[faces]] | (mesh.neighbours[faces] < 0)
+        soffit = faces[is_free & (face_normals(mesh, faces)[:, 1] < -FLAT)]
+        labels = bodies(mesh, new)
+        struck = np.isin(labels, labels[soffit // 6])
+        nodes = np.unique(mesh.faces[faces[struck[faces // 6]]])
         if not len(contact.faces):
-            return faces, nodes
+            return struck, nodes
+        nodes = np.setdiff1d(nodes, mesh.faces[contact.faces])
         lifts = contact.on_standing @ displacement[1 : mesh.points.size : 3]
         distances, nearest = KDTree(contact.on_new @ mesh.points).query(mesh.points[nodes])
-        return faces, nodes[RAMP * distances > np.abs(lifts[nearest])]
+        return struck, nodes[RAMP * distances > np.abs(lifts[nearest])]
 
     def _beside_a_seat(self, faces: Ints, contact: Contact) -> Flags:
         """Tell which faces lie at a station of their axis at which the concrete rests on the structure."""

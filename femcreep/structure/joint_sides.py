@@ -51,7 +51,9 @@ def slave_first(mesh: Mesh, joint: Joint) -> Joint:
     ):
         slave = longer
     elif len(sides[0]) == len(sides[1]):
-        slave = int(areas[0] > FINER * areas[1])
+        # Between equals, the side on which a fixed direction points out decides, and not the order of the deck.
+        outward = corner_areas(sides[0]).sum(axis=(0, 1)) @ [1, np.pi, np.e]
+        slave = int(areas[0] > areas[1] if max(areas) > FINER * min(areas) else outward < 0)
     else:
         slave = int(len(sides[1]) > len(sides[0]))
     return replace(joint, faces=joint.faces[:, ::-1], bodies=joint.bodies[::-1]) if slave else joint

@@ -65,7 +65,8 @@ class PlacedJoints:
         days = staged.brick_joined[self.bricks].max(axis=1)
         nodes, corners = np.unique(mesh.faces[faces[:, 0]], return_inverse=True)
         frames, fixed = _frames(staged, supports, nodes)
-        by_day = np.unique(np.c_[days, numbers], axis=0, return_inverse=True)[1].ravel()
+        middles = np.array([np.average(joint.points, 0, joint.areas) for joint in joints]).round()
+        by_day = np.unique(np.c_[days, middles[numbers], numbers], axis=0, return_inverse=True)[1].ravel()
         weights = shares[:, 0] * areas[:, None]
         contact = Contact(faces, bodies, days, by_day, nodes, frames, corners.reshape(-1, 4), weights)
         springs, left_out = _mortar_springs(contact, fixed)

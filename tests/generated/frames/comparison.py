@@ -124,9 +124,18 @@ def chords(trial, dice):
             found = solved.table([f"{reading.member.name} deflection"]) - solved.table([reading.name])
             expected = reference.mean(lambda stages, r=reading: [[frame_program.chord_of(r, s)] for s in stages])
             allowed = reference.allowed["displacement"][rows, None]
-            if not any(support.since for support in reading.chord):
+            lift = _lift_before_striking(reference, reading)
+            expected += lift
+            if not lift and not any(support.since for support in reading.chord):
                 allowed = TWO_RUNS * solved.run.largest("displacement")
             hold([f"the chord under {reading.member.name}"], solved.days, found, expected[rows], allowed)
+
+
+def _lift_before_striking(reference, reading):
+    """A point over a leg has moved before its beam joins. On falsework, that is no part of the relative deflection."""
+    pour = reading.member.concrete
+    earlier = [stage for stage in reference.flexible if pour.propped and stage.day < pour.joined]
+    return earlier[-1].movements.get(reading.member.point(reading.station), (0, 0))[1] if earlier else 0
 
 
 def no_thrust(trial, dice):
