@@ -255,20 +255,14 @@ class Result:
 
 
 def _continued(x, d, a, b, halved):
-    """Displacements of the nodes a to b that continue those of their ends: rigidly from one, by a cubic from both."""
+    """Displacements of the nodes a to b that continue those of their ends: rigidly from one, straight between both."""
     known, new = [n for n in (a, b) if not np.isnan(d[n, 0])], np.zeros((b - a + 1, 3))
+    if len(known) == 2:
+        return d[a] + np.outer((x[a : b + 1] - x[a]) / (x[b] - x[a]), d[b] - d[a])
     if known:
         new += d[known[0]]
-        new[:, 1] += d[known[0], 2] * (x[a : b + 1] - x[known[0]])
-    if halved and len(known) == 1:  # the cubic between a tip and its mirror image
-        r = abs(x[a : b + 1] - x[known[0]]) / (x[b] - x[a])
-        new[:, 1] -= d[known[0], 2] * (x[a : b + 1] - x[known[0]]) * r / 2
-        new[:, 2] *= 1 - r
-    if len(known) == 2:
-        length, (du, dv, turn) = x[b] - x[a], d[b] - new[-1]
-        r = (x[a : b + 1] - x[a]) / length
-        v = dv * r**2 * (3 - 2 * r) + turn * length * r**2 * (r - 1)
-        new += np.column_stack([du * r, v, 6 * dv / length * r * (1 - r) + turn * r * (3 * r - 2)])
+        # Half a closure is level, because it runs straight from a tip to its mirror image.
+        new[:, 1] += d[known[0], 2] * (x[a : b + 1] - x[known[0]]) * (not halved)
     return new
 
 

@@ -135,7 +135,11 @@ def _lift_before_striking(reference, reading):
     """A point over a leg has moved before its beam joins. On falsework, that is no part of the relative deflection."""
     pour = reading.member.concrete
     earlier = [stage for stage in reference.flexible if pour.propped and stage.day < pour.joined]
-    return earlier[-1].movements.get(reading.member.point(reading.station), (0, 0))[1] if earlier else 0
+    for leg in reference.frame.legs if earlier else ():
+        if leg.faces[0] <= reading.station <= leg.faces[1]:
+            on_leg = [point for point in earlier[-1].movements if leg.faces[0] <= point[0] <= leg.faces[1]]
+            return earlier[-1].movements[max(on_leg, key=lambda point: point[1])][1]
+    return 0
 
 
 def no_thrust(trial, dice):
