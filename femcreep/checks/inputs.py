@@ -91,6 +91,22 @@ def _of_supports_and_loads(structure: Structure) -> Iterator[RunWarning]:
             yield RunWarning("idle support", text, support.name, until)
 
 
+def _of_covered_faces(structure: Structure) -> Iterator[RunWarning]:
+    """Warn of a pressure that is limited to some parts, and so also acts on their faces that other parts cover."""
+    mesh = structure.mesh
+    for load in structure.loads:
+        spec = load.spec
+        if spec.pressure is None or not (spec.axis or (spec.where and spec.where.part)):
+            continue
+        standing = structure.staged.brick_joined <= max(spec.acts_from, structure.calendar.start)
+        inner = standing.repeat(6) & ~mesh.surface(standing)
+        covered = np.isin(mesh.face_keys(load.nodes), mesh.face_keys(mesh.faces[inner]))
+        if covered.any() and not covered.all():
+            place = structure.units.place(mesh.points[load.nodes[covered][0]].mean(axis=0))
+            text = f"{load.label} also presses on faces that another part covers, as at {place}; limit its `where`"
+            yield RunWarning("covered face", text, spec.name or load.label)
+
+
 def _of_hanging_spans(structure: Structure) -> Iterator[RunWarning]:
     """Warn of a wet part that reaches far out to a support of its own, which carries none of it until it joins."""
     mesh = structure.mesh
@@ -210,6 +226,7 @@ def input_warnings(structure: Structure) -> Iterator[RunWarning]:
     yield from (RunWarning("mesh", text) for text in structure.mesh.warnings)
     yield from _of_tendons(structure)
     yield from _of_supports_and_loads(structure)
+    yield from _of_covered_faces(structure)
     yield from _of_hanging_spans(structure)
     for part in structure.parts:
         yield from _of_material(part.material, structure.calendar.end)

@@ -159,16 +159,24 @@ class JointEdges:
         contact = self._contact
         mesh = self._staged.mesh
         joints, places, directions = edge_nodes.T
-        nodes = contact.nodes[places]
-        links: dict[_Link, Flags] = defaultdict(lambda: np.zeros(len(nodes), dtype=bool))
+        points = mesh.points[contact.nodes[places]]
+        links: dict[_Link, Flags] = defaultdict(lambda: np.zeros(len(points), dtype=bool))
         for joint in range(contact.joints.max() + 1):
             own = np.flatnonzero(contact.joints == joint)
+            around = mesh.points[mesh.bricks[contact.faces[own] // 6]].reshape(-1, 3)
+            margin = REACH * np.ptp(around, axis=0)
+            if (
+                not ((around.min(axis=0) - margin <= points) & (points <= around.max(axis=0) + margin))
+                .all(axis=1)
+                .any()
+            ):
+                continue
             bodies = contact.bodies[own[0]].tolist()
             sides = []
             for faces in contact.faces[own].T:
                 rank = np.full(len(mesh.bricks), np.inf)
                 rank[faces // 6] = 0
-                bricks, weights = self._staged.locator.find(mesh.points[nodes], rank, REACH)
+                bricks, weights = self._staged.locator.find(points, rank, REACH)
                 sides.append(_Side(bricks >= 0, mesh.bricks[bricks], weights))
             # The joint's own nodes reach their master across any gap that the joint bridges.
             across = opposite._replace(found=opposite.found & (joints == joint))

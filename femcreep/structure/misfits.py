@@ -1,6 +1,7 @@
-"""The warnings of parts that were probably meant to meet, but miss each other by more than the tolerance."""
+"""The warnings of parts and supports that were probably meant to meet, but miss by more than the tolerance."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from femcreep.mesh.hexahedron import corner_areas
 from femcreep.mesh.joints import WIDEST
 from femcreep.mesh.mesh import Joint, Mesh
 from femcreep.mesh.sections import Polygon
+from femcreep.model.actions import Support
 from femcreep.model.model import Model
 
 
@@ -79,6 +81,33 @@ def _of_slits(model: Model) -> Iterator[str]:
             )
 
 
+def _act_together(first: Support, second: Support) -> bool:
+    """Return whether two supports hold one direction across x at the same time, and at the same y and z."""
+    across = {*(first.fix or ())} & {*(second.fix or ())} & {"y", "z"}
+    starts = [-np.inf if each.since is None else each.since for each in (first, second)]
+    ends = [np.inf if each.until is None else each.until for each in (first, second)]
+    ranges = [(first.where.ranges.get(axis), second.where.ranges.get(axis)) for axis in (1, 2)]
+    apart = any(one and other and (one[0] > other[1] or other[0] > one[1]) for one, other in ranges)
+    same_parts = first.where.part == second.where.part or not (first.where.part and second.where.part)
+    return bool(across) and first.axis == second.axis and max(starts) < min(ends) and same_parts and not apart
+
+
+def _of_close_supports(model: Model) -> Iterator[str]:
+    """Yield a warning where supports hold two stations that are just too far apart to merge, and so clamp a member."""
+    units = SYSTEMS[model.units]
+    stations = [(x, each) for each in model.supports if each.fix and not each.lifts_off for x in each.where.x or ()]
+    stations.sort(key=lambda row: row[0])
+    texts = {}
+    for (start, first), (end, second) in pairwise(stations):
+        is_narrow = all(np.ptp(each.where.x or 0) <= NEAR_MISS for each in (first, second))
+        if TOLERANCE < end - start <= NEAR_MISS and is_narrow and _act_together(first, second):
+            texts[start] = (
+                f"supports hold both x = {units.station(start)} and x = {units.station(end)}, which keeps the member "
+                "from turning freely there; for a bearing, give one station"
+            )
+    yield from texts.values()
+
+
 def misfits(model: Model, mesh: Mesh, gaps: list[Joint]) -> tuple[str, ...]:
     """Return all such warnings. `gaps` are the areas on which parts face each other without touching."""
-    return (*_of_joints(model, mesh), *_of_gaps(model, mesh, gaps), *_of_slits(model))
+    return (*_of_joints(model, mesh), *_of_gaps(model, mesh, gaps), *_of_slits(model), *_of_close_supports(model))

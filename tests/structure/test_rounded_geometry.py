@@ -173,6 +173,21 @@ def test_a_step_in_temperature_within_the_tolerance_lies_on_the_face():
     assert not any("too tall" in text for text in found.warnings)
 
 
+@pytest.mark.parametrize(("pier", "warns"), [([5999, 6001], True), ([5999.5, 6000.5], False), ([5900, 6100], False)])
+def test_a_support_that_is_just_too_wide_to_be_a_line_is_named(pier, warns):
+    supports = [{"where": {"x": 0, "y": 0}, "fix": ALL}, {"where": {"x": pier, "y": 0}, "fix": ["y"]}]
+    found = solve(deck([rectangle("beam", 300, 400, [0, 8000], 500)], 1, supports=supports, loads=[weight(1)]))
+    assert any("supports hold both x = 5999 mm and x = 6001 mm" in text for text in found.warnings) == warns
+
+
+@pytest.mark.parametrize(("where", "warns"), [({"part": "floor"}, True), ({}, False)])
+def test_a_pressure_under_a_wall_is_named(where, warns):
+    parts = [rectangle("floor", 300, 200, [0, 900], 300), rectangle("wall", 300, 600, [0, 300], 300, y=200)]
+    loads = [{"where": {"y": 200, **where}, "pressure": 0.01, "from": 1}]
+    found = solve(deck(parts, 1, supports=[{"where": {"y": 0}, "fix": ALL}], loads=loads))
+    assert any("also presses on faces that another part covers" in text for text in found.warnings) == warns
+
+
 def turned(offset):
     """A cantilever whose axis ends `offset` to the side, and which is held and cut in global coordinates."""
     axes = {"a": {"profile": {"points": [[0, 0, 0], [8000, 0, offset]]}}}
