@@ -132,11 +132,15 @@ def chords(trial, dice):
 
 
 def _lift_before_striking(reference, reading):
-    """A point over a leg has moved before its beam joins. On falsework, that is no part of the relative deflection."""
+    """A point over a leg has moved before its beam joins. On falsework, that is no part of the relative deflection.
+
+    The brick beside the leg takes a share of that movement, as it leads from the leg to the drawn level.
+    """
+    brick = SLACK * reading.member.span / BRICKS_TO_A_SPAN
     pour = reading.member.concrete
     earlier = [stage for stage in reference.flexible if pour.propped and stage.day < pour.joined]
     for leg in reference.frame.legs if earlier else ():
-        if leg.faces[0] <= reading.station <= leg.faces[1]:
+        if leg.faces[0] - brick <= reading.station <= leg.faces[1] + brick:
             on_leg = [point for point in earlier[-1].movements if leg.faces[0] <= point[0] <= leg.faces[1]]
             return earlier[-1].movements[max(on_leg, key=lambda point: point[1])][1]
     return 0
