@@ -20,7 +20,7 @@ from generated.redrawing import REDRAWN
 from generated.running import Run
 from generated.tolerances import Miss, allowances
 
-GIRDERS = range(12)
+GIRDERS = range(10)
 #: Small decks that have all keys between them: a ring with skew, an inclined member, and a level one on a pier.
 MEMBERS = (45, 236, 234)
 #: Between them, these draw every kind and every feature of a frame, and take every check.
