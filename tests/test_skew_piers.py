@@ -3,9 +3,10 @@
 import pytest
 
 import femcreep
+from femcreep.findings.allowances import Allowance, reasons_from
 
 
-def slab(skew, top, unit_weight=25):
+def slab(skew, top, unit_weight=25, **tables):
     """Return the findings of a slab of 8 m by 1 m over two spans of 15 m, and of a strip at its edge."""
     bars = {"axis": "road", "material": "rebar", "element": "truss", "anchorage": 0}
     bars["repeat"] = {"count": 27, "step": [0, 0, 0.3]}
@@ -37,7 +38,7 @@ def slab(skew, top, unit_weight=25):
             {"name": "edge", "parts": ["slab"], "axis": "road", "z": [-4, -3]},
         ],
     }
-    return femcreep.run(femcreep.build(deck)).findings()
+    return femcreep.run(femcreep.build(deck | tables)).findings()
 
 
 @pytest.mark.parametrize(("skew", "top"), [(30, "28 mm"), (0, "40 mm")])
@@ -56,3 +57,22 @@ def test_the_mean_shear_of_a_slab_is_in_doubt_if_its_ends_are_skew_in_opposite_s
     findings = slab([[0, 30], [30, -30]], "40 mm", unit_weight=10)
     (basis,) = findings["basis"][(findings["finding"] == "shear") & (findings["member"] == "whole")]
     assert "mean across a slab that is skew" in basis
+
+
+@pytest.mark.parametrize("stagger", [0, 1.5])
+def test_staggered_bearings_are_a_skew_pier(stagger):
+    """Three bearings run ahead by s = 2 · stagger between spans of 15 m, so the hogging may be 1.5 s/L larger."""
+    places = [(x, z) for x in (0, 30) for z in (-3, 3)] + [(15 + stagger * n, 3 * n) for n in (-1, 0, 1)]
+    supports = [{"axis": "road", "where": {"x": x, "y": -1, "z": z}, "fix": ["y"]} for x, z in places]
+    supports[0]["fix"] = ["x", "y", "z"]
+    supports[2]["fix"] = ["y", "z"]
+    findings = slab(0, "40 mm", supports=supports)
+    texts = " ".join(findings["basis"][(findings["finding"] == "crack_width") & (findings["member"] == "whole")])
+    assert "may hog 30 % more" in texts if stagger else "skew pier" not in texts
+
+
+def test_allowances_that_each_leave_a_finding_within_put_it_over_together():
+    both = [Allowance(1.1, "skew"), Allowance(1.2, "wheel")]
+    assert reasons_from(both, 75, 100) == []
+    assert reasons_from(both, 80, 100) == ["skew", "wheel", "together these may make it 32% larger"]
+    assert reasons_from(both, 85, 100) == ["wheel"]

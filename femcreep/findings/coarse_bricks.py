@@ -4,7 +4,9 @@ A brick has one curvature along its length. With n bricks in a span that is buil
 supports is too small by 1/n² of itself, and the deflection by 4/n². No node may lie at its peak, which adds about 1/n².
 """
 
-from femcreep.base.findings import is_over
+from collections.abc import Iterator
+
+from femcreep.findings.allowances import Allowance
 from femcreep.findings.deflection import IN_ITS_SPAN
 from femcreep.findings.worst import Extreme, Key, Worst
 from femcreep.members.member import Member
@@ -23,7 +25,7 @@ ASSUMED_BRICKS = 1 / 3
 
 
 class CoarseBricks:
-    """This finds the findings that finer bricks could put over their limits."""
+    """This gives the allowances for what finer bricks could add to a finding."""
 
     def __init__(self, members: Members, worst: Worst) -> None:
         self._worst = worst
@@ -31,36 +33,32 @@ class CoarseBricks:
         self._by_name = {members.name_of(member): member for member in members.checked}
 
     @staticmethod
-    def _at_the_wall(member: Member, extreme: Extreme) -> str | None:
-        """Return the reason why steel in the ground may be over its limit, if it may."""
+    def _at_the_wall(member: Member) -> Iterator[Allowance]:
+        """Yield the allowance on the stress of steel in the ground, if the member has ground."""
         tunnel = member.structure.model.tunnel
-        if not member.structure.is_ground[member.parts].any():
-            return None
-        share = AT_THE_WALL * (tunnel.brick_size / tunnel.radius if tunnel else ASSUMED_BRICKS)
-        advice = "; use a smaller tunnel.size" if tunnel else ""
-        if not is_over(extreme.value * (1 + share), extreme.limit):
-            return None
-        return f"the bricks even out its peak at the wall, which may be {share:.0%} larger" + advice
+        if member.structure.is_ground[member.parts].any():
+            share = AT_THE_WALL * (tunnel.brick_size / tunnel.radius if tunnel else ASSUMED_BRICKS)
+            reason = f"the bricks even out its peak at the wall, which may be {share:.0%} larger"
+            yield Allowance(1 + share, reason + ("; use a smaller tunnel.size" if tunnel else ""))
 
-    def doubt(self, key: Key, extreme: Extreme) -> str | None:
-        """Return the reason why a finding may be over its limit for this cause, if it may."""
-        _, value, limit, day, place = extreme
+    def allowances(self, key: Key, extreme: Extreme) -> Iterator[Allowance]:
+        """Yield the allowance on a finding, if it has one."""
+        _, value, _, day, place = extreme
         if key.finding == "bar_stress":
-            return self._at_the_wall(self._by_name[key.member], extreme)
-        if key.finding not in ERRORS or not is_over(value / (1 - LARGEST_ERROR), limit):
-            return None
+            yield from self._at_the_wall(self._by_name[key.member])
+        if key.finding not in ERRORS or not value > 0:
+            return
         member = self._by_name[key.member]
         spans = self._members.framing_of(member, self._members.framings(day)).spans
         near = [span for span in spans if span.start - member.depth <= place.x <= span.end + member.depth]
         if not near:
-            return None
+            return
         span = max(near, key=lambda span: span.length)
         low, high = (side[member.bricks, member.direction] for side in member.boxes)
         count = span.length / (high - low)[(low < span.end) & (high > span.start)].max(initial=1)
         error = min(ERRORS[key.finding][span.kind == "cantilever"] / count**2, LARGEST_ERROR)
         # A member that others carry owes only a share of its displacement to its own bricks.
         own = self._worst.extremes.get(key._replace(finding=key.finding + IN_ITS_SPAN), extreme).value
-        missed = own * error / (1 - error)
-        if not is_over(value + missed, limit):
-            return None
-        return f"its span has so few bricks that it may be {max(missed / value, 0.01):.0%} larger; use a smaller `size`"
+        share = min(max(own, 0) / value * error / (1 - error), LARGEST_ERROR / (1 - LARGEST_ERROR))
+        reason = f"its span has so few bricks that it may be {max(share, 0.01):.0%} larger; use a smaller `size`"
+        yield Allowance(1 + share, reason)

@@ -1,12 +1,14 @@
 """This module estimates how much a finding of a slab's strip may miss: under a wheel, and in the rest of the slab."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
 from femcreep.base.display import Display
+from femcreep.findings.allowances import Allowance
 from femcreep.findings.typical_strips import STANDS_FOR, UNLIKE
-from femcreep.findings.worst import Extreme, Key, Worst
+from femcreep.findings.worst import Key, Worst
 from femcreep.members.member import Member
 from femcreep.members.members import Members
 from femcreep.postprocessing.slab_strips import shares_between
@@ -33,7 +35,7 @@ def _share_of_a_wheel(strip: Member, slab: Member) -> float:
 
 
 class StripDoubts:
-    """This finds the findings of named strips that smaller bricks, or another place, could put over their limits."""
+    """This gives the allowances for what smaller bricks, or another place, could add to a named strip's findings."""
 
     def __init__(self, members: Members, worst: Worst) -> None:
         structure = members.main.structure
@@ -50,18 +52,18 @@ class StripDoubts:
             if member.across[1] in member.ranges and not (member.bricks & ~slab.bricks).any()
         }
 
-    def doubt(self, key: Key, extreme: Extreme) -> str | None:
-        """Return the reason why a finding may be over its limit for these causes, if it may."""
+    def allowances(self, key: Key) -> Iterator[Allowance]:
+        """Yield the allowances on a finding."""
         share = self._shares.get(key.member, 1.0) if key.combination in self._with_wheels else 1.0
         power = POWERS.get(key.finding, 1)
         missed = share ** -(1 if key.finding == "shear" else OF_MOMENTS * power)
-        if extreme.rank <= 1 < extreme.rank * missed:
-            return f"its bricks spread a wheel past its sides, so it may be {missed - 1:.0%} larger; reduce `size`"
-        other = self._worst.extremes.get(key._replace(finding=STANDS_FOR))
-        if not (other and (other.value > MOST or extreme.rank * missed * other.value**power > 1)):
-            return None
-        more = f"{other.value:.2f} times as much stress for its steel"
-        return (
-            f"its slab has {more if other.value < UNLIKE else 'another concrete or other steel'} at "
-            f"{other.place.words} = {self._shown['station'].text(other.place.x, 3)}; name a typical strip there"
-        )
+        if missed > 1:
+            reason = f"its bricks spread a wheel past its sides, so it may be {missed - 1:.0%} larger; reduce `size`"
+            yield Allowance(missed, reason)
+        if other := self._worst.extremes.get(key._replace(finding=STANDS_FOR)):
+            more = f"{other.value:.2f} times as much stress for its steel"
+            reason = (
+                f"its slab has {more if other.value < UNLIKE else 'another concrete or other steel'} at "
+                f"{other.place.words} = {self._shown['station'].text(other.place.x, 3)}; name a typical strip there"
+            )
+            yield Allowance(max(other.value, 1) ** power, reason, other.value > MOST)

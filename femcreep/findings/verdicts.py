@@ -11,6 +11,7 @@ from femcreep.base.quantities import LENGTH
 from femcreep.base.warnings import RunWarning
 from femcreep.base.working import ADVICE
 from femcreep.checks.superposition import is_of_cracks
+from femcreep.findings.allowances import Allowance, reasons_from
 from femcreep.findings.coarse_bricks import CoarseBricks
 from femcreep.findings.deflection import ON_CROSSING_BEAMS
 from femcreep.findings.member_rows import AT_A_CRACK, AT_A_PEAK, UNCRACKED_TENSION
@@ -118,12 +119,16 @@ def _own_reasons(worst: Worst, key: Key, shown: Display, by_kind: bool) -> Itera
             f"the 3D model has a range of tension of {shown['stress'].text(missed.value, 3)} "
             f"{_where(missed.place, shown)}, where no section judges the bars; name a member that runs that way"
         )
-    added = worst.extremes.get(key._replace(finding=key.finding + FROM_CRACKS))
-    if added and added.rank + of_sections > 1:
-        yield (
+
+
+def _for_cracks(worst: Worst, key: Key, rank: float, shown: Display) -> Iterator[Allowance]:
+    """Yield the allowance on a deflection with this `rank` for the cracks that only the sections have, if any."""
+    if added := worst.extremes.get(key._replace(finding=key.finding + FROM_CRACKS)):
+        reason = (
             f"cracks that the bricks do not have may add up to {shown['length'].text(added.value, 3)}; "
             "set cracking = true, and give the load that cracks it in `loads`"
         )
+        yield Allowance(1 + max(added.rank, 0) / rank if rank > 0 else 1.0, reason, added.rank > 1)
 
 
 def _reasons(worst: Worst, key: Key, kinds: set[str]) -> Iterator[str]:
@@ -183,8 +188,9 @@ def verdicts(
         verdict = "over"
         reasons = []
         if not is_over(value, limit):
-            reasons = [*doubts, *filter(None, [coarse.doubt(key, extreme), strips.doubt(key, extreme), gap])]
-            reasons += filter(None, [piers.doubt(key, extreme) if piers else None])
+            allowances = [*_for_cracks(worst, key, extreme.rank, shown), *coarse.allowances(key, extreme)]
+            allowances += [*strips.allowances(key), *(piers.allowances(key) if piers else ())]
+            reasons = [*doubts, *reasons_from(allowances, value, limit), *filter(None, [gap])]
             reasons = reasons or ["it has no limit"] * math.isnan(limit)
             verdict = "not checked" if reasons else "within"
         size = units.size(FINDINGS[key.finding].dimension)

@@ -246,9 +246,10 @@ class Members:
         alike = [other for other in framings if (other.axis, other.direction) == (member.axis, member.direction)]
         host = max(alike, key=lambda other: float(other.shares @ member.shares), default=None)
         if host is None or not (host.bricks & member.bricks).any():
-            return Framing([], [], member.is_upright, [])
-        spans, symmetry, rests, _ = framings[host]
+            return Framing([], [], member.is_upright, [], [])
+        spans, symmetry, rests, _, holds = framings[host]
         first, last = member.box[:, member.direction]
         low, high = member.box + np.array([[-1], [1]])
         planes = [(coordinate, level) for coordinate, level in symmetry if low[coordinate] <= level <= high[coordinate]]
-        return Framing([span for span in spans if span.start < last and span.end > first], planes, rests, [])
+        own = [span for span in spans if span.start < last and span.end > first]
+        return Framing(own, planes, rests, [], holds)

@@ -47,6 +47,8 @@ class Framing(NamedTuple):
     rests: bool
     #: The spans if the beams that cross it between its supports carry it too. It is empty if there are no such beams.
     shorter_spans: list[Span]
+    #: All holds that cross it, in order, also those between which there is too little room for a span.
+    holds: list[Hold]
 
 
 def pieces_of(member: Member, bricks: Flags) -> list[tuple[float, float]]:
@@ -213,10 +215,12 @@ class Frame:
         bricks = member.bricks & self._parts[structure.mesh.part]
         symmetry = symmetry_of(member, bricks, structure.symmetry.faces(self._holding))
         if member not in self._holds or not bricks.any() or member.is_ground:
-            return Framing([], symmetry, True, [])
+            return Framing([], symmetry, True, [], [])
         mirrors = [level for coordinate, level in symmetry if coordinate == member.direction]
         pieces = pieces_of(member, bricks)
         spans, rests = _carried(member, pieces, self._holds[member], mirrors)
         crossings = self._crossings.get(member)
         shorter = _carried(member, pieces, self._holds[member] + crossings, mirrors)[0] if crossings else []
-        return Framing(spans, symmetry, rests, shorter if len(shorter) > len(spans) else [])
+        longest = LENGTHWISE * max(last - first for first, last in pieces)
+        holds = _merged([hold for hold in self._holds[member] if hold.high - hold.low < longest])
+        return Framing(spans, symmetry, rests, shorter if len(shorter) > len(spans) else [], holds)

@@ -11,6 +11,7 @@ from femcreep.base.geometry import TOLERANCE
 from femcreep.findings.design_sections import DesignSections
 from femcreep.members.contacts import Hold
 from femcreep.members.member import DEEP, UPRIGHT, Member
+from femcreep.members.piers import piers_of, runs_ahead
 from femcreep.members.spans import Framing
 from femcreep.response.state import State
 from femcreep.staging.stage import StaticSystem
@@ -167,6 +168,9 @@ class ShearMember:
         member = self.member
         turned = [framings[slab] for slab in self.slabs if slab.direction != member.direction and not self.is_strip]
         is_two_way = any(hold.is_line for framing in turned for span in framing.spans for hold in span.holds)
+        piers = piers_of(member, self._design.members.framing_of(member, framings).holds)
+        if any(runs_ahead(member, pier) > member.depth for pier in piers):
+            return True
         # The skew may change along the member, so two opposite corners do not tell it.
         points = member.coordinates[member.nodes].clip(*member.box)
         return is_two_way or bool(np.ptp(member.axis.square_stations(points) - points[:, 0]) > 1)
