@@ -43,6 +43,7 @@ FINDINGS = {
     "torsion": Kind("Torsion with shear", MOMENT),
     "tension_chord": Kind("Tension chord with shear", FORCE),
     "punching": Kind("Punching", FORCE),
+    "frame_corner": Kind("Corner of a frame", MOMENT),
 }
 
 

@@ -104,10 +104,11 @@ class Inspection(Checkpointed):
     def ultimate(self) -> list[UltimateCheck]:
         """Return the checks of resistance. They are slow to import, and most runs need none."""
         from femcreep.findings.bending.check import BendingCheck
+        from femcreep.findings.frame_corners import FrameCorners
         from femcreep.findings.shear.check import ShearCheck
         from femcreep.findings.shear.punching import PunchingCheck
 
-        return [check(self.design, self.worst) for check in (BendingCheck, ShearCheck, PunchingCheck)]
+        return [check(self.design, self.worst) for check in (BendingCheck, ShearCheck, PunchingCheck, FrameCorners)]
 
     @cached_property
     def _deflections(self) -> DeflectionCheck:
