@@ -47,6 +47,8 @@ class Conditions(NamedTuple):
     earlier: EarlierCracks
     #: The length in mm of the cracked stretch at each element, (elements,). Only connections that slip need it.
     cracked_lengths: Floats
+    #: Whether the concrete's compression and the lack of bars are wanted besides the strains. If not, they are NaN.
+    in_full: bool
 
 
 class CrackedSection(NamedTuple):
@@ -93,7 +95,7 @@ class CrackedCuts:
 
     def __init__(self, structure: Structure, cuts: Cuts, conditions: Conditions, framed: Real = False) -> None:
         """Solve the cuts. One that is `framed` (n,), as a flange is by its web, curls only with a compression zone."""
-        state, moduli, bonded, earlier, cracked_lengths = conditions
+        state, moduli, bonded, earlier, cracked_lengths, self._in_full = conditions
         self._earlier = earlier
         self._structure = structure
         self._cuts = cuts
@@ -287,11 +289,14 @@ class CrackedCuts:
         further = self._further[sides] - self._on_joining[layers]
         gradients = np.einsum("ni,nij->nj", self._further[sides, 1:], self._cuts.frames[cuts, 1:])
         in_space = np.c_[self._further[sides, 0] - (gradients * self._cuts.origins[cuts]).sum(axis=1), gradients]
+        planes = at_element(self._mean_planes()[layers]), at_element(further)
+        strains = self.increments(elements, cuts), self._along(elements, cuts, further), in_space
+        if not self._in_full:
+            unknown = np.full((len(elements), 3), np.nan)
+            return CrackedSection(*strains, *planes, unknown, unknown, self.has_compression[cuts], *unknown.T[:2])
         resultants, peaks = self.compression()
         compressions = resultants[sides], sum_by(self._sides.cuts, resultants, len(peaks))[cuts]
         for compression in compressions:
             compression[:, 1:] = turned(compression[:, 1:] - compression[:, :1] * places)
-        planes = at_element(self._mean_planes()[layers]), at_element(further)
-        strains = self.increments(elements, cuts), self._along(elements, cuts, further), in_space
         lack = self._lack()[sides]
         return CrackedSection(*strains, *planes, *compressions, self.has_compression[cuts], peaks[cuts], lack)

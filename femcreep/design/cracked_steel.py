@@ -37,6 +37,7 @@ class AtCracks(NamedTuple):
     lack: Floats  #: As,min/As, the least area of bars that the code asks for over the area that there is
     compression: Floats  #: the largest compressive stress in the concrete of the cracked section, as a positive MPa
     analysed: Flags  #: whether the element crosses an open crack, so that its section has been analysed
+    is_open: Flags  #: whether its σs pulls that crack open, so that it has a width
     in_strip: Flags  #: whether that section is only a strip of a plate
     further: Floats  #: the further strain of that section, as in `CrackedSection.in_space`, (n, 4)
     pattern: Floats  #: the columns are those of `Pattern`, (n, 3)
@@ -49,14 +50,14 @@ class AtCracks(NamedTuple):
     def uncracked(cls, stress: Floats) -> "AtCracks":
         """Return the state of elements with this mean `stress` (n,) that cross no crack."""
         count = len(stress)
-        flags = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+        flags = np.zeros((3, count), dtype=bool)
         planes = np.zeros((count, 4)), np.zeros((count, 3)), np.zeros((count, 3, 2))
         chord = np.broadcast_to(np.nan, (count, 2 + len(Chord._fields)))
-        return cls(stress, np.zeros(count), np.zeros(count), np.zeros(count), *flags, *planes, chord)
+        return cls._make([stress, *np.zeros((3, count)), *flags, *planes, chord])
 
     def largest(self) -> "AtCracks":
         """Return the same with the largest stress, width and compression along each element."""
-        stress, width, compression = self.rises.max(axis=2).T
+        stress, width, compression = np.maximum(self.rises[..., 0], self.rises[..., 1]).T
         return self._replace(
             stress=self.stress + stress, width=self.width + width, compression=self.compression + compression
         )
@@ -101,6 +102,10 @@ class CrackedSteel:
             known[key] = self._analyse(state, elements, state.active.bonded_steel_after)
         return known[key]
 
+    def stress_at(self, state: State, elements: Ints) -> AtCracks:
+        """Return `at` for some rising `elements` in half the time. Only the stress, its rises and the flags hold."""
+        return self._analyse(state, elements, state.active.bonded_steel_after, in_full=False)
+
     def follow(self, state: State, following: Step | None) -> None:
         """Remember the cracks of a state if it ends with grouting, or if parts or bars come in the `following` step.
 
@@ -137,7 +142,7 @@ class CrackedSteel:
         chosen = found.analysed
         self.earlier.record(elements[chosen], found.further[chosen], Pattern(*found.pattern[chosen].T))
 
-    def _analyse(self, state: State, elements: Ints, bonded: Flags) -> AtCracks:
+    def _analyse(self, state: State, elements: Ints, bonded: Flags, in_full: bool = True) -> AtCracks:
         """Return the values at cracks for some rising `elements`, if the flagged steel (elements,) is `bonded`."""
         found = AtCracks.uncracked(state.steel_forces[elements] / self._steel.areas[elements])
         if self._has_open_cracks(state):
@@ -151,7 +156,8 @@ class CrackedSteel:
             if len(self._structure.slipping_faces):
                 lengths = cracked_lengths(self._structure, state, self._sections)
             found = found._replace(chord=found.chord.copy())
-            self._fill(found, self._sections, Conditions(state, moduli, bonded, self.earlier, lengths), elements)
+            conditions = Conditions(state, moduli, bonded, self.earlier, lengths, in_full)
+            self._fill(found, self._sections, conditions, elements)
         return found
 
     def _fill(self, at_cracks: AtCracks, sections: CrackSections, conditions: Conditions, asked: Ints) -> None:
@@ -161,7 +167,7 @@ class CrackedSteel:
         directions has no direction, and the square sections take all of it.
         """
         steel = self._steel
-        state, moduli, is_bonded, earlier, _ = conditions
+        state, moduli, is_bonded, earlier, _, in_full = conditions
         bonded = np.flatnonzero(is_bonded[asked])
         elements = asked[bonded]
         crossing = crossed_cracks(self._structure, state, sections, elements)
@@ -199,6 +205,9 @@ class CrackedSteel:
             strains[is_tendon] = at_tendons + (np.maximum(solved.opening, 0) + gains)[is_tendon]
         at_ends = strains + at_cracks.rises[rows, 0].T / moduli[elements]
         stresses = steel.moduli[elements] * np.maximum(np.vstack([strains, at_ends]), 0)
+        at_cracks.is_open[rows] = stresses[0] > 0
+        if not in_full:
+            return
         # The compression scatters more from brick to brick than σs, and does not grow faster with the moment.
         growth = (stresses[1:] - stresses[0]) / np.maximum(stresses[0], 1e-30)
         rises = rises_to_ends(steel, asked, at_cracks.compression, kinds)[rows]

@@ -232,7 +232,8 @@ class CrackSections:
             is_alone = ~in_plate & ~solved.has_steel_across(self._structure.steel.directions[elements[rows]])
             shares = np.where(is_alone, np.cos(steps[rows] * ANGLE_STEP) ** 2, 1)
             increments[rows] = shares * solved.increments(elements[rows], np.arange(len(rows)))
-            peaks[rows] = solved.compression()[1] * (solved.has_compression & ~is_alone)
+            if conditions.in_full:
+                peaks[rows] = solved.compression()[1] * (solved.has_compression & ~is_alone)
         return np.maximum(increments, 0), peaks
 
     def along_skew_cracks(

@@ -133,11 +133,11 @@ def in_steel(cracked: CrackedSteel, structure: Structure, probe: Probe) -> Probe
     def read_at_a_crack(state: State) -> float:
         if not len(used):
             return 0.0
-        at_cracks = cracked.at(state, elements.start + needed)
+        at_cracks = (cracked.stress_at if what.field == "stress" else cracked.at)(state, elements.start + needed)
         values = at_cracks.stress if what.field == "stress" else at_cracks.width
         rows = np.searchsorted(needed, used)
         # Beside an element that crosses a crack, one that crosses none must not dilute the value.
-        shares = weights[used] * ((at_cracks.width[rows] > 0) | (not at_cracks.width[rows].any()))
+        shares = weights[used] * (at_cracks.is_open[rows] | (not at_cracks.is_open[rows].any()))
         value = float(shares @ values[rows] * weights.sum() / shares.sum())
         if is_amid:
             return value
