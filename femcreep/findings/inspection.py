@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Sparse
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.step import Step
 from femcreep.checks.concrete_stress import drying_tension
@@ -31,6 +31,9 @@ from femcreep.postprocessing.source_effects import SourceEffects
 from femcreep.postprocessing.surface_stress import SurfaceStresses
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
+
+if TYPE_CHECKING:
+    from femcreep.findings.shear.punching import PunchingCheck
 
 #: Between events, stress is checked whenever the time since the last event has grown by this factor, and first after
 #: so many days.
@@ -106,9 +109,19 @@ class Inspection(Checkpointed):
         from femcreep.findings.bending.check import BendingCheck
         from femcreep.findings.frame_corners import FrameCorners
         from femcreep.findings.shear.check import ShearCheck
+
+        return [*(check(self.design, self.worst) for check in (BendingCheck, ShearCheck, FrameCorners)), self._punching]
+
+    @cached_property
+    def _punching(self) -> "PunchingCheck":
         from femcreep.findings.shear.punching import PunchingCheck
 
-        return [check(self.design, self.worst) for check in (BendingCheck, ShearCheck, PunchingCheck, FrameCorners)]
+        return PunchingCheck(self.design, self.worst)
+
+    def joint_sums(self, state: State) -> Sparse | None:
+        """Return the matrix from the forces of all cuts and supports to those that punch slabs, if any are checked."""
+        sums = self._punching.sums(state) if any(rule.kind == "ultimate" for rule in self.rules) else None
+        return sums if sums is not None and sums.shape[0] else None
 
     @cached_property
     def _deflections(self) -> DeflectionCheck:

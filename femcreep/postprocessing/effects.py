@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Sparse
 from femcreep.base.cores import side_by_side
 from femcreep.postprocessing.envelopes import Envelope, Envelopes, ForceEnvelope, Words, no_words
 from femcreep.postprocessing.fibres import FibreStresses
@@ -21,7 +21,7 @@ MOST_IN_MEMORY = 1e9
 
 
 class Extremes(NamedTuple):
-    """These are the extremes of one load. A *group* of six forces is a cut or, after all cuts, a support."""
+    """These are the extremes of one load. A *group* of six forces is a cut, a support or a joint, in that order."""
 
     values: Floats  #: the least and the largest of each effect, (2, effects)
     together: Floats  #: the forces in each case of each group, (groups, 12, 6)
@@ -32,9 +32,18 @@ class Effects:
     """These are the results, in N and mm, that the envelopes of a state hold. They are linear in the load."""
 
     def __init__(
-        self, fibres: FibreStresses, surface: SurfaceStresses, strips: SlabStrips, state: State, moduli: Floats
+        self,
+        fibres: FibreStresses,
+        surface: SurfaceStresses,
+        strips: SlabStrips,
+        state: State,
+        moduli: Floats,
+        joint_sums: Sparse | None,
     ) -> None:
-        """Take the parts' `moduli` (parts,) in MPa under short-term loads."""
+        """Take the parts' `moduli` (parts,) in MPa under short-term loads.
+
+        `joint_sums` (6 joints, 6 cuts + 6 supports) gives the forces of any joints from those of the other groups.
+        """
         structure = fibres.structure
         self.fibres = fibres
         self.surface = surface
@@ -42,7 +51,9 @@ class Effects:
         self.state = state
         self.sections = fibres.short_term(state, moduli)
         self.cuts = len(fibres.diagrams.cuts)
-        self.groups = self.cuts + len(structure.supports)
+        self.joint_sums = joint_sums
+        self._first_joint = self.cuts + len(structure.supports)
+        self.groups = self._first_joint + (0 if joint_sums is None else joint_sums.shape[0] // 6)
         counts = [6 * self.groups, len(fibres.rows.arms), 4 * len(surface.nodes), len(structure.steel.hosts)]
         ends = np.cumsum([0, *counts, strips.size, len(structure.mesh.points)]).tolist()
         #: The places in the vector of the groups' forces, of the stresses on the outlines, on the surface, in the
@@ -56,9 +67,10 @@ class Effects:
         fibres = self.fibres
         nodal_stress = fibres.nodes.stress(self.state, case)
         forces = fibres.diagrams.forces(self.state, case) + within_bricks
+        totals = np.concatenate([np.einsum("cmi->ci", forces), case.reactions], axis=None)
         effects = (
-            np.einsum("cmi->ci", forces),
-            case.reactions,
+            totals,
+            totals[:0] if self.joint_sums is None else self.joint_sums @ totals,
             self.sections.stresses(fibres.fitted(nodal_stress), forces, case.steel_forces),
             self.surface.of(nodal_stress),
             case.steel_forces / fibres.structure.steel.areas,
@@ -115,12 +127,14 @@ class Effects:
             surface_stresses=Envelope(rows, len(self.surface.nodes), 4),
             strip_stresses=Envelope(rows, self.strips.size),
             steel_stresses=Envelope(rows, len(self.fibres.structure.steel.hosts)),
-            reactions=ForceEnvelope(rows, self.groups - self.cuts),
+            reactions=ForceEnvelope(rows, self._first_joint - self.cuts),
+            joints=ForceEnvelope(rows, self.groups - self._first_joint),
             deflection=Envelope(rows, 1),
         )
         for row, (values, together, words) in extremes.items():
             envelopes.forces.take(row, together, words, 0)
             envelopes.reactions.take(row, together, words, self.cuts)
+            envelopes.joints.take(row, together, words, self._first_joint)
             envelopes.stresses.extremes[row] = values[:, self.outlines]
             envelopes.surface_stresses.extremes[row] = values[:, self.patches].reshape(2, -1, 4)
             envelopes.strip_stresses.extremes[row] = values[:, self.in_strips]

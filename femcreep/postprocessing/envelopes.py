@@ -63,4 +63,5 @@ class Envelopes(NamedTuple):
     strip_stresses: Envelope  #: the stresses of `SlabStrips`, (size,)
     steel_stresses: Envelope  #: (elements,)
     reactions: ForceEnvelope  #: (supports, 6)
+    joints: ForceEnvelope  #: the sums of the forces that punch a slab at each of its joints, (joints, 6)
     deflection: Envelope  #: the displacement along y of any node, (1,)

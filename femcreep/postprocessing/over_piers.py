@@ -51,7 +51,9 @@ def over_piers(effects: Effects, axis: Axis, uniform: Floats) -> Flags:
     at_cuts = np.where(is_along, hogs, is_near(centroids) | at_inner)
     of_cuts = at_cuts[:, None] & (~is_along[:, None] | (np.arange(6) == 5))
     flags = np.zeros(effects.size, dtype=bool)
-    flags[effects.forces] = np.r_[of_cuts.ravel(), (is_inner | is_near(supports)).repeat(6)]
+    of_forces = np.r_[of_cuts.ravel(), (is_inner | is_near(supports)).repeat(6)]
+    of_joints = of_forces[:0] if effects.joint_sums is None else abs(effects.joint_sums) @ of_forces > 0
+    flags[effects.forces] = np.r_[of_forces, of_joints]
     flags[effects.outlines] = at_cuts[fibres.rows.cuts[fibres.rows.row_of_point]]
     flags[effects.patches] = is_near(points[effects.surface.nodes]).repeat(4)
     flags[effects.steel] = is_near(structure.steel.middles)

@@ -61,7 +61,7 @@ class RoadCases:
         key = (loads.indices.tobytes(), first.tobytes(), *elastic.all_but_moduli)
         self._used.add(key)
         if key not in self._kept:
-            then = Effects(effects.fibres, effects.surface, effects.strips, effects.state, first)
+            then = Effects(effects.fibres, effects.surface, effects.strips, effects.state, first, effects.joint_sums)
             responses = (elastic if first is elastic.moduli else elastic.with_moduli(first)).cases(loads, is_rough=True)
             found = then.of_all(responses, loads.shape[0], np.float32)
             self._kept[key] = _Solved(found, first, -found[:, effects.upward.start + loads.indices // 3].astype(float))

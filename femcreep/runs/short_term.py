@@ -71,7 +71,8 @@ class ShortTermLoads:
         """Return the envelopes of the loads that act on the `elastic` structure of a state."""
         day = state.step.end
         inspection = self._inspection
-        effects = Effects(inspection.fibres, inspection.surface, inspection.strips, state, elastic.moduli)
+        sums = inspection.joint_sums(state)
+        effects = Effects(inspection.fibres, inspection.surface, inspection.strips, state, elastic.moduli, sums)
         rows = self._structure.model.load_rows
         found = {}
         for number, load in enumerate(self._structure.short_term):

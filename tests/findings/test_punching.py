@@ -180,3 +180,13 @@ def test_a_girder_on_its_own_bearing_is_no_drop_panel():
     parts = [block("slab", (-2000, 2000), (-2000, 2000)), block("girder", (-2000, 2000), (-200, 200), -600, 600)]
     supports = [{"where": {"x": x, "y": -600}, "fix": ["x", "y", "z"]} for x in (-1800, 1800)]
     assert "punching" not in findings_of(mushroom(400e3, parts=parts, supports=supports))
+
+
+def test_wheels_on_two_floors_punch_the_lower_one_with_its_own_wheel():
+    """One wheel leaves the roof before the other enters the slab. By statics, only the latter punches the slab."""
+    tables = mushroom(0)
+    tables["parts"] += [block("upper", (-200, 200), (-200, 200), 250, 2000), block("roof", *[(-2000, 2000)] * 2, 2250)]
+    wheels = [[-2000, 2500, 1000], [-7000, 250, 1000]]
+    tables["short_term"] = [{"name": "q", "force": [0, -200e3, 0], "wheels": wheels, "travel": 9000}]
+    lines = findings_of(tables, "column along y")["punching"].lines
+    assert [abs(lines[name]) for name in ("V", "Ma", "Mb")] == pytest.approx([200e3, 400e6, 200e6], rel=1e-3)

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Floats, Ints, Sparse
 from femcreep.base.display import Display
 from femcreep.base.geometry import TOLERANCE
 from femcreep.base.working import Deferred, Working
@@ -13,7 +13,7 @@ from femcreep.findings.combinations.combined import Combined
 from femcreep.findings.design_sections import DesignSections
 from femcreep.findings.rating import offer_rating
 from femcreep.findings.shear.cases import note_actions
-from femcreep.findings.shear.punching_cases import HALF, JointCases
+from femcreep.findings.shear.punching_cases import HALF, JointCases, joint_sums
 from femcreep.findings.shear.punching_places import PLAN, Joint, Joints
 from femcreep.findings.shear.punching_rules import Punched, Verification, by_aashto, by_en1992
 from femcreep.findings.shear.punching_steel import JointSteel
@@ -135,22 +135,28 @@ class PunchingCheck:
         self._shown = Display(design.structure.units, internal=True)
         self._last: tuple[StaticSystem, list[Joint], list[_JointCheck]] | None = None
 
+    def _joints(self, state: State) -> tuple[list[Joint], list[_JointCheck]]:
+        """Return the joints of a state, and the checks of those that have forces."""
+        if self._last is None or self._last[0] != state.stage.static_system:
+            joints = Joints(self._design, state).found
+            checks = [_JointCheck(self._design, each) for each in joints if each.sources]
+            self._last = state.stage.static_system, joints, checks
+        return self._last[1:]
+
+    def sums(self, state: State) -> Sparse:
+        """Return the `joint_sums` of a state, which its envelopes must have."""
+        design = self._design
+        joints = [check.joint for check in self._joints(state)[1]]
+        return joint_sums(joints, len(design.fibres.diagrams.cuts), len(design.structure.supports))
+
     def update(self, state: State, combined: Combined) -> None:
         """Offer the demand and the resistance of all joints to the record of the worst values."""
-        design = self._design
-        if self._last is None or self._last[0] != state.stage.static_system:
-            joints = Joints(design, state).found
-            self._last = (
-                state.stage.static_system,
-                joints,
-                [_JointCheck(design, each) for each in joints if each.sources],
-            )
-        _, joints, checks = self._last
+        joints, checks = self._joints(state)
         for joint in joints:
             if joint.doubt:
                 self._worst.doubt(Key("punching", joint.name, combined.name), "shape", joint.doubt)
-        for check in checks:
-            cases = JointCases(combined, check.joint)
+        for number, check in enumerate(checks):
+            cases = JointCases(combined, check.joint, number)
             for sense in (1, -1):
                 self._judge(state, combined, check, cases, sense)
 
