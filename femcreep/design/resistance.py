@@ -22,9 +22,10 @@ FORCE_TOLERANCE = 1e-11
 ANGLE_TOLERANCE = 1e-8
 #: So many tries narrow any bracket to rounding, because every fourth one halves it.
 TRIES = 220
-#: Before those, a search takes up to so many secant steps, after a first step of this phase in radians.
+#: Before those, a search takes up to so many secant steps, after a first step of this phase or this turn in radians.
 SECANT_TRIES = 10
 FIRST_STEP = 0.003
+FIRST_TURN = 0.02
 #: Fibres within this many mm of one depth lie in one layer.
 ONE_LAYER = 1e-3
 
@@ -44,7 +45,7 @@ def _allowed(locked: float, rate: float, least: float, largest: float) -> float:
     return max(((largest if rate > 0 else least) - locked) / rate, 0.0)
 
 
-@serial
+@inlined
 def _scale_to_failure(tables: Tables, section: int, plane: Floats) -> int:
     """Scale a `plane` (3,) until the first limit is reached, and return the fibre that reaches it, or else −1.
 
@@ -81,7 +82,7 @@ def _scale_to_failure(tables: Tables, section: int, plane: Floats) -> int:
     return failing
 
 
-@serial
+@inlined
 def _fail(tables: Tables, section: int, slope: tuple, phase: float, plane: Floats, sums: Floats) -> int:
     """Find the `plane` and the `sums` at failure for a strain that rises along a `slope` (2,), in 1/mm.
 
@@ -95,6 +96,12 @@ def _fail(tables: Tables, section: int, slope: tuple, phase: float, plane: Float
     return failing
 
 
+@inlined
+def _secant(last: tuple, place: float, value: float) -> float:
+    """Return the root of the line through the `last` place with its value, and a new `place` with its `value`."""
+    return place - value * (place - last[0]) / (value - last[1])
+
+
 @serial
 def _resist(
     tables: Tables, which: Ints, axial: Floats, angles: Floats, held: Flags, out: tuple[Floats, Floats, Ints]
@@ -102,7 +109,8 @@ def _resist(
     """Write the moment, the plane and the failing fibre of each case to `out`. A search that fails leaves infinity."""
     moments, planes, failing = out
     sums = np.empty((4, 3))
-    reach = most = least = 0.0
+    reach = 0.0
+    extremes = np.zeros(2)
     # Neighbouring cases are mostly alike, so each search starts where the last one in its half of the circle ended.
     starts = np.full(2, np.pi / 2)
     for case in range(len(which)):
@@ -110,20 +118,20 @@ def _resist(
         plane = planes[case]
         if case == 0 or section != which[case - 1]:
             reach = scales_of(tables, section)[1]
-            _fail(tables, section, (0.0, 0.0), 0.0, plane, sums)
-            most = sums[0, 0]
-            _fail(tables, section, (0.0, 0.0), np.pi, plane, sums)
-            least = sums[0, 0]
-        in_tension = most - axial[case]
-        in_compression = least - axial[case]
+            for end in range(2):
+                _fail(tables, section, (0.0, 0.0), end * np.pi, plane, sums)
+                extremes[end] = sums[0, 0]
+        in_tension = extremes[0] - axial[case]
+        in_compression = extremes[1] - axial[case]
         half = int(np.cos(angles[case] - 0.1) > 0)
         if in_tension <= 0 or in_compression >= 0:
             moments[case] = np.nan
             continue
         tolerance = FORCE_TOLERANCE * (in_tension - in_compression)
-        turn = 0.0
+        turn = quarter = 0.0
         turns = 0.0, 0.0, 0.0, 0.0
-        for attempt in range(TRIES):
+        last_turn = 0.0, 0.0
+        for attempt in range(SECANT_TRIES + TRIES):
             slope = np.cos(angles[case] + turn) / reach, np.sin(angles[case] + turn) / reach
             phases = 0.0, in_tension, np.pi, in_compression
             phase = starts[half]
@@ -136,7 +144,7 @@ def _resist(
                 phases = narrowed(phases, phase, excess)
                 following = phase + np.sign(excess) * FIRST_STEP
                 if tries and excess != last[1]:
-                    following = phase - excess * (phase - last[0]) / (excess - last[1])
+                    following = _secant(last, phase, excess)
                 last = phase, excess
                 is_inside = (following - phases[0]) * (following - phases[2]) < 0
                 phase = following if is_inside and tries < SECANT_TRIES else next_try(phases, tries)
@@ -151,13 +159,21 @@ def _resist(
             if attempt == 0:
                 # The root lies within a quarter turn, on the side that takes the moment across away.
                 turns = turn, across, turn, across
-                turn = -np.sign(across) * np.pi / 2
-                continue
-            if attempt == 1 and across * turns[1] > 0:
+                quarter = -np.sign(across) * np.pi / 2
+                following = -np.sign(across) * FIRST_TURN
+            else:
+                turns = narrowed(turns, turn, across)
+                following = _secant(last_turn, turn, across)
+            last_turn = turn, across
+            is_bracketed = turns[1] * turns[3] < 0
+            if turn == quarter and not is_bracketed:
                 moments[case] = np.nan
                 break
-            turns = narrowed(turns, turn, across)
-            turn = next_try(turns, attempt)
+            far_end = turns[0] if is_bracketed else quarter
+            if attempt < SECANT_TRIES and (following - turn) * (following - far_end) < 0:
+                turn = following
+            else:
+                turn = next_try(turns, attempt) if is_bracketed else quarter
 
 
 @serial

@@ -51,7 +51,9 @@ def _stress(laws: Floats, law: int, branch: int, strain: float) -> tuple[float, 
     secant = (laws[law, branch + 1, 1] - laws[law, branch, 1]) / span
     power = laws[law, branch, 2]
     beyond = strain - laws[law, branch, 0]
-    if power != 1:
+    if power == 2:
+        secant *= max(beyond / span, 0.0)
+    elif power != 1:
         secant *= max(beyond / span, 0.0) ** (power - 1)
     return laws[law, branch, 1] + secant * beyond, power * secant
 
@@ -146,10 +148,12 @@ def _add_triangle(tables: Tables, triangle: int, plane: Floats, sums: Floats) ->
             _add_half(tables, law, part * area, high if half else low, middle, opposite, sums)
 
 
-@serial
+@inlined
 def integrate(tables: Tables, section: int, plane: Floats, sums: Floats) -> None:
     """Write the resultants and then the three rows of the tangent stiffness to `sums` (4, 3), at a `plane` (3,)."""
-    sums[:] = 0.0
+    for row in range(4):
+        for column in range(3):
+            sums[row, column] = 0.0
     for triangle in range(tables.first_triangle[section], tables.first_triangle[section + 1]):
         _add_triangle(tables, triangle, plane, sums)
     for fibre in range(tables.first_fibre[section], tables.first_fibre[section + 1]):
