@@ -11,6 +11,7 @@ from femcreep.base.display import Display
 from femcreep.base.step import Step
 from femcreep.base.working import Line, Working
 from femcreep.findings.slopes import SlopeCheck
+from femcreep.findings.traces import Traces
 from femcreep.findings.worst import Key, Owners, Place, Worst, worst_of_groups
 from femcreep.members.contacts import Hold
 from femcreep.members.member import Member
@@ -166,9 +167,9 @@ def _working(total: float, value: float, length: float, given: float | None) -> 
 class _Nodes:
     """These are the nodes of all members that one reading of the spans judges, one member after another."""
 
-    def __init__(self, members: Members, by_member: list[_Judged], stations: list[Floats]) -> None:
-        """Take for each member its nodes, and the `stations` of its diagram."""
-        self._stations = stations
+    def __init__(self, members: Members, by_member: list[_Judged], traces: Traces) -> None:
+        """Take for each member its nodes, and the keeper of their diagrams."""
+        self._traces = traces
         self._members = members.checked
         self._owners = Owners(list(map(members.name_of, members.checked)), [len(each.nodes) for each in by_member])
         self._member_of = np.repeat(np.arange(len(by_member)), self._owners.counts)
@@ -193,21 +194,20 @@ class _Nodes:
         """Return the order (n,) that sorts the nodes by their nearest station, and how many each station has."""
         nearest = [np.zeros(0, int)]
         first = 0
-        for number, (member, stations) in enumerate(zip(self._members, self._stations, strict=True)):
+        for number, (member, stations) in enumerate(zip(self._members, self._traces.stations, strict=True)):
             x = member.coordinates[self._judged.nodes[self._member_of == number], member.direction]
             nearest.append(first + np.searchsorted((stations[1:] + stations[:-1]) / 2, x))
             first += len(stations)
         numbers = np.concatenate(nearest)
         return np.argsort(numbers, kind="stable"), np.bincount(numbers, minlength=first)
 
-    def _trace(self, worst: Worst, finding: str, values: Floats, limits: Floats) -> None:
+    def _trace(self, finding: str, values: Floats, limits: Floats) -> None:
         """Add to the diagrams the worst of the `values` (n,) at each station."""
         order, counts = self._by_station
         places, ranks = worst_of_groups(values[order], limits[order], counts)
         chosen = order[places]
-        owners = Owners(self._owners.names, list(map(len, self._stations)))
         shown = np.where(ranks > -np.inf, values[chosen], np.nan)
-        worst.trace(finding, "", owners, np.concatenate(self._stations), shown, limits[chosen])
+        self._traces.keep_all(finding, "", shown, limits[chosen])
 
     def offer(self, worst: Worst, finding: str, step: Step, displacements: Floats, given: float | None) -> float:
         """Offer the `displacements` (nodes of the mesh,) in mm, against a `given` limit or else those of the spans.
@@ -223,7 +223,7 @@ class _Nodes:
         place_of = partial(self._place, key, displacements, values, given)
         worst.offer(finding, "", float(step.end), self._owners, values, limits, place_of)
         if finding in SIGNS and len(values) and (step.watched or step.reported):
-            self._trace(worst, finding, values, limits)
+            self._trace(finding, values, limits)
         return float(np.nanmax(values * SPAN_RATIO / judged.lengths, initial=0))
 
 
@@ -235,7 +235,7 @@ class DeflectionCheck:
         self._members = members
         self._worst = worst
         self._slopes = None if structure.model.limits.deflection else SlopeCheck(structure, members, worst)
-        self._stations = list(map(_stations, members.checked))
+        self._traces = Traces(worst, list(map(members.name_of, members.checked)), list(map(_stations, members.checked)))
         self._system: StaticSystem | None = None
         #: The nodes of each finding in the present static system.
         self._nodes: dict[str, _Nodes] = {}
@@ -248,11 +248,11 @@ class DeflectionCheck:
         by_span = [finding for finding in SIGNS if not getattr(self._structure.model.limits, finding)]
         if len(by_span) < len(SIGNS):
             nodes = (np.flatnonzero(self._structure.mesh.nodes_of(each.bricks & active)) for each in members.checked)
-            self._nodes = dict.fromkeys(SIGNS, _Nodes(members, list(map(_without_spans, nodes)), self._stations))
+            self._nodes = dict.fromkeys(SIGNS, _Nodes(members, list(map(_without_spans, nodes)), self._traces))
         framings = members.framings(state.stage.day)
         by_member = _by_member(members, framings, active)
         findings = [finding if finding in by_span else finding + IN_ITS_SPAN for finding in SIGNS]
-        self._nodes |= dict.fromkeys(findings, _Nodes(members, by_member, self._stations))
+        self._nodes |= dict.fromkeys(findings, _Nodes(members, by_member, self._traces))
         for (member, judged), finding in product(zip(members.checked, by_member, strict=True), by_span):
             if np.isnan(judged.lengths).any():
                 text = f"no span could be identified on day {state.stage.day:g}; give limits.{finding}"
@@ -262,9 +262,7 @@ class DeflectionCheck:
                 member: each._replace(spans=each.shorter_spans or each.spans) for member, each in framings.items()
             }
             findings = [finding + ON_CROSSING_BEAMS for finding in by_span]
-            self._nodes |= dict.fromkeys(
-                findings, _Nodes(members, _by_member(members, shorter, active), self._stations)
-            )
+            self._nodes |= dict.fromkeys(findings, _Nodes(members, _by_member(members, shorter, active), self._traces))
 
     def update(self, state: State) -> None:
         """Take in the displacements after a step."""

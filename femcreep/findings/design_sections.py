@@ -16,7 +16,8 @@ from femcreep.design.section import rows_of
 from femcreep.findings.development import Development
 from femcreep.findings.member_rows import without_tips
 from femcreep.findings.service.allowed_stress import hardening_age
-from femcreep.findings.worst import Owners
+from femcreep.findings.traces import Traces
+from femcreep.findings.worst import Owners, Worst
 from femcreep.members.members import Members
 from femcreep.postprocessing.fibres import FibreStresses
 from femcreep.postprocessing.section_steel import SectionSteel, SteelInSections
@@ -73,6 +74,10 @@ class DesignSections:
         #: The factor αcc in fcd = αcc fck/γc.
         self.alpha_cc = model.national.alpha_cc or (0.85 if model.is_bridge else 1.0)
         self._last: tuple[State, StateSections] | None = None
+
+    def traces(self, worst: Worst) -> Traces:
+        """Return a keeper of diagrams at the stations that are checked."""
+        return Traces(worst, self.owners.names, np.split(self.x, np.cumsum(self.owners.counts))[:-1])
 
     @cached_property
     def edges(self) -> Edges:

@@ -39,12 +39,7 @@ def without_tips(diagram: Diagram, rows: SectionParts) -> Ints:
     return np.asarray(own[~is_tip[stations]])
 
 
-def evenly_spaced(gaps: Floats) -> Flags:
-    """Flag the stations (n,) through which a parabola may be laid, from the `gaps` (n + 1,) before and after each."""
-    return np.asarray(np.maximum(gaps[1:], gaps[:-1]) <= EVEN * np.minimum(gaps[1:], gaps[:-1]))
-
-
-def _neighbours(diagram: Diagram, cuts: Ints, parts: Ints) -> Ints:
+def neighbours_of(diagram: Diagram, cuts: Ints, parts: Ints) -> Ints:
     """Return for each of a diagram's n rows those of the same part at the stations before and after it, (n, 2).
 
     They are places among the n rows. A row at a break, or with uneven gaps or no such rows, has its own place twice.
@@ -53,7 +48,8 @@ def _neighbours(diagram: Diagram, cuts: Ints, parts: Ints) -> Ints:
     places = np.full((len(diagram.stations) + 2, parts.max(initial=0) + 1), -1)
     places[stations + 1, parts] = np.arange(len(parts))
     neighbours = np.c_[places[stations, parts], places[stations + 2, parts]]
-    is_even = evenly_spaced(np.diff(diagram.x, prepend=-np.inf, append=np.inf))
+    gaps = np.diff(diagram.x, prepend=-np.inf, append=np.inf)
+    is_even = np.maximum(gaps[1:], gaps[:-1]) <= EVEN * np.minimum(gaps[1:], gaps[:-1])
     is_smooth = is_even & ~np.array([station.is_break for station in diagram.stations])
     usable = is_smooth[stations] & (neighbours >= 0).all(axis=1)
     return np.where(usable[:, None], neighbours, np.arange(len(parts))[:, None])
@@ -99,7 +95,7 @@ class MemberRows:
             self._stations[diagram.cuts] = np.arange(*self._traces.firsts[number : number + 2])
             own = without_tips(diagram, rows)
             self.is_checked[own] = True
-            self.neighbours[own] = own[_neighbours(diagram, rows.cuts[own], rows.parts[own])]
+            self.neighbours[own] = own[neighbours_of(diagram, rows.cuts[own], rows.parts[own])]
         parts = fibres.structure.parts
         #: Whether each row is checked and of concrete, (rows,).
         self.is_concrete = self.is_checked & np.array([part.concrete is not None for part in parts])[rows.parts]

@@ -35,29 +35,36 @@ class Traces:
         """Take the stations in mm of each member. They are numbered on from one member to the next."""
         self._worst = worst
         self._names = names
-        self._stations = stations
+        self.stations = stations
         #: The number of each member's first station, and then that of all stations, (members + 1,).
         self.firsts = np.cumsum([0, *map(len, stations)])
-        self._kept: dict[tuple[str, str], Floats] = {}
+        self._kept: dict[tuple[str, str, str], Floats] = {}
         self._traces = worst.traces
 
-    def _linked(self, finding: str, combination: str) -> Floats:
-        """Return the values and limits (2, stations) of one finding, with any that a checkpoint has restored."""
+    def _linked(self, finding: str, combination: str, curve: str) -> Floats:
+        """Return the values and limits (2, stations) of one curve, with any that a checkpoint has restored."""
         if self._traces is not self._worst.traces:
             self._traces = self._worst.traces
             self._kept = {}
-        if (finding, combination) not in self._kept:
-            kept = self._kept[finding, combination] = np.full((2, self.firsts[-1]), np.nan)
-            for name, x, own in zip(self._names, self._stations, np.split(kept, self.firsts[1:-1], 1), strict=True):
+        if (finding, combination, curve) not in self._kept:
+            kept = self._kept[finding, combination, curve] = np.full((2, self.firsts[-1]), np.nan)
+            for name, x, own in zip(self._names, self.stations, np.split(kept, self.firsts[1:-1], 1), strict=True):
                 curves = self._traces.setdefault(Key(finding, name, combination), {})
-                if "" in curves:
-                    own[:] = curves[""][1:]
-                curves[""] = Trace(x, *own)
-        return self._kept[finding, combination]
+                if curve in curves:
+                    own[:] = curves[curve][1:]
+                curves[curve] = Trace(x, *own)
+        return self._kept[finding, combination, curve]
 
     def keep(
         self, finding: str, combination: str, stations: Ints, values: Floats, limits: Floats, floor: float = 0.0
     ) -> None:
         """Take in `values` (n,) with their `limits` at these `stations` (n,). None counts as less than the `floor`."""
         arrays = np.array(stations, dtype=np.int64), np.array(values, dtype=float), np.array(limits, dtype=float)
-        _keep_worst(*arrays, floor, self._linked(finding, combination))
+        _keep_worst(*arrays, floor, self._linked(finding, combination, ""))
+
+    def keep_all(self, finding: str, combination: str, values: Floats, limits: Floats, curve: str = "") -> None:
+        """Take in `values` with their `limits` at all stations (stations,), for the `curve` of this name."""
+        if not len(values) == len(limits) == self.firsts[-1]:
+            raise ValueError("the values or the limits do not fit the stations")
+        arrays = np.arange(len(values), dtype=np.int64), np.array(values, dtype=float), np.array(limits, dtype=float)
+        _keep_worst(*arrays, -np.inf, self._linked(finding, combination, curve))

@@ -126,7 +126,7 @@ class Worst(Checkpointed):
         self.extremes: dict[Key, Extreme] = {}
         #: For each row, why a larger value may have been missed. Each reason has a kind, and only its first text stays.
         self.doubts: dict[Key, dict[str, str]] = {}
-        #: For each row, the curves of its diagram by their names, such as "sagging" and "hogging".
+        #: For each row, the curves of its diagram by their names, such as "sagging" and "hogging". `Traces` fills them.
         self.traces: dict[Key, dict[str, Trace]] = {}
 
     @property
@@ -175,26 +175,6 @@ class Worst(Checkpointed):
             known = self.extremes.get(key)
             if known is None or rank > known.rank + 1e-9 * abs(known.rank):
                 self.extremes[key] = Extreme(rank, float(values[index]), float(limits[index]), day, place_of(index))
-
-    def trace(
-        self, finding: str, combination: str, owners: Owners, x: Floats, values: Floats, limits: Floats, curve: str = ""
-    ) -> None:
-        """Keep for a diagram each of the `values` (n,) that is nearer to its limit than all before at its place.
-
-        The stations `x` (n,) in mm must be the same in each call for one `curve`. They may repeat and be in any order.
-        """
-        ends = np.cumsum(owners.counts).tolist()
-        whole = Trace(*(np.array(array, dtype=float) for array in (x, values, limits)))
-        ranks = _ranks(whole.values, whole.limits)
-        for name, count, end in zip(owners.names, owners.counts, ends, strict=True):
-            own = slice(end - count, end)
-            if not count or ranks[own].max() == -np.inf:
-                continue
-            new = Trace(whole.x[own], whole.values[own], whole.limits[own])
-            known = self.traces.setdefault(Key(finding, name, combination), {}).setdefault(curve, new)
-            is_worse = ranks[own] > _ranks(known.values, known.limits)
-            np.copyto(known.values, new.values, where=is_worse)
-            np.copyto(known.limits, new.limits, where=is_worse)
 
     def doubt(self, key: Key, kind: str, text: str) -> None:
         """Note why a larger value of a finding may have been missed, unless a reason of this kind is known."""

@@ -44,6 +44,7 @@ def calculations_of(findings: Any, worst: Worst, units: Units) -> Iterator[tuple
         curves = {
             name: np.column_stack(trace.at_stations()) / [units.millimetres, size, size]
             for name, trace in traces.items()
+            if np.isfinite(trace.values).any()
         }
         if working or curves:
             yield entry, Calculation(working, curves)

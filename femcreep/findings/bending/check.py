@@ -15,7 +15,7 @@ from femcreep.findings.bending.working import Governing
 from femcreep.findings.combinations.cases import EXTREMES, Cases
 from femcreep.findings.combinations.combined import Combined
 from femcreep.findings.design_sections import DesignSections
-from femcreep.findings.member_rows import evenly_spaced, peaks_between
+from femcreep.findings.member_rows import neighbours_of, peaks_between
 from femcreep.findings.rating import linear_factors, offer_rating
 from femcreep.findings.worst import Key, Place, Worst
 from femcreep.postprocessing.fibres import RESULTANTS
@@ -50,6 +50,7 @@ class BendingCheck:
     def __init__(self, design: DesignSections, worst: Worst) -> None:
         self._design = design
         self._worst = worst
+        self._traces = design.traces(worst)
         self._doubts = BendingDoubts(design, worst)
         self._lengthwise = lengthwise_rows(design)
         self._shapes: tuple[object, BendingShapes] | None = None
@@ -59,10 +60,12 @@ class BendingCheck:
     def _neighbours(self) -> Ints:
         """The stations (n, 2) before and after each, or its own number twice where no parabola fits the three."""
         design = self._design
-        diagrams = design.fibres.diagrams.of_member.values()
-        is_break = np.array([station.is_break for diagram in diagrams for station in diagram.stations])[design.cuts]
-        gaps = np.r_[np.nan, np.where(np.diff(design.member_of), np.nan, np.diff(design.x)), np.nan]
-        return np.arange(len(design.x))[:, None] + (evenly_spaced(gaps) & ~is_break)[:, None] * np.array([-1, 1])
+        neighbours = np.zeros((len(design.x), 2), dtype=int)
+        for number, member in enumerate(design.checked):
+            own = np.flatnonzero(design.member_of == number)
+            diagram = design.fibres.diagrams.of_member[member]
+            neighbours[own] = own[neighbours_of(diagram, design.cuts[own], np.zeros_like(own))]
+        return neighbours
 
     def _peaks(self, moments: Floats) -> Floats:
         """Return the `moments` (n,), with each peak between two stations at the higher of those.
@@ -128,7 +131,7 @@ class BendingCheck:
                 worst.limits[skew] = outcomes(sections, skew, worst.forces[skew]).limits
             limits = np.where(is_idle, np.maximum(worst.opposite, 0), worst.limits)
             limits[worst.kinds == UNCRACKED] = np.nan
-            self._worst.trace("bending", name, design.owners, design.x, worst.values * ~is_idle, limits, curve)
+            self._traces.keep_all("bending", name, worst.values * ~is_idle, limits, curve)
 
     def _rate(self, sections: BendingState, combined: Combined, demand: _Demand, found: Outcomes, rated: Flags) -> None:
         """Offer the factor on the traffic at which each member first reaches its resistance at a `rated` station."""
@@ -174,7 +177,7 @@ class BendingCheck:
         self._worst.offer("axial_force", name, sections.day, owners, values, limits, place_of)
         worst = np.where(counts, values / np.maximum(limits, 1e-9), -1).reshape(-1, count).argmax(axis=1)
         worst += count * np.arange(len(worst))
-        self._worst.trace("axial_force", name, self._design.owners, self._design.x, values[worst], limits[worst])
+        self._traces.keep_all("axial_force", name, values[worst], limits[worst])
 
     def _offered(self, sections: BendingState, found: Outcomes) -> Floats:
         """Return the values (n × k,). A member without steel keeps only the case that needs the most of it."""

@@ -53,6 +53,7 @@ class ShearCheck:
     def __init__(self, design: DesignSections, worst: Worst) -> None:
         self._design = design
         self._worst = worst
+        self._traces = design.traces(worst)
         self._shown = Display(design.structure.units, internal=True)
         self._members = ShearMembers(design)
         self._sections = ShearSections(self._members)
@@ -99,7 +100,7 @@ class ShearCheck:
             curves = [("bottom", is_main, 0), ("top", is_main, 1)]
         for curve, flags, side in curves:
             worst = _worst_of_groups(entries.rows[flags] // 2, len(design.x), values[flags, side], limits[flags, side])
-            self._worst.trace(finding, combination, design.owners, design.x, *worst, curve)
+            self._traces.keep_all(finding, combination, *worst, curve)
 
     def _rate(self, judged: Judgement, combination: str, day: float) -> None:
         design = self._design
