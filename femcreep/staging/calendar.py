@@ -23,6 +23,8 @@ ONSET_OF_DRYING = 0.4
 #: A stage that lasts longer than so many days is checked at its end too, this many days before the next event.
 LONG_STAGE = 100
 EVE = 0.01
+#: A history with more rows than this in one stage is a record, of which only the extremes are checked.
+FEW_ROWS = 12
 #: These keys of the deck give a day on which something begins. Such a day after the end of the run gets a warning.
 BEGINNINGS = ("from", "stress_at", "joined", "restress", "cut_at", "removed")
 
@@ -186,20 +188,31 @@ class Calendar:
         self.peaks = set[float]()
         if model.has_limit_states:
             self.opening = self._completion(model) if model.time.opening is None else model.time.opening
-            self.peaks = {day for *_, action in model.actions() for day in self._peaks_of(action)}
+            self.peaks = set(self._peaks_of([action for *_, action in model.actions() if action.history]))
             self.peaks |= set(self._ends_of_stages())
             self.reported |= {self.opening, *self.peaks}
             self._refuse_a_doubtful_opening(model)
         if self.opening < self.start <= self.end:
             self.problems.add(f"day {self.opening:g} is before the start on day {self.start:g}", "time", "opening")
 
-    def _peaks_of(self, action: Action) -> Iterator[float]:
-        """Yield the days on which an action is least and largest in each stage, unless that is at the stage's start."""
-        rows = [day for day, _ in action.history or ()]
-        for start, end in pairwise([*self.days, self.end]) if rows else ():
-            days = [start, *(day for day in rows if start < day < end), end]
-            factors = [action.factor(day, after=day == start) for day in days]
-            yield from (days[place] for place in (np.argmin(factors), np.argmax(factors)) if place)
+    def _peaks_of(self, actions: list[Action]) -> Iterator[float]:
+        """Yield the days after the start of each stage on which `actions` with histories may do their worst.
+
+        Those are where one is least or largest, or turns. If several change, their sum may peak at any of their rows.
+        """
+        for start, end in pairwise([*self.days, self.end]):
+            changing = []
+            for action in actions:
+                days = np.array([start, *(day for day, _ in action.history or () if start < day < end), end])
+                factors = np.array([action.factor(day, after=day == start) for day in days])
+                yield from (float(days[place]) for place in (factors.argmin(), factors.argmax()) if place)
+                if np.ptp(factors) > 0:
+                    changing.append((days[1:-1], np.diff(np.sign(np.diff(factors))) != 0))
+            for rows, turns in changing:
+                if len(changing) > 1:
+                    yield end
+                if len(rows) <= FEW_ROWS:
+                    yield from rows[turns | (len(changing) > 1)].tolist()
 
     def _ends_of_stages(self) -> Iterator[float]:
         """Yield the eve of each event that ends a long stage or, in use, one at whose end a history has an extreme.
@@ -236,12 +249,12 @@ class Calendar:
     def with_days_of_use(self, model: Model) -> Model:
         """Return the model with days for each short-term load that gives none.
 
-        They are the opening, each later day of events or of a peak, and the end.
+        They are the opening, each later day of events, of a peak or of another short-term load, and the end.
         """
         opening = max(self.opening, self.start)
-        days = tuple(
-            sorted({self.end, *(day for day in [opening, *self.days, *self.peaks] if opening <= day <= self.end)})
-        )
+        given = [day for load in model.short_term for day in load.days or ()]
+        checked = [opening, *self.days, *self.peaks, *given]
+        days = tuple(sorted({self.end, *(day for day in checked if opening <= day <= self.end)}))
         loads = tuple(load if load.days else changed(load, days=days) for load in model.short_term)
         return model.model_copy(update={"short_term": loads}) if len(days) > 1 else model
 

@@ -362,3 +362,29 @@ def test_a_late_overlay_does_not_put_off_the_opening():
     tables["parts"][1]["section"]["y"] = 400
     with pytest.raises(InputError, match="nothing happens from day 28 to day 4000"):
         prepare(femcreep.build(tables)._checked)
+
+
+def largest_load(tables):
+    """The largest uniform load at the ultimate state over the whole run, in N/mm, and the warnings."""
+    results = femcreep.run(femcreep.build(tables), report=False)
+    found = results.findings()
+    return found["value"][np.array(found["finding"]) == "bending"].max() * 8 / SPAN**2, results.warnings
+
+
+def test_two_histories_may_peak_together_between_their_own_peaks():
+    rising = line("rising", G, history=[[28, 0], [40, 0.8], [60, 1]])
+    falling = line("falling", G, history=[[28, 1], [40, 0.8], [60, 0.1]])
+    assert largest_load(beam("en1990", loads=[rising, falling]))[0] == pytest.approx(1.35 * 1.6 * G, rel=1e-3)
+
+
+def test_the_loads_of_use_act_on_the_days_of_other_loads():
+    loads = [line("q", G, category="office"), line("crane", G, category="office", days=[50])]
+    assert largest_load(beam("en1990", short_term=loads))[0] == pytest.approx(4.35 * G, rel=1e-3)
+
+
+def test_a_load_that_the_ultimate_state_leaves_out_is_named():
+    own = [{"standard": "en1990"}, {"name": "heavy", "kind": "characteristic", "factors": {"crane": 1}}]
+    loads = [line("q", G, category="office"), line("crane", G, category="special")]
+    warnings = [str(each) for each in largest_load(beam(own, short_term=loads))[1] if "no combination" in str(each)]
+    assert len(warnings) == 1
+    assert "'crane'" in warnings[0]

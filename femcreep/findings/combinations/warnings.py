@@ -41,6 +41,13 @@ def combination_warnings(structure: Structure, reactions: GoverningCases) -> lis
     if has_traffic and "fatigue" not in kinds and any(combination.standard for combination in model.combinations):
         text = "the standard set leaves fatigue out, as no short-term load is for fatigue; add a fatigue vehicle"
         found.append(RunWarning("combinations", text))
+    ultimate = [combination for combination in model.combinations if combination.kind == "ultimate"]
+    for load in model.short_term if ultimate else ():
+        is_ordinary = load.known_category != "special"
+        counts = any(is_ordinary if each.factors is None else load.name in each.factors for each in ultimate)
+        if not counts and load.known_category != "fatigue":
+            text = f"'{load.name}' is in no combination of the kind \"ultimate\", so no resistance is checked under it"
+            found.append(RunWarning("combinations", text, load.name))
     if model.second_order and "ultimate" in kinds:
         text = (
             "what the ultimate state adds to the permanent loads is solved in first order, so its moments are not "
