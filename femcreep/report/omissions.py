@@ -28,7 +28,7 @@ NEVER = (
     "The least and the most longitudinal steel, laps, cover, spacing and other detailing; durability; fire",
     "Shear in the joint between two concretes and between a web and its flange; shear connectors",
     "Punching under wheels, at the ends of walls and in footings; indirect supports; shear in the joints of segments",
-    "Slender columns, lateral buckling and the twisting moments of slabs at the ultimate state",
+    "Slender columns, lateral buckling, twisting of slabs, and flanges and walls across a beam, at the ultimate state",
     "Principal tension and the width of shear cracks in webs; deflection under short-term loads",
     "Fatigue of stirrups, couplers, anchorages and steel parts, and by EN 1992 that of concrete",
     "Local buckling, welds and bolts of steel parts; the resistance of timber",

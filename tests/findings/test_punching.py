@@ -5,6 +5,8 @@ from math import pi, sqrt
 import pytest
 from hand_workings import findings_of
 
+import femcreep
+
 #: The slab is 250 mm thick, with d = 200 mm and ρl = 0.01.
 STRESS = 0.12 * 2 * 30 ** (1 / 3)
 INNER = 1600 + 800 * pi
@@ -190,3 +192,34 @@ def test_wheels_on_two_floors_punch_the_lower_one_with_its_own_wheel():
     tables["short_term"] = [{"name": "q", "force": [0, -200e3, 0], "wheels": wheels, "travel": 9000}]
     lines = findings_of(tables, "column along y")["punching"].lines
     assert [abs(lines[name]) for name in ("V", "Ma", "Mb")] == pytest.approx([200e3, 400e6, 200e6], rel=1e-3)
+
+
+@pytest.mark.parametrize("layout", ["step", "storeys", "ramp"])
+def test_what_lies_far_from_a_column_does_not_hide_it(layout):
+    """A much thinner slab adjoins, a wall joins the slab to another floor, or its ends are not quite upright."""
+    tables = mushroom(0)
+    tables["short_term"] = [{"name": "q", "where": {"part": "slab"}, "force": [0, -700e3, 0]}]
+    if layout == "step":
+        tables["parts"].append(block("balcony", (2000, 4000), (-2000, 2000), 150, 100))
+    elif layout == "storeys":
+        tables["parts"].append(block("wall", (-2000, 2000), (1800, 2000), 250, 2000))
+        tables["parts"].append(block("roof", (-2000, 2000), (-2000, 2000), 2250))
+    else:
+        outline = [[0, -2000], [0, 2000], [250, 2010], [250, -2010]]
+        tables["parts"][0]["section"] = {"shape": "polygon", "points": outline}
+    found = punching(tables)
+    assert (found.verdict, found.value, found.limit) == (
+        "over",
+        pytest.approx(700e3, rel=1e-3),
+        pytest.approx(STRESS * INNER * 200, rel=2e-3),
+    )
+
+
+def test_the_footing_of_a_stub_is_not_its_loaded_area():
+    tables = mushroom(700e3, supports=[{"where": {"y": -1100}, "fix": ["x", "y", "z"]}])
+    tables["parts"][1] = block("stub", (-200, 200), (-200, 200), -700, 700)
+    tables["parts"].append(block("footing", (-600, 600), (-600, 600), -1100, 400))
+    found = femcreep.run(femcreep.build(tables), report=False).findings()
+    row = list(found["finding"]).index("punching")
+    assert found["verdict"][row] == "not checked"
+    assert "stub" in found["basis"][row]

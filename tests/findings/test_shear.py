@@ -320,3 +320,17 @@ def test_round_hoops_count_with_the_mean_cosine_of_their_legs():
     load = {"where": {"x": 6000}, "force": [0, -30e3, 0]}
     found = findings_of(cantilever(load, circle, bars=bars, stirrups=[GIVEN]))
     assert found["shear"].lines["Asw/s"] == pytest.approx(pi / 4 * 2 * LEG / 200, rel=1e-3)
+
+
+def test_the_strip_with_the_only_web_keeps_the_torque():
+    """Named strips cover a tee, so that it is no member as a whole. The load is 150 mm off its middle."""
+    tee = {"shape": "T", "width": 1200, "height": 600, "web": 300, "flange": 60}
+    load = {"where": {"x": 6000, "y": [0, 540], "z": 150}, "force": [0, -100e3, 0]}
+    edges = [-600, -400, 400, 600]
+    members = [{"name": name, "z": edges[n : n + 2]} for n, name in enumerate(("left", "web", "right"))]
+    tables = cantilever(load, tee, stirrups=[GIVEN], members=members)
+    found = femcreep.run(femcreep.build(tables), report=False).findings()
+    is_torsion = np.array(found["finding"]) == "torsion"
+    assert list(np.array(found["member"])[is_torsion]) == ["web"]
+    # The tips of the flanges, which are too thin to carry much, have the rest.
+    assert found["value"][is_torsion] == pytest.approx(15e6, rel=0.1)

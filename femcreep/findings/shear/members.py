@@ -22,6 +22,8 @@ LONG = 3.0
 NARROW = 0.8
 #: A load hangs from a member if more than this share of its nodes lie below the centroid.
 HUNG = 0.9
+#: A strip has the only web of a beam if it has over this share of the concrete at half the beam's depth.
+ONLY_WEB = 0.7
 
 
 class Supports(NamedTuple):
@@ -71,8 +73,10 @@ class ShearMember:
 
     @cached_property
     def _alongside(self) -> list[int]:
-        """Return the parts that are joined to it along its side."""
-        member = self.member
+        return self._joined_along(self.member)
+
+    def _joined_along(self, member: Member) -> list[int]:
+        """Return the parts that are joined to a member along its side."""
         least = max(member.sides[member.direction] / 4, member.depth)
         return [
             contact.other_part
@@ -92,12 +96,31 @@ class ShearMember:
         mesh = structure.mesh
         others = state.active.parts & ~self.member.parts
         alongside = [part for part in self._alongside if others[part]]
-        if self._is_cut_out or not self._alongside:
+        if self._is_cut_out:
+            return self._has_the_only_web
+        if not self._alongside:
             return False
         _, bodies = csgraph.connected_components(touching & others & others[:, None], directed=False)
         nodes = mesh.nodes_of(np.isin(bodies, bodies[alongside])[mesh.part]) & ~self.member.nodes
         holding = zip(structure.supports, state.active.supports, strict=True)
         return not any(nodes[support.nodes[rows]].any() for support, rows in holding)
+
+    @cached_property
+    def _has_the_only_web(self) -> bool:
+        """Tell whether it is cut out of a beam that stands alone, and leaves only flanges of that beside it."""
+        member = self.member
+        hosts = (each for each in self._design.members.inferred if each.direction == member.direction)
+        host = next((each for each in hosts if not (member.bricks & ~each.bricks).any()), None)
+        if host is None or host.is_plate or self._joined_along(host) or host.ranges:
+            return False
+        deep, wide = host.across
+        low, high = member.boxes
+        level = host.box[:, deep].mean()
+        in_webs = host.bricks & (low[:, deep] <= level) & (level < high[:, deep])
+        lengths = np.ptp(np.array([low, high]).clip(*member.box)[..., member.direction], axis=0)
+        widths = (high - low)[:, wide]
+        own = member.shares * (high - low)[:, member.direction]
+        return bool(own[in_webs] @ widths[in_webs] > ONLY_WEB * lengths[in_webs] @ widths[in_webs])
 
     @cached_property
     def _is_cut_out(self) -> bool:

@@ -24,6 +24,12 @@ PLAN = [0, 2]
 WALL = 8.0
 #: A thickening is a beam, which needs no check of punching, if it is so many times as thick as the slab.
 BEAM = 2.0
+#: Such a beam ends within so many of its thicknesses to the sides of a column. A wider one is a slab.
+BEAM_SIDES = 2.5
+#: A slab is even around a column if it keeps this share of its thickness for two thicknesses.
+EVEN = 0.95
+#: A slab ends, with a slanted face, where nothing is left of it this share of its thickness beyond a thinning.
+SLANT = 0.25
 #: A drop panel ends where the slab has less than this share of its thickness, within so many thicknesses.
 THINNER = 0.9
 PANEL = 12.0
@@ -91,6 +97,11 @@ class Source(NamedTuple):
     to_joint: Floats  #: the matrix (3, 6) from its forces to the upward force and its first moments along the axes
 
 
+def _corners(outline: Floats, distance: float) -> Floats:
+    """Return the corners (4, 2) of a rectangle that lies a `distance` in mm outside an `outline` about the origin."""
+    return np.asarray(np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) * (np.abs(outline).max(axis=0) + distance))
+
+
 class Joint:
     """This is one place at which columns or a support press on a slab."""
 
@@ -119,6 +130,7 @@ class Joint:
         self.areas: list[Area] = []
         #: Why it cannot be checked, if that is so.
         self.doubt = ""
+        self._heights = points[:, 1]
         self._find_areas(hull(self.local(plan)))
 
     def local(self, plan: Floats) -> Floats:
@@ -139,6 +151,12 @@ class Joint:
         is_stout = (top - bottom > THINNER * depth) & (thickness > VOIDED * depth)
         return bool(is_stout[thickness > 0].all() and (thickness[-len(rings[-1]) :] > 0).any())
 
+    def _has_a_waist(self, outline: Floats) -> bool:
+        """Tell whether a gap lies between the slab and the rim of an `outline`, as over the footing of a stub."""
+        inside = outline - 5 * TOLERANCE * np.sign(outline)
+        bottom, top, thickness = self.slab.at(self.centre + inside @ self.axes)
+        return bool((top - bottom > thickness + 2 * TOLERANCE).any())
+
     @property
     def _is_in_a_slice(self) -> bool:
         """Tell whether it reaches from one plane of symmetry to the opposite one, and so is an endless wall."""
@@ -153,13 +171,16 @@ class Joint:
                 return
             bottom, top, thickness = (array[thickness > 0] for array in (bottom, top, thickness))
             thickest = thickness.max()
-            corners = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) * (np.abs(outline).max(axis=0) + 1.4 * thickest)
+            corners = _corners(outline, 1.4 * thickest)
             is_solid = (top - bottom < thickness + 2 * TOLERANCE).all()
             sides = np.ptp(outline, axis=0)
             if not self.areas and not (is_solid and self.thickness(corners).any()):
                 depth = float((top - bottom).max())
+                is_within = min(self._heights.min() - bottom.max(), top.min() - self._heights.max()) > thickest / 10
                 if not is_solid and sides.max() <= WALL * depth and self._is_voided(outline, depth):
                     self.doubt = f"the slab has voids at {self.words}, for which there is no rule"
+                elif is_within and not is_solid:
+                    self.doubt = f"{self.words} stands within a hollow section, for which there is no rule"
                 return
             if not self.areas and self._is_in_a_slice:
                 return
@@ -168,19 +189,32 @@ class Joint:
                 if BEAM * thickness.min() > thickest and self.thickness(ends).any():
                     self.doubt = f"{self.words} is a wall that ends within the slab, for which there is no rule"
                 return
+            if not self.areas and self._has_a_waist(outline):
+                self.doubt = (
+                    f"{self.words} carries the slab through a stub that is narrower, and is no column of its own"
+                )
+                return
             thinnest = int(thickness.argmin())
             self.areas.append(Area(outline, float(bottom[thinnest]), float(top[thinnest])))
             ends = reach(partial(self._is_thicker, THINNER * thickest), rim.middles, rim.normals, PANEL * thickest)
             is_endless = np.isinf(ends)
             borders = rim.middles[~is_endless] + ends[~is_endless, None] * rim.normals[~is_endless]
-            beyond = self.thickness(borders + 5 * TOLERANCE * rim.normals[~is_endless]) if len(borders) else np.zeros(0)
+            if not len(borders):
+                return
+            beyond = self.thickness(borders + 5 * TOLERANCE * rim.normals[~is_endless])
+            beyond *= self.thickness(borders + SLANT * thickest * rim.normals[~is_endless]) > 0
             if not beyond.any():
                 return
             width, length = np.sort(np.ptp(np.r_[outline, borders], axis=0))
             is_rib = length > RIB * max(width, thickest) and not beyond.all()
             if is_endless.any() or length > PANEL * thickest or is_rib:
-                if thickest < BEAM * beyond[beyond > 0].min():
-                    self.doubt = f"a band or a haunch runs through {self.words}, for which there is no rule"
+                is_narrow = not self._is_thicker(THINNER * thickest, _corners(outline, BEAM_SIDES * thickest)).any()
+                if not (is_narrow and thickest >= BEAM * beyond[beyond > 0].min()):
+                    ring = self.thickness(around(outline, 2 * thickest).middles)
+                    is_clear = ends[~is_endless][beyond > 0].min() > 2 * thickest
+                    if is_clear and (ring[ring > 0] > EVEN * thickest).all():
+                        return
+                    self.doubt = f"a band, a step or a haunch runs by {self.words}, for which there is no rule"
                 self.areas = []
                 return
             outline = hull(np.r_[outline, borders])
@@ -229,19 +263,44 @@ class Joints:
         self._mirrored = structure.symmetry.faces(state.active.supports)
         self._level = [member for member in design.members.inferred if not (member.is_upright or member.is_ground)]
         mesh = structure.mesh
-        sides = np.array([np.ptp(mesh.points[mesh.bricks[part.members].ravel()], axis=0) for part in structure.parts])
+        corners = (mesh.points[mesh.bricks[part.members].ravel()] for part in structure.parts)
+        #: The lowest and the highest global coordinates (parts, 3) of each part, mm.
+        self._low, self._high = np.array([[each.min(axis=0), each.max(axis=0)] for each in corners]).swapaxes(0, 1)
+        sides = self._high - self._low
         #: Whether each part is wider both ways than it is high, as all slabs are and most girders are not.
         self._is_flat = sides[:, PLAN].min(axis=1) > sides[:, 1]
         self._slabs: dict[bytes, Slab] = {}
         self.found = [*self._at_columns(), *self._at_supports()]
 
-    def _slab_with(self, part: int) -> Slab | None:
-        """Return the active concrete of the level members that have a part, if any of that is a slab."""
+    def _storey(self, parts: Flags, part: int, points: Floats) -> Flags:
+        """Flag those of some `parts` that lie at the level of one, and not in other floors to which walls join it.
+
+        All stay if a web or a diaphragm stands at the global `points` (n, 3), as it does in a box.
+        """
+        low = self._low - TOLERANCE
+        high = self._high + TOLERANCE
+        meet = (low[:, None, 1] <= high[:, 1]) & (low[:, 1] <= high[:, None, 1])
+        is_there = ((self._low + TOLERANCE < points.max(axis=0)) & (points.min(axis=0) < self._high - TOLERANCE))[
+            :, PLAN
+        ]
+        is_level = np.any([member.parts for member in self._level], axis=0)
+        if not self._is_flat[part] or (is_there.all(axis=1) & is_level & ~self._is_flat & meet[part]).any():
+            return parts
+        flat = parts & self._is_flat
+        _, floors = csgraph.connected_components(meet & flat & flat[:, None], directed=False)
+        floor = floors == floors[part]
+        if (floor == flat).all():
+            return parts
+        return np.asarray(parts & (floor | ~flat & meet[floor].any(axis=0)))
+
+    def _slab_with(self, part: int, points: Floats) -> Slab | None:
+        """Return the active concrete of the level members that have a part at some `points`, if any is a slab."""
         design = self._design
         hosts = [member for member in self._level if member.parts[part]]
         parts = np.any([member.parts for member in hosts], axis=0) & design.is_concrete & self._state.active.parts
         if not (parts & self._is_flat).any():
             return None
+        parts = self._storey(parts, part, points) if parts[part] else parts
         if parts.tobytes() not in self._slabs:
             self._slabs[parts.tobytes()] = Slab(design.structure, parts[design.structure.mesh.part], self._mirrored)
         return self._slabs[parts.tobytes()]
@@ -258,7 +317,7 @@ class Joints:
                 if (
                     active[contact.own_part]
                     and active[contact.other_part]
-                    and (slab := self._slab_with(contact.other_part))
+                    and (slab := self._slab_with(contact.other_part, member.axis.place(contact.points)))
                 ):
                     touch = _Touch(number, slab, member.axis.place(contact.points))
                     for group in groups:
@@ -311,7 +370,7 @@ class Joints:
             return None
         place, member = owner
         bricks = np.flatnonzero(member.bricks & np.isin(mesh.bricks, nodes).any(axis=1))
-        if not (slab := self._slab_with(int(mesh.part[bricks[0]]))):
+        if not (slab := self._slab_with(int(mesh.part[bricks[0]]), mesh.points[nodes])):
             return None
         x = float(member.coordinates[nodes, member.direction].mean())
         joint = Joint(design.owners.names[place], x, words, slab, mesh.points[nodes])
