@@ -43,6 +43,8 @@ def report(source: Source, out: Target = None) -> None:
     file = _opened(source)
     out = out or _folder_of(source)
     with OutputFolder(out, REPORT_FILES, [source]) as folder, Pictures() as pictures, folder.staging() as new:
+        assert isinstance(file.source, Path)
+        pictures.order(file.source)
         left_out = write_report(file, new, pictures)
     if left_out:
         say(f"Note: {left_out}.", error=True)

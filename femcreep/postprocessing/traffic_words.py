@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,16 @@ def number(value: float) -> str:
 def numbers(values: Iterable[float], between: str = " to ") -> str:
     """Return several of those as one text."""
     return between.join(map(number, values))
+
+
+class _Shown(NamedTuple):
+    """This is an `Arrangement` of n lanes in the 12 cases of g groups, with its stations as they are shown."""
+
+    loading: Ints  #: (g, 12)
+    lanes: Ints  #: the load, the place, the vehicle, the track and the strip of each lane, (g, 12, n, 5)
+    axles: Floats  #: (g, 12, n, axles)
+    stretches: Floats  #: (g, 12, n, m, 2)
+    counts: Ints  #: how many of those there are, (g, 12, n)
 
 
 class TrafficWords:
@@ -43,11 +55,9 @@ class TrafficWords:
         self._pressure = cache(
             lambda value: f"{figure(shown['line load'](value / self._unit.factor))} {shown['line load'].name}²"
         )
-        self._axle = cache(lambda value: figure(self._force(value)))
-        self._track = cache(lambda track: self._across(lanes.wheels[track], " and "))
-        self._strip = cache(lambda place, strip: self._across(lanes.strips[place, strip], " to "))
-        #: For each group of forces, the arrangement of its batch and its place there. Stations are as shown.
-        self._of_group: dict[int, tuple[Arrangement, int]] = {}
+        self._known_phrases = cache(self._phrases)
+        #: For each group of forces, the arrangement of its batch and its place there.
+        self._of_group: dict[int, tuple[_Shown, int]] = {}
 
     def take(self, groups: Ints, arrangement: Arrangement) -> None:
         """Take the `arrangement` of some `groups` (g,) of forces."""
@@ -56,42 +66,55 @@ class TrafficWords:
         for track, centre in enumerate(self._lanes.centres.tolist() if turns.any() else ()):
             on_it = arrangement.tracks == track
             axles[on_it] -= centre * np.interp(axles[on_it], stations + centre * turns, turns)
-        shown = arrangement._replace(axles=self._unit(axles), stretches=self._unit(arrangement.stretches))
+        stretches = np.round(self._unit(arrangement.stretches.astype(float)), 3) + 0.0
+        counts = np.count_nonzero(~np.isnan(stretches[..., 0]), axis=-1)
+        shown = _Shown(arrangement.loading, np.stack(arrangement[1:6], axis=-1), self._unit(axles), stretches, counts)
         self._of_group |= {group: (shown, place) for place, group in enumerate(groups.tolist())}
 
     def _across(self, lines: Ints, between: str) -> str:
         """Return the z of some of the lanes' lines as one text."""
         return numbers((self._unit(float(self._lanes.lines[line])) for line in lines), between)
 
-    def _lane(self, loading: Loading, lane: tuple) -> str:
-        """Return the words for one lane, from its entry in each array of an arrangement."""
-        load, place, vehicle, track, strip, axles, stretches = lane
-        factor, pressure = loading.lane_loads[load]
+    def _phrases(self, loading: int, lane: tuple[int, ...], axles: tuple[bool, ...]) -> tuple[str, str, str, str]:
+        """Return a lane's name, the words before and after the x of its `axles`, and those for its uniform load.
+
+        The `lane` is its entry in the integer arrays of an arrangement. The words for a load that is absent are empty.
+        """
+        load, place, number, track, strip = lane
+        way = self._loadings[loading]
+        factor, pressure = way.lane_loads[load]
+        vehicle = way.vehicles[number]
         unit = self._unit.name
+        name = f"lane {load + 1}: " if load < len(way.numbered) else "a lane: "
+        sizes = ", ".join(figure(self._force(factor * size)) for size in compress(vehicle.loads, axles))
+        before = f"{vehicle.name} with {sizes} {self._force.name} at x = " if sizes and factor else ""
+        after = f" {unit} on wheels at z = {self._across(self._lanes.wheels[track], ' and ')} {unit}"
+        across = self._across(self._lanes.strips[place, strip], " to ")
+        uniform = f"{self._pressure(pressure)} on z = {across} {unit}, " if pressure else ""
+        return name * (self._model.lanes > 1), before, after, uniform
+
+    def _lane(self, loading: int, lane: list[int], axles: list[float], stretches: Floats) -> str:
+        """Return the words for one lane, whose uniform load lies on some `stretches` (m, 2)."""
+        is_there = tuple([x == x for x in axles])
+        name, before, after, uniform = self._known_phrases(loading, tuple(lane), is_there)
         loads = []
-        pairs = [(factor * size, x) for size, x in zip(loading.vehicles[vehicle].loads, axles, strict=False) if x == x]
-        if pairs and factor:
-            sizes, stations = zip(*pairs, strict=True)
-            loads.append(
-                f"{loading.vehicles[vehicle].name} with {', '.join(map(self._axle, sizes))} {self._force.name} at x = "
-                f"{numbers(stations, ', ')} {unit} on wheels at z = "
-                f"{self._track(track)} {unit}"
-            )
-        if pressure:
-            along = " and ".join(numbers(ends) for ends in stretches if ends[0] == ends[0])
-            across = self._strip(place, strip)
-            where = f"x = {along} {unit}" if along else "where it harms"
-            loads.append(f"{self._pressure(pressure)} on z = {across} {unit}, {where}")
-        name = f"lane {load + 1}: " if load < len(loading.numbered) else "a lane: "
-        return name * (self._model.lanes > 1) + ", and ".join(loads)
+        if before:
+            loads.append(before + numbers(compress(axles, is_there), ", ") + after)
+        if uniform:
+            # The stations are already rounded. One format for all is several times as fast as one for each.
+            along = " and ".join(["%.10g to %.10g"] * len(stretches)) % tuple(stretches.ravel().tolist())
+            loads.append(uniform + (f"x = {along.replace('-', '−')} {self._unit.name}" if along else "where it harms"))
+        return name + ", and ".join(loads)
 
     def __call__(self, group: int, case: int) -> str:
         """Return the words for one case of one group of forces. The loads include all factors but that of presence."""
-        arrangement, place = self._of_group[group]
-        loading = self._loadings[arrangement.loading[place, case]]
-        lanes = zip(*(array[place, case].tolist() for array in arrangement[1:]), strict=True)
-        loaded = sorted((lane for lane in lanes if lane[0] >= 0), key=lambda lane: lane[:2])
-        words = [self._lane(loading, lane) for lane in loaded]
+        shown, place = self._of_group[group]
+        way = int(shown.loading[place, case])
+        loading = self._loadings[way]
+        axles = shown.axles[place, case].tolist()
+        counts = shown.counts[place, case].tolist()
+        loaded = sorted([(lane, n) for n, lane in enumerate(shown.lanes[place, case].tolist()) if lane[0] >= 0])
+        words = [self._lane(way, lane, axles[n], shown.stretches[place, case, n, : counts[n]]) for lane, n in loaded]
         if loading.remaining:
             words.append(f"{self._pressure(loading.remaining)} on the rest, where it harms")
         if len(loading.presence) > 1:

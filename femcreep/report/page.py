@@ -59,14 +59,14 @@ def _svg(chart: Chart) -> Markup:
 def _write_plots(charts: dict[str, Chart], folder: Path) -> dict[str, list[Plot]]:
     """Write each chart as a PNG file, and return the pages of each kind in order under their common name."""
     # matplotlib is slow to load, so it is imported only once the child process is at work.
-    from femcreep.report.png import write_png
+    from femcreep.report.png import write_pngs
 
+    sheets = {name: sheet_of(chart) for name, chart in charts.items()}
+    write_pngs((folder / f"{name}.png", sheet) for name, sheet in sheets.items())
     plots: dict[str, list[Plot]] = {}
     for name, chart in charts.items():
-        sheet = sheet_of(chart)
-        write_png(folder / f"{name}.png", sheet)
         # Rows that have their own legends are set one by one, so that a printed page can end between them.
-        strips = [sheet] if chart.has_one_legend else [sheet_of(row) for row in chart.rows()]
+        strips = [sheets[name]] if chart.has_one_legend else [sheet_of(row) for row in chart.rows()]
         plot = Plot([Markup(svg_of(strip)) for strip in strips], chart.caption, chart.member)
         plots.setdefault(re.sub(r"-\d+$", "", name), []).append(plot)
     return plots
@@ -123,9 +123,7 @@ def _page_template() -> jinja2.Template:
 
 
 def write_report(file: ResultFile, folder: Path, pictures: Pictures) -> str | None:
-    """Write report.html and plots/ for a result file on the disk. If the 3D pictures are missing, return the reason."""
-    assert isinstance(file.source, Path)
-    pictures.order(file.source)
+    """Write report.html and plots/ for a result file whose `pictures` are ordered. If those fail, return the reason."""
     summary = file.summary
     script = _resource("viewer.js")
     with file.keeping_tables(), file.kept_open():

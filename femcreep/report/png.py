@@ -1,5 +1,9 @@
 """This module paints a sheet into a PNG file. It uses matplotlib's renderer alone, as its figures are far slower."""
 
+from collections import deque
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from io import BytesIO
 from pathlib import Path as FilePath
 
 import numpy as np
@@ -9,6 +13,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
+from femcreep.base.cores import threads
 from femcreep.report.charts import BLACK, Chart
 from femcreep.report.glyphs import outline_of
 from femcreep.report.layout import WIDTH, Shape, Sheet, sheet_of
@@ -30,9 +35,7 @@ def _path(shape: Shape) -> Path:
     return Path(np.concatenate(paths), codes)
 
 
-def write_png(path: FilePath, drawing: Chart | Sheet) -> None:
-    """Write a chart, or its sheet, as a PNG file."""
-    sheet = sheet_of(drawing) if isinstance(drawing, Chart) else drawing
+def _painted(sheet: Sheet) -> Image.Image:
     height = round(ZOOM * sheet.height)
     renderer = RendererAgg(round(ZOOM * WIDTH), height, 72 * ZOOM)
     to_file = Affine2D().scale(ZOOM, -ZOOM).translate(0, height)
@@ -53,5 +56,32 @@ def write_png(path: FilePath, drawing: Chart | Sheet) -> None:
         place = Affine2D().translate(-BEFORE[text.anchor] * width, 0).scale(ZOOM * text.size)
         place.rotate_deg(90 * text.is_upright).translate(ZOOM * text.x, height - ZOOM * text.y)
         renderer.draw_path(pen, outline, place, to_rgba(BLACK))
+    return Image.fromarray(np.asarray(renderer.buffer_rgba()))
+
+
+def _encoded(image: Image.Image) -> bytes:
+    content = BytesIO()
+    image.convert("RGB").save(content, "PNG", compress_level=2)
+    return content.getvalue()
+
+
+def _write(path: FilePath, content: Future[bytes]) -> None:
     with whole_file(path, durable=False) as partial:
-        Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB").save(partial, "PNG", compress_level=2)
+        partial.write_bytes(content.result())
+
+
+def write_pngs(sheets: Iterable[tuple[FilePath, Sheet]]) -> None:
+    """Write each sheet to its path. Other threads compress a few pictures while the next one is painted."""
+    waiting = deque[tuple[FilePath, Future[bytes]]]()
+    with ThreadPoolExecutor(threads()) as pool:
+        for path, sheet in sheets:
+            waiting.append((path, pool.submit(_encoded, _painted(sheet))))
+            if len(waiting) > 2 * threads():
+                _write(*waiting.popleft())
+        for path, content in waiting:
+            _write(path, content)
+
+
+def write_png(path: FilePath, chart: Chart) -> None:
+    """Write a chart as a PNG file."""
+    write_pngs([(path, sheet_of(chart))])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from femcreep.results import queries, tunnel_tables
-from femcreep.results.combination_tables import governing_forces, governing_reactions
+from femcreep.results.combination_tables import GoverningForces, governing_reactions
 from femcreep.results.findings import findings_of, findings_table
 from femcreep.results.girder_shares import girder_shares, shares_table
 from femcreep.results.queries import Table
@@ -64,7 +64,7 @@ def _lines(labels: list[Any], columns: list[Any]) -> str:
     """Return the CSV lines of some columns, with the same labels at the start of every line."""
     if not all(column.dtype.kind == "f" for column in columns):
         prefix = _line([*labels, 0]).removesuffix("0\n")
-        return "".join(prefix + ",".join(row) + "\n" for row in zip(*map(_cells, columns), strict=True))
+        return "".join([f"{prefix}{row}\n" for row in map(",".join, zip(*map(_cells, columns), strict=True))])
     # One format string for a whole table of floats is many times as fast as formatting each cell.
     prefix = _line([*labels, 0]).removesuffix("0\n").replace("%", "%%")
     row_format = prefix + ",".join(["%.12g"] * len(columns)) + "\n"
@@ -108,7 +108,9 @@ def _write_checks(file: ResultFile, folder: Path) -> None:
             for name, day in product(stages.combinations, stages.short_days.tolist())
         )
         write_tables(folder / "reaction_envelopes.csv", reactions)
-    write_tables(folder / "governing_forces.csv", governing_forces(file))
+    governing = GoverningForces(file)
+    write_tables(folder / "governing_forces.csv", governing.tables)
+    write_tables(folder / "governing_positions.csv", governing.positions)
     write_tables(folder / "governing_reactions.csv", governing_reactions(file))
     if shares := girder_shares(file):
         write_tables(folder / "girder_shares.csv", [({}, shares_table(shares))])

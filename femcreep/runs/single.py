@@ -127,7 +127,7 @@ def _write(
     bands: record.Bands | None,
     convergence: dict[str, Any] | None,
 ) -> ResultFile:
-    """Write the result file and the CSV tables into `folder`, with STOPPED.txt if the run ended early."""
+    """Write the result file into `folder`, with STOPPED.txt if the run ended early."""
     stored = simulation.stored()
     step = simulation.steps[simulation.done - 1]
     if stopped:
@@ -152,9 +152,7 @@ def _write(
         summary["scatter"] = bands.summary
     frames = (record.upgraded(frame, simulation, records) for frame in checkpoints.frames(stored))
     write_results(folder / RESULTS, geometry, frames, tables, deck.document.toml(), summary)
-    file = ResultFile(folder)
-    csv_files.write_all(file, folder)
-    return file
+    return ResultFile(folder)
 
 
 def _files_to_write(simulation: Simulation, options: Options) -> str:
@@ -183,7 +181,7 @@ def _files_to_write(simulation: Simulation, options: Options) -> str:
     if model.short_term:
         tables += ["envelopes", "reaction_envelopes"]
     if model.has_limit_states:
-        tables += ["governing_forces", "governing_reactions"]
+        tables += ["governing_forces", "governing_positions", "governing_reactions"]
     names = [r"results\.vtkhdf", r"STOPPED\.txt", rf"({'|'.join(tables)})\.csv", f"previous/({RUN_FILES})"]
     if options.report:
         names.append(REPORT_FILES)
@@ -236,6 +234,9 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
         keep_earlier = stopped is not None and not (out / STOPPED).exists()
         with output.staging(RUN_FILES, keep_earlier=keep_earlier) as new:
             file = _write(deck, simulation, records, checkpoints, new, stopped, bands, convergence)
+            if pictures:
+                pictures.order(new / RESULTS)
+            csv_files.write_all(file, new)
             if pictures:
                 from femcreep.report.page import write_report
 

@@ -79,26 +79,26 @@ class GoverningCases(Checkpointed):
         sums = [" + ".join(f"{f:.4g} × {name}" for f, name in zip(row, names, strict=False) if f) for row in distinct]
         return self._numbers(sums)[which]
 
-    def _positions(self, waiting: _Waiting, known: Ints) -> Ints:
+    def _positions(self, waiting: _Waiting, known: Ints, singles: list[str]) -> Ints:
         """Return the number of the text that says where the loads stand in each of the cases that are `waiting`.
 
-        `known` (rows, cuts, 12) has the numbers of the texts of single loads, or −1, and gets those that are needed.
+        `known` (rows, cuts, 12) has places in `singles`, the texts of single loads, or −1. Both get what is needed.
         """
         acts = waiting.acts & waiting.chosen
         lacking = np.nonzero(acts & (known < 0))
         words = map(waiting.envelope.position, *(index.tolist() for index in lacking))
-        named = [text and f"{waiting.loads[row]}: {text}" for row, text in zip(lacking[0].tolist(), words, strict=True)]
-        known[lacking] = self._numbers(named)
-        distinct, which = _distinct_rows(np.where(acts, known, -1)[:, waiting.chosen].T)
-        texts = [*self._texts, ""]
-        return self._numbers(["; ".join(filter(None, (texts[n] for n in row))) for row in distinct])[which]
+        known[lacking] = len(singles) + np.arange(len(lacking[0]))
+        singles += [text and f"{waiting.loads[n]}: {text}" for n, text in zip(lacking[0].tolist(), words, strict=True)]
+        rows = np.array([*singles, ""], dtype=object)[np.where(acts, known, -1)[:, waiting.chosen].T]
+        return self._numbers(["; ".join(filter(None, row)) for row in rows.tolist()])
 
     def _put_into_words(self) -> None:
         """Describe the positions that still govern. That is slow, and so is put off while later states may win."""
         known: dict[ForceEnvelope, Ints] = {}
+        singles: list[str] = []
         for each in self._waiting:
             of_envelope = known.setdefault(each.envelope, np.full(each.acts.shape, -1))
-            self._causes[each.combination, each.chosen, 3] = self._positions(each, of_envelope)
+            self._causes[each.combination, each.chosen, 3] = self._positions(each, of_envelope, singles)
         self._waiting = []
 
     def _wait(self, combination: int, cases: Cases, chosen: Flags) -> None:
