@@ -4,7 +4,7 @@ An influence line is straight between its knots, and zero outside them. A jump i
 So the sum of the effects of some wheels has its extremes where one of them stands on a knot, and only those positions
 are tried.
 
-The results come in groups of w that share their knots. In a group that has forces, those are its first six results.
+Results come in groups of w that share their knots, and w is a multiple of eight. Any forces are a group's first six.
 Its 12 *cases* are the least of each force and then the largest. A *signed* array has 2 w columns, for the negated
 results and then the results themselves, so that every extreme is a maximum and none is below zero.
 """
@@ -16,6 +16,7 @@ import numpy as np
 from femcreep.base.arrays import Floats, Ints
 from femcreep.design.traffic import Vehicle
 from femcreep.jit.kernels import prange, serial, threaded
+from femcreep.jit.lanes import eight, eight_zeros, put
 
 #: A line with fewer knots than others is filled up with knots at this station, mm.
 FAR = 1e30
@@ -55,6 +56,7 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
     positions, sums = out
     real = values.dtype.type
     least = real(floor)
+    width = values.shape[2]
     passed = np.zeros(len(lines), np.int64)
     position = FAR
     for term in range(len(lines)):
@@ -63,8 +65,8 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
     count = 0
     while position < FAR / 2:
         positions[count] = position
-        for column in range(values.shape[2]):
-            sums[count, column] = 0
+        for column in range(0, width, 8):
+            put(sums, count * width + column, eight_zeros(sums))
         following = FAR
         for term in range(len(lines)):
             line = lines[term]
@@ -77,9 +79,17 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
             if 0 < knot < knots.shape[1] and knots[line, knot] < FAR / 2:
                 share = real(max(here - knots[line, knot - 1], 0.0) / (knots[line, knot] - knots[line, knot - 1]))
                 weight = real(weights[term])
-                for column in range(values.shape[2]):
-                    before = values[line, knot - 1, column]
-                    sums[count, column] += weight * max(before + share * (values[line, knot, column] - before), least)
+                if floor > -FAR:
+                    for column in range(width):
+                        before = values[line, knot - 1, column]
+                        effect = before + share * (values[line, knot, column] - before)
+                        sums[count, column] += weight * max(effect, least)
+                else:
+                    at_knot = (line * values.shape[1] + knot) * width
+                    for column in range(0, width, 8):
+                        start = eight(values, at_knot - width + column)
+                        effects = start + share * (eight(values, at_knot + column) - start)
+                        put(sums, count * width + column, eight(sums, count * width + column) + weight * effects)
         count += 1
         position = FAR if position >= ends[1] else min(following, ends[1])
     return count
@@ -216,9 +226,10 @@ def _on_tracks(lines: tuple, tracks: tuple, vehicle: tuple, senses: int, group: 
             for knot in range(count):
                 source = count - 1 - knot if turn else knot
                 ahead[0, knot] = sense * axle[0][source]
-                for column in range(width):
-                    signed[0, knot, column] = -axle[1][source, column]
-                    signed[0, knot, width + column] = axle[1][source, column]
+                for column in range(0, width, 8):
+                    effects = eight(axle[1], source * width + column)
+                    put(signed, 2 * knot * width + column, eight_zeros(signed) - effects)
+                    put(signed, (2 * knot + 1) * width + column, effects)
             best[0][:] = 0
             _drive(ahead, signed, vehicle, work, best)
             found = (peaks, out[1][track, group], out[2][track, group])

@@ -90,6 +90,15 @@ def _pass_back(couplings: tuple, nodes: Ints, before: Ints, x: Floats, out: Floa
 
 
 @inlined
+def _is_zero(x: Floats, first: int, count: int) -> bool:
+    """Tell whether `x` is zero at `count` nodes from the `first` on."""
+    node = first
+    while node < first + count and x[node, 0] == 0 and x[node, 1] == 0 and x[node, 2] == 0:
+        node += 1
+    return node == first + count
+
+
+@inlined
 def _sweeps(factor: Floats, couplings: tuple, slices: Ints, outward: bool, loads: Floats, room: tuple) -> None:
     """Do one pass of `substitute` in one piece.
 
@@ -111,6 +120,9 @@ def _sweeps(factor: Floats, couplings: tuple, slices: Ints, outward: bool, loads
         for load in range(len(loads)):
             x = loads[load]
             _subtract_coupled(couplings, first, count, x)
+            # A load on a few nodes leaves all slices before them at rest in this sweep.
+            if _is_zero(x, first, count):
+                continue
             for node in range(count):
                 put(force, 3 * node, three(x, 3 * (first + node)))
             _apply_inverse(factor, start, 3 * count, force, displacement)

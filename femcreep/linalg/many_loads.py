@@ -1,11 +1,13 @@
 """Solutions of one system for many loads, such as a unit force on each node of a carriageway."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from femcreep.base.arrays import Floats, Sparse
+from femcreep.linalg.columns import COLUMNS, as_columns, compact, times, write_columns
 from femcreep.linalg.subspace import Inverse, SubspaceSolver
 from femcreep.linalg.system import System
 
@@ -37,16 +39,48 @@ def solve_one(system: System, load: Floats, share: float, solver: SubspaceSolver
     return Solved(solution.vector, solution.rows, load - solution.total)
 
 
-def _refined(system: System, inverse: Inverse, loads: Floats, share: float, is_rough: bool) -> dict[int, Solved]:
+#: This yields B x (rows,) and A x (unknowns,) for each of some vectors x.
+Products = Callable[[list[Floats]], Iterator[tuple[Floats, Floats]]]
+
+
+def _products(system: System, count: int) -> Products:
+    """Return the products with a system for `count` loads. For many, its terms are assembled and take them together."""
+    if count <= BLOCK:
+        return lambda vectors: ((each.rows, each.total) for each in map(system.respond, vectors))
+    size = len(system.free)
+    of_parts = compact(system.stack.assembled(system.scales, sparse.bsr_array((size, size), blocksize=(3, 3))))
+    stretching = compact(system.rows.copy())
+    of_springs = compact((system.rows * system.row_scales[:, None]).T)
+
+    def together(vectors: list[Floats]) -> Iterator[tuple[Floats, Floats]]:
+        for first in range(0, len(vectors), COLUMNS):
+            some = vectors[first : first + COLUMNS]
+            columns = as_columns(some)
+            stretches = times(stretching, columns)
+            forces = times(of_parts, columns)
+            forces += times(of_springs, stretches)
+            rows = np.empty((len(some), len(stretches)))
+            totals = np.empty((len(some), size))
+            write_columns(stretches, rows)
+            write_columns(forces, totals)
+            yield from zip(rows, totals, strict=True)
+
+    return together
+
+
+def _refined(
+    system: System, inverse: Inverse, products: Products, loads: Floats, share: float, is_rough: bool
+) -> dict[int, Solved]:
     """Return by their numbers the solutions for those `loads` (n, unknowns) that iterative refinement solves."""
     vectors = np.zeros_like(loads)
     residuals = {number: system.on_free_dofs(load) for number, load in enumerate(loads)}
     solved = {}
     for _ in range(REFINEMENTS):
-        for number, change in zip(list(residuals), inverse(np.array(list(residuals.values()))), strict=True):
+        numbers = list(residuals)
+        for number, change in zip(numbers, inverse(np.array(list(residuals.values()))), strict=True):
             vectors[number] += system.on_free_dofs(change)
-            response = system.respond(vectors[number])
-            unbalanced = loads[number] - response.total
+        for number, (rows, total) in zip(numbers, products([vectors[number] for number in numbers]), strict=True):
+            unbalanced = loads[number] - total
             residuals[number], norm = system.residual(unbalanced)
             size = np.linalg.norm(loads[number])
             is_noise = is_rough and norm <= ROUGH_RESIDUAL * size
@@ -54,7 +88,7 @@ def _refined(system: System, inverse: Inverse, loads: Floats, share: float, is_r
                 loads[number] @ vectors[number]
             )
             if norm <= share * size or is_noise:
-                solved[number] = Solved(vectors[number], response.rows, unbalanced)
+                solved[number] = Solved(vectors[number], rows, unbalanced)
                 del residuals[number]
         if not residuals:
             break
@@ -72,9 +106,10 @@ def solve_many(
     """
     share = max(share, ROUGH_ITERATION * is_rough)
     step = min(BLOCK, max(BLOCK_ENTRIES // loads.shape[1], 1))
+    products = _products(system, loads.shape[0] if inverse else 0)
     for first in range(0, loads.shape[0], step):
         block = loads[first : first + step].toarray()
-        solved = _refined(system, inverse, block, share, is_rough) if inverse else {}
+        solved = _refined(system, inverse, products, block, share, is_rough) if inverse else {}
         inverse = inverse if solved else None
         for number, load in enumerate(block):
             yield solved.pop(number) if number in solved else solve_one(system, load, share, solver)

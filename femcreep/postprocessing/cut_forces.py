@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from scipy import sparse
 
-from femcreep.base.arrays import Floats, resultant
+from femcreep.base.arrays import Floats, Sparse, resultant
 from femcreep.base.step import Step
 from femcreep.elements.brick_set import EXTRAPOLATION
+from femcreep.linalg.columns import block_diagonal, compact
 from femcreep.linalg.tensors import as_matrices
+from femcreep.postprocessing.case_matrices import CaseMatrices
 from femcreep.postprocessing.cuts import PlaneSection
 from femcreep.postprocessing.external_tendons import departed_forces
 from femcreep.postprocessing.free_body import FreeBodies
@@ -66,8 +69,7 @@ class CutForces:
         self._bodies = bodies
         self._corner_bricks, self._corners = bodies.corners.on_own_bricks(8)
         self._stress_bricks, self._stresses = bodies.stresses.on_own_bricks(24)
-        #: The terms of all steel, merged for speed once a load case has needed them.
-        self._steel_of_cases: Terms | None = None
+        self._merged_steel: Terms | None = None
         #: The pieces of all sections, once a short-term load has needed them.
         self._all_pieces: list[Pieces] | None = None
         #: The wheel lines that have been asked for, by their identity, each with its passages.
@@ -103,6 +105,12 @@ class CutForces:
             new = map(FreeBodies.of, self._pieces(state, np.flatnonzero(changed).tolist()))
             self._take(FreeBodies.joined([kept, *new]))
 
+    def _steel_of_cases(self) -> Terms:
+        """Return the terms of all steel, which are merged for speed once a load case needs them."""
+        bodies = self._bodies
+        self._merged_steel = self._merged_steel or Terms.joined([bodies.tied_steel, bodies.crossing_steel]).merged()
+        return self._merged_steel
+
     def _internal(self, source: State | LoadCase) -> Floats:
         """Return what the bricks, the steel and the joints add to the global force and moment (rows, 6)."""
         bodies = self._bodies
@@ -116,8 +124,7 @@ class CutForces:
         if len(bodies.tied_steel.rows) or len(crossing.rows):
             forces = np.ascontiguousarray(source.steel_end_forces[:, :3])
             if isinstance(source, LoadCase):
-                self._steel_of_cases = self._steel_of_cases or Terms.joined([bodies.tied_steel, crossing]).merged()
-                self._steel_of_cases.add_forces(forces, total)
+                self._steel_of_cases().add_forces(forces, total)
             else:
                 bodies.tied_steel.add_forces(forces, total)
                 crossing.add_forces(forces, total)
@@ -179,6 +186,35 @@ class CutForces:
                 forces += departed_forces(section, state) if section else 0.0
         self._last = state.step, by_cut @ self._to_own_axes + 0.0
         return self._last[1]
+
+    def of_cases(self, state: State, cases: CaseMatrices) -> tuple[Sparse, Sparse]:
+        """Return two matrices that give `of` (cuts × materials × 6,), the first from the vector of a load case.
+
+        The second one turns that product to the cuts' own axes.
+        """
+        self._enter(state)
+        bodies = self._bodies
+        rows = 6 * len(self.cuts) * self._materials
+        bricks = len(self._structure.mesh.bricks)
+        xyz = np.arange(3)
+
+        def of_forces(terms: Terms, count: int) -> Sparse:
+            return terms.matrix(3 * terms.columns[:, None] + xyz, (rows, count))
+
+        corners, axes = np.divmod(bodies.stresses.columns, 3)
+        components = 6 * corners[:, None] + as_matrices(np.arange(6)[None])[0, axes]
+        steel = self._steel_of_cases()
+        of_steel = (rows, 6 * len(self._structure.steel.hosts))
+        crossing = bodies.crossing_steel
+        moments = ((6 * crossing.rows[:, None] + 3 + xyz).ravel(), (6 * crossing.columns[:, None] + 3 + xyz).ravel())
+        bending = sparse.csr_array((crossing.values[:, 0].repeat(3), moments), of_steel)
+        total = cases.of_spread_reactions(of_forces(bodies.reactions, cases.size))
+        total += cases.of_joint_forces(of_forces(bodies.joints, cases.size))
+        total += cases.of_steel_end_forces(steel.matrix(6 * steel.columns[:, None] + xyz, of_steel) + bending)
+        total += cases.of_corner_stresses(bodies.stresses.matrix(components, (rows, 48 * bricks)))
+        total += cases.of_corner_forces(of_forces(bodies.corners, 24 * bricks))
+        turning = self._to_own_axes.transpose(0, 2, 1).repeat(self._materials, axis=0)
+        return compact(total), block_diagonal(turning)
 
     def misfits(self, state: State) -> Floats:
         """Return the errors of equilibrium of cuts without limits, as global forces and moments (cuts, 6).

@@ -1,5 +1,6 @@
 """This module cuts every member at its stations, and finds the forces on all those cuts at once."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -8,12 +9,14 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import InputError
+from femcreep.linalg.columns import COLUMNS, times
 from femcreep.members.member import Member
 from femcreep.members.members import Members
 from femcreep.members.stations import Station, stations_of
 from femcreep.model.members import DIRECTIONS
 from femcreep.model.probes import Cut
 from femcreep.model.tunnel import LINING
+from femcreep.postprocessing.case_matrices import CaseMatrices
 from femcreep.postprocessing.cut_forces import CutForces
 from femcreep.postprocessing.cutter import Cutter
 from femcreep.postprocessing.passing_wheels import Passages
@@ -109,11 +112,11 @@ class Diagrams:
         return CutForces(self._structure, self._shear[0])
 
     def _at_stations(self, forces: Floats) -> Floats:
-        """Return the forces (cuts, materials, 6) at the stations, from those on all cuts of the map."""
+        """Return the forces (cuts, materials, 6, ...) at the stations, from those on all cuts of the map."""
         if len(forces) == len(self.cuts):
             return forces
         own = forces[: len(self.cuts)].copy()
-        own[..., 1] = forces[self._shear[1], :, 1]
+        own[:, :, 1] = forces[self._shear[1], :, 1]
         return own
 
     def within_bricks(self, state: State, load: Standing, count: int) -> list[Floats]:
@@ -123,6 +126,12 @@ class Diagrams:
     def passages(self, state: State, lines: WheelLines) -> Passages:
         """Return what a wheel on some lines adds to the `forces` of its load cases."""
         return self._map.passages(state, lines)
+
+    def of_cases(self, state: State, cases: CaseMatrices) -> Callable[[Floats], Floats]:
+        """Return the map from the vectors (size, COLUMNS) of load cases to `forces` (cuts, materials, 6, COLUMNS)."""
+        matrix, to_own_axes = self._map.of_cases(state, cases)
+        shape = (-1, len(self._structure.model.materials), 6, COLUMNS)
+        return lambda vectors: self._at_stations(times(to_own_axes, times(matrix, vectors)).reshape(shape))
 
     def forces(self, state: State, case: LoadCase | None = None) -> Floats:
         """Return N, V, Vz, T, My and M (cuts, materials, 6) in N and N·mm, of a state or of a load case on it."""

@@ -1,7 +1,7 @@
 """This module lists all results of a load case in one vector, and holds the extremes of such vectors."""
 
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, pairwise
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Sparse
 from femcreep.base.cores import side_by_side
+from femcreep.linalg.columns import COLUMNS, as_columns, compact, times, write_columns
+from femcreep.postprocessing.case_matrices import CaseMatrices
 from femcreep.postprocessing.envelopes import Envelope, Envelopes, ForceEnvelope, Words, no_words
 from femcreep.postprocessing.fibres import FibreStresses
 from femcreep.postprocessing.slab_strips import SlabStrips
@@ -18,6 +20,8 @@ from femcreep.response.state import State
 
 #: Effects of more bytes than this are kept in a temporary file.
 MOST_IN_MEMORY = 1e9
+#: For more load cases than this, the maps to their effects are first composed into sparse matrices.
+FEW_CASES = 100
 
 
 class Extremes(NamedTuple):
@@ -49,6 +53,7 @@ class Effects:
         self.surface = surface
         self.strips = strips
         self.state = state
+        self._moduli = moduli
         self.sections = fibres.short_term(state, moduli)
         self.cuts = len(fibres.diagrams.cuts)
         self.joint_sums = joint_sums
@@ -62,15 +67,18 @@ class Effects:
         self.forces, self.outlines, self.patches, self.steel, self.in_strips, self.upward = places
         self.size = ends[-1]
 
+    def _of_groups(self, forces: Floats, reactions: Floats) -> Floats:
+        """Return the forces (6 groups, ...) from those (cuts, materials, 6, ...) and `reactions` (6 supports, ...)."""
+        totals = np.concatenate([np.einsum("cm...->c...", forces).reshape(-1, *reactions.shape[1:]), reactions])
+        return totals if self.joint_sums is None else np.concatenate([totals, self.joint_sums @ totals])
+
     def of(self, case: LoadCase, within_bricks: Floats | float = 0.0) -> Floats:
         """Return the effects (size,) of a load case, with what its load adds to the forces `within_bricks`."""
         fibres = self.fibres
         nodal_stress = fibres.nodes.stress(self.state, case)
         forces = fibres.diagrams.forces(self.state, case) + within_bricks
-        totals = np.concatenate([np.einsum("cmi->ci", forces), case.reactions], axis=None)
         effects = (
-            totals,
-            totals[:0] if self.joint_sums is None else self.joint_sums @ totals,
+            self._of_groups(forces, case.reactions.ravel()),
             self.sections.stresses(fibres.fitted(nodal_stress), forces, case.steel_forces),
             self.surface.of(nodal_stress),
             case.steel_forces / fibres.structure.steel.areas,
@@ -86,9 +94,42 @@ class Effects:
         else:
             with TemporaryFile() as file:
                 effects = np.asarray(np.memmap(file, precision, "w+", shape=(count, self.size)))
-        for row, of_case in zip(effects, side_by_side(self.of, cases), strict=True):
-            row[:] = of_case
+        if count > FEW_CASES:
+            self._write_many(iter(cases), effects)
+        else:
+            for row, of_case in zip(effects, side_by_side(self.of, cases), strict=True):
+                row[:] = of_case
         return effects
+
+    def _write_many(self, cases: Iterator[LoadCase], effects: Floats) -> None:
+        """Write what `of` gives for n load `cases` to `effects` (n, size), for a block of cases at a time."""
+        fibres = self.fibres
+        structure = fibres.structure
+        first_case = next(cases)
+        cases = chain([first_case], cases)
+        matrices = CaseMatrices(structure, fibres.nodes, self._moduli, first_case)
+        to_forces = fibres.diagrams.of_cases(self.state, matrices)
+        to_nodes = matrices.nodal_stress()
+        to_fitted = fibres.fitting()
+        to_outlines = self.sections.of_cases()
+        to_patches = self.surface.matrix()
+        to_strips = compact(self.strips.matrix)
+        for first in range(0, len(effects), COLUMNS):
+            block = list(islice(cases, COLUMNS))
+            rows = effects[first : first + COLUMNS]
+            for row, case in zip(rows, block, strict=True):
+                row[self.steel] = case.steel_forces / structure.steel.areas
+                row[self.upward] = case.displacement[1 : structure.mesh.points.size : 3]
+            vectors = matrices.vectors(block)
+            forces = to_forces(vectors)
+            nodal_stress = times(to_nodes, vectors)
+            steel_forces = as_columns([case.steel_forces for case in block])
+            on_outlines = to_outlines(times(to_fitted, nodal_stress), forces, steel_forces)
+            reactions = as_columns([case.reactions.ravel() for case in block])
+            write_columns(self._of_groups(forces, reactions), rows)
+            write_columns(on_outlines, rows, self.outlines.start)
+            write_columns(times(to_patches, nodal_stress), rows, self.patches.start)
+            write_columns(times(to_strips, nodal_stress), rows, self.in_strips.start)
 
     def _by_case(self, effects: Floats) -> tuple[Floats, Floats]:
         """Return the forces (n, groups, 6) in some `effects` (n, size), and each case's gain (n, groups, 12)."""

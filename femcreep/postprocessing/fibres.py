@@ -5,16 +5,20 @@ has a plane of its own, which holds what stages, creep and shrinkage have locked
 the stress in the part's bricks. What then remains of the section's forces acts on the whole elastic section.
 """
 
+from collections.abc import Callable
+from functools import reduce
+
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats
+from femcreep.base.arrays import Flags, Floats, Sparse
 from femcreep.design.section import elastic_planes, sum_by
+from femcreep.linalg.columns import COLUMNS, block_diagonal, compact, times
 from femcreep.linalg.tensors import TO_TENSOR, dyads
 from femcreep.postprocessing.diagrams import Diagrams
 from femcreep.postprocessing.part_nodes import PartNodes
 from femcreep.postprocessing.section_parts import SectionParts
-from femcreep.postprocessing.weighted_stress import resolved
+from femcreep.postprocessing.weighted_stress import resolved, resolving
 from femcreep.response.state import State
 from femcreep.structure.parts import stiffnesses_along
 from femcreep.structure.structure import Structure
@@ -72,6 +76,29 @@ class ElasticSections:
         planes = fitted + self._moduli[:, None] * np.einsum("cij,cj->ci", self._flexibility, rest)[rows.cuts]
         return np.asarray(np.einsum("pi,pi->p", rows.arms, planes.take(rows.row_of_point, axis=0)))
 
+    def of_cases(self) -> Callable[[Floats, Floats, Floats], Floats]:
+        """Return `stresses` for arguments that have a last axis of `COLUMNS` load cases, as its result has then too."""
+        fibres = self._fibres
+        rows = fibres.rows
+        cuts = len(self._flexibility)
+        count = len(rows.cuts)
+        of_forces = sparse.kron(sparse.eye_array(cuts), np.kron(fibres.part_materials, RESULTANTS.T), format="csr")
+        of_steel = sparse.vstack(self._of_steel, format="csr")[np.arange(3 * cuts).reshape(3, -1).T.ravel()]
+        in_cuts = sparse.kron(sparse.eye_array(cuts, format="csr")[rows.cuts], sparse.eye_array(3), format="csr")
+        of_rest = block_diagonal(self._moduli[:, None, None] * self._flexibility[rows.cuts]) @ in_cuts
+        of_fitted = -in_cuts.T @ block_diagonal(self._transformed)
+        to_rest = list(map(compact, (of_fitted, of_forces, of_steel)))
+        to_planes = compact(of_rest)
+        points = len(rows.arms)
+        arms = sparse.bsr_array((rows.arms[:, None], rows.row_of_point, np.arange(points + 1)), (points, 3 * count))
+        to_points = compact(arms)
+
+        def stresses(fitted: Floats, forces: Floats, steel_forces: Floats) -> Floats:
+            of_each = map(times, to_rest, (fitted, forces.reshape(-1, COLUMNS), steel_forces))
+            return times(to_points, fitted + times(to_planes, reduce(np.add, of_each)))
+
+        return stresses
+
     def per_force(self) -> Floats:
         """Return the stress (points, 6) in MPa that each unit force in the parts of its section adds at a point."""
         rows = self._fibres.rows
@@ -102,6 +129,10 @@ class FibreStresses:
         """Return the plane of stress (rows, 3) that fits the result of `PartNodes.stress` in each row."""
         resultants = resolved(self.rows.integral, nodal_stress, self._normals).reshape(-1, 3)
         return np.asarray(np.einsum("rij,rj->ri", self._fitting, resultants))
+
+    def fitting(self) -> Sparse:
+        """Return the matrix (rows × 3, part nodes × 6) that does what `fitted` does."""
+        return compact(block_diagonal(self._fitting) @ resolving(self.rows.integral, self._normals))
 
     def cracked(self, state: State) -> Flags:
         """Flag the rows (rows,) that pass through a brick with a crack."""

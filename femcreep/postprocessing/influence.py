@@ -7,7 +7,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.design.influence_lines import FAR, InfluenceLines
-from femcreep.jit.kernels import prange, serial, threaded
+from femcreep.jit.kernels import inlined, prange, threaded
+from femcreep.jit.lanes import eight, eight_zeros, prefetch, put
 from femcreep.postprocessing.effects import Effects, Extremes
 from femcreep.structure.wheel_lines import WheelLines
 
@@ -15,6 +16,8 @@ from femcreep.structure.wheel_lines import WheelLines
 BATCH = 3_000_000
 #: Results that belong to no cut are taken in groups of this many.
 WIDTH = 96
+#: The effects of each case are prefetched this many entries before they are read.
+AHEAD = 16
 
 
 class Batch(NamedTuple):
@@ -33,53 +36,73 @@ class Batch(NamedTuple):
             extremes.together[self.groups] = together
 
 
-@serial
-def _lay_out(solved: Floats, mix: tuple, knots: tuple, passages: tuple, per_force: Floats, out: tuple) -> None:
+@inlined
+def _lay_out(solved: Floats, lines: tuple, passages: tuple, per_force: Floats, plain: Floats, out: tuple) -> None:
     """Write the stations, the turns and the values of one group's lines, from its `solved` effects (cases, w).
 
-    The `passages` of its cut add knots and forces, which `per_force` (6, w) turns into its effects.
+    The `passages` of its cut add knots and forces, which `per_force` (6, w) turns into its effects. `plain`
+    (knots, w) is room for one line without those.
     """
-    starts, cases, factors = mix
-    stations, turns = knots
+    starts, cases, factors, stations, turns = lines
     on_lines, after, shares, forces = passages
     new_stations, new_turns, values = out
     width = solved.shape[1]
-    plain = np.empty((stations.shape[1], width), solved.dtype)
+    each = stations.shape[1]
     passage = 0
     for line in range(len(stations)):
-        for knot in range(stations.shape[1]):
-            row = line * stations.shape[1] + knot
-            for column in range(width):
-                plain[knot, column] = 0
-            for entry in range(starts[row], starts[row + 1]):
-                for column in range(width):
-                    plain[knot, column] += factors[entry] * solved[cases[entry], column]
+        for knot in range(each):
+            row = line * each + knot
+            for column in range(0, width, 8):
+                total = eight_zeros(solved)
+                for entry in range(starts[row], starts[row + 1]):
+                    total += eight(solved, cases[entry] * width + column) * factors[entry]
+                put(plain, knot * width + column, total)
+        first = line * values.shape[1]
         count = 0
-        for knot in range(stations.shape[1]):
+        for knot in range(each):
             new_stations[line, count] = stations[line, knot]
             new_turns[line, count] = turns[line, knot]
-            for column in range(width):
-                values[line, count, column] = plain[knot, column]
+            for column in range(0, width, 8):
+                put(values, (first + count) * width + column, eight(plain, knot * width + column))
             while passage < len(after) and on_lines[passage] == line and after[passage] == knot:
                 share = shares[passage]
                 if share > 0:
                     count += 1
                     new_stations[line, count] = (1 - share) * stations[line, knot] + share * stations[line, knot + 1]
                     new_turns[line, count] = (1 - share) * turns[line, knot] + share * turns[line, knot + 1]
-                    for column in range(width):
-                        values[line, count, column] = (1 - share) * plain[knot, column] + share * plain[
-                            knot + 1, column
-                        ]
-                for force in range(6):
-                    for column in range(width):
-                        values[line, count, column] += forces[passage, force] * per_force[force, column]
+                    for column in range(0, width, 8):
+                        place = knot * width + column
+                        between = (1 - share) * eight(plain, place) + share * eight(plain, place + width)
+                        put(values, (first + count) * width + column, between)
+                for column in range(0, width, 8):
+                    place = (first + count) * width + column
+                    added = eight_zeros(per_force)
+                    for force in range(6):
+                        added += forces[passage, force] * eight(per_force, force * width + column)
+                    put(values, place, eight(values, place) + added)
                 passage += 1
             count += 1
         for knot in range(count, values.shape[1]):
             new_stations[line, knot] = FAR
             new_turns[line, knot] = 0
-            for column in range(width):
-                values[line, knot, column] = 0
+            for column in range(0, width, 8):
+                put(values, (first + knot) * width + column, eight_zeros(values))
+
+
+@inlined
+def _gather(solved: Floats, effects: Ints, out: Floats) -> None:
+    """Copy some `effects` (w,) of all cases to `out` (cases, w). Most of them follow each other."""
+    for column in range(0, len(effects), 8):
+        first = effects[column]
+        is_run = True
+        for lane in range(8):
+            is_run &= effects[column + lane] == first + lane
+        for case in range(len(solved) if is_run else 0):
+            prefetch(solved, case * solved.shape[1] + first + AHEAD)
+            put(out, case * len(effects) + column, eight(solved, case * solved.shape[1] + first))
+        for case in range(0 if is_run else len(solved)):
+            for lane in range(column, column + 8):
+                out[case, lane] = solved[case, np.uint64(effects[lane])]
 
 
 @threaded
@@ -87,13 +110,12 @@ def _lay_out_all(solved: Floats, effects: Ints, lines: tuple, passages: tuple, o
     firsts, lasts, per_force = of_groups
     for group in prange(len(effects)):
         own = np.empty((len(solved), effects.shape[1]), solved.dtype)
-        for case in range(len(solved)):
-            for column in range(effects.shape[1]):
-                own[case, column] = solved[case, effects[group, column]]
+        plain = np.empty((lines[3].shape[1], effects.shape[1]), solved.dtype)
+        _gather(solved, effects[group], own)
         first = firsts[group]
         last = lasts[group]
         met = (passages[0][first:last], passages[1][first:last], passages[2][first:last], passages[3][first:last])
-        _lay_out(own, lines[:3], lines[3:], met, per_force[group], (out[0][group], out[1][group], out[2][group]))
+        _lay_out(own, lines, met, per_force[group], plain, (out[0][group], out[1][group], out[2][group]))
 
 
 def _in_groups(effects: Ints) -> Ints:
@@ -158,7 +180,7 @@ class InfluenceSurfaces:
             factors = per_force[np.where(columns < 6, columns, 6 + points)].transpose(0, 2, 1)
             yield from self._batches(self._lines, places, cuts, np.ascontiguousarray(factors))
         supports = np.arange(effects.cuts, effects.groups)
-        yield from self._batches(self._lines, 6 * supports[:, None] + np.arange(6), supports)
+        yield from self._batches(self._lines, 6 * supports[:, None] + np.arange(8) % 6, supports)
 
     def other_batches(self, chosen: Ints) -> Iterator[Batch]:
         """Yield the influence lines of all other effects, on the `chosen` lines."""

@@ -138,8 +138,9 @@ class SlabStrips:
             self.slabs.append(Strips(slab, typical, ends, is_alike, np.array(steel), places.transpose(0, 2, 1)))
             self.size += places.size
             matrices += maps
-        self._map = sparse.vstack(matrices).tocsr()
+        #: The matrix (size, part nodes × 6) of the map.
+        self.matrix = sparse.vstack(matrices).tocsr()
 
     def of(self, nodal_stress: Floats) -> Floats:
         """Return the stresses (size,) in MPa, for the result of `PartNodes.stress`."""
-        return np.asarray(self._map @ nodal_stress.ravel())
+        return np.asarray(self.matrix @ nodal_stress.ravel())

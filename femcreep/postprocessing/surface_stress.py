@@ -18,7 +18,7 @@ from femcreep.linalg.tensors import TO_TENSOR, dyads
 from femcreep.members.member import UPRIGHT, Member
 from femcreep.mesh.hexahedron import CORNERS, FACES, corner_areas
 from femcreep.postprocessing.part_nodes import PartNodes
-from femcreep.postprocessing.weighted_stress import resolved
+from femcreep.postprocessing.weighted_stress import resolved, resolving
 from femcreep.structure.structure import Structure
 
 #: The normal stress is taken at these angles to the member, in the plane of the surface: along, across and diagonally.
@@ -129,3 +129,7 @@ class SurfaceStresses:
     def of(self, nodal_stress: Floats) -> Floats:
         """Return the mean normal stresses (patches, 4) at the `ANGLES`, for the result of `PartNodes.stress`."""
         return resolved(self._means, nodal_stress, self._weights)
+
+    def matrix(self) -> Sparse:
+        """Return the matrix (patches × 4, part nodes × 6) that does what `of` does."""
+        return resolving(self._means, self._weights)

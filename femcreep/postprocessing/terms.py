@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.arrays import Flags, Floats, Ints, Sparse
 from femcreep.jit.kernels import serial
 
 
@@ -75,6 +76,25 @@ class Terms(NamedTuple):
     def add_forces(self, forces: Floats, total: Floats) -> None:
         """Add the product with the `forces` (columns, 3) to the forces and moments in `total` (rows, 6)."""
         _add_levered(self.rows, self.columns, self.values, np.ascontiguousarray(forces), total)
+
+    def matrix(self, places: Ints, shape: tuple[int, int]) -> Sparse:
+        """Return the plain matrix of a `shape` that does what `add_forces` does, with six rows for each of its own.
+
+        `places` (n, 3) are the columns of the three components of each term's force.
+        """
+        order = np.argsort(self.rows, kind="stable")
+        levers = self.values.take(order, axis=0)
+        places = places.take(order, axis=0).astype(np.int32)
+        counts = np.bincount(self.rows, minlength=shape[0] // 6)
+        starts = np.r_[0, counts.cumsum()].astype(np.int32)
+        of_rows = (len(counts), shape[1])
+        matrices = [sparse.csr_array((levers[:, 0], places[:, axis], starts), of_rows) for axis in range(3)]
+        for first, second in ((1, 2), (2, 0), (0, 1)):
+            arms = levers[:, [1 + first, 1 + second]] * [1, -1]
+            matrices.append(sparse.csr_array((arms.ravel(), places[:, [second, first]].ravel(), 2 * starts), of_rows))
+        matrix = sparse.vstack(matrices, format="csr")[np.arange(shape[0]).reshape(6, -1).T.ravel()]
+        matrix.eliminate_zeros()
+        return matrix
 
     def add_loads(self, factors: Floats, total: Floats) -> None:
         """Add the product with the `factors` (columns,) of the loads to the forces and moments in `total` (rows, 6)."""

@@ -1,10 +1,12 @@
 """This module takes weighted sums of a nodal stress, such as its means or its moments, and resolves them."""
 
 import numpy as np
+from scipy import sparse
 
 from femcreep.base.arrays import Floats, Ints, Sparse
 from femcreep.jit.kernels import serial
 from femcreep.jit.lanes import put, six
+from femcreep.linalg.columns import compact
 
 
 @serial
@@ -33,3 +35,12 @@ def resolved(weights: Sparse, stress: Floats, components: Floats) -> Floats:
     out = np.empty(components.shape[:2])
     _resolve(weights.indptr, weights.indices, weights.data, np.ascontiguousarray(stress, dtype=float), components, out)
     return out
+
+
+def resolving(weights: Sparse, components: Floats) -> Sparse:
+    """Return the matrix (n × k, nodes × 6) that does what `resolved` does."""
+    rows, directions, which = np.nonzero(components)
+    count, many, _ = components.shape
+    entries = components[rows, directions, which], (many * rows + directions, 6 * rows + which)
+    of_sums = sparse.csr_array(entries, (count * many, 6 * count))
+    return compact(of_sums @ sparse.kron(weights, sparse.eye_array(6), format="csr"))

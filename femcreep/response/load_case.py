@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from femcreep.base.arrays import Floats, Ints
+from femcreep.base.arrays import Floats, Ints, Sparse
 from femcreep.response.response import StructureResponse
 from femcreep.staging.stage import Stage
 from femcreep.structure.part_groups import groups_of
@@ -50,7 +50,7 @@ class LoadCase:
     stage: Stage
     _bricks: ElasticBricks
     displacement: Floats  #: The displacement in mm, (unknowns,).
-    _row_forces: Floats  #: The force in each row of the line elements in N, (rows,).
+    row_forces: Floats  #: The force in each row of the line elements in N, (rows,).
     _constraint_forces: Floats  #: The forces of the rigid supports in N, (unknowns,).
 
     @cached_property
@@ -102,7 +102,7 @@ class LoadCase:
     @cached_property
     def support_forces(self) -> list[Floats]:
         """Return for each support the force (rows,) in N that its rows put on the structure."""
-        return self._response.support_forces(self.stage, self._row_forces, self._constraint_forces)
+        return self._response.support_forces(self.stage, self.row_forces, self._constraint_forces)
 
     @cached_property
     def reactions(self) -> Floats:
@@ -118,18 +118,23 @@ class LoadCase:
     @cached_property
     def steel_forces(self) -> Floats:
         """Return the axial force (elements,) in N of the bars and tendons."""
-        return self._response.steel_forces(self._row_forces)
+        return self._response.steel_forces(self.row_forces)
 
     @cached_property
     def steel_end_forces(self) -> Floats:
         """Return the force in N and the moment in N·mm (elements, 6) that hold the far end of each steel element."""
-        return self._response.steel_end_forces(self._row_forces)
+        return self._response.steel_end_forces(self.row_forces)
+
+    @property
+    def to_steel_end_forces(self) -> Sparse:
+        """Return the matrix (6 × elements, rows) that gives those from the `row_forces`."""
+        return self._response.to_steel_end_forces
 
     @cached_property
     def joint_forces(self) -> Floats:
         """Return the forces (points, 2, 3) in N on the two sides of the joints."""
         assert self._structure.joints
-        return self._structure.joints.at_points(self._response.forces_of("joints", self._row_forces))
+        return self._structure.joints.at_points(self._response.forces_of("joints", self.row_forces))
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +147,7 @@ class ThermalCase(LoadCase):
     def of(cls, released: LoadCase, held_stress: Floats, held_rows: Floats) -> "ThermalCase":
         """Return the sum of the release, the held stress, and the held forces (rows,) in N of the line elements."""
         values = {field.name: getattr(released, field.name) for field in fields(released)}
-        values["_row_forces"] = values["_row_forces"] + held_rows
+        values["row_forces"] = values["row_forces"] + held_rows
         return cls(**values, _held_stress=held_stress)
 
     def stresses(self, bricks: Ints) -> Floats:

@@ -1,13 +1,14 @@
 """The response holds all that changes in a run: regions, line elements, displacements and reactions."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import compress, pairwise
 from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, Sparse
 from femcreep.base.checkpointed import Checkpointed
 from femcreep.base.step import Step
 from femcreep.response.geometric import GeometricStiffness, Stresses
@@ -163,12 +164,16 @@ class StructureResponse(Checkpointed):
             elements.fill_steel(forces, self.forces_of(name, row_forces))
         return forces
 
+    @cached_property
+    def to_steel_end_forces(self) -> Sparse:
+        """Return the matrix (6 × elements, rows) that gives the `steel_end_forces` from the forces in all rows."""
+        of_sets = [elements.to_pulls(self._elements) for elements in self.line_elements.values()]
+        return sparse.hstack([sparse.csr_array((6 * self._elements, 0)), *of_sets]).tocsc()
+
     def steel_end_forces(self, row_forces: Floats | None = None) -> Floats:
         """Return the force in N and the moment in N·mm (elements, 6) that hold the far end of each steel element."""
-        pulls = np.zeros((self._elements, 6))
-        for name, elements in self.line_elements.items():
-            elements.fill_pulls(pulls, self.forces_of(name, row_forces))
-        return pulls
+        forces = np.concatenate([np.zeros(0), *(self.forces_of(name, row_forces) for name in self.line_elements)])
+        return np.asarray(self.to_steel_end_forces @ forces).reshape(-1, 6)
 
     def stresses(self, stage: Stage) -> Stresses:
         """Return the present stresses of the parts that are active in a stage, with the forces in the steel."""

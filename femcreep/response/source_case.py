@@ -52,12 +52,12 @@ class SourceCase(LoadCase):
     @cached_property
     def support_forces(self) -> list[Floats]:
         """Return for each support the force (rows,) in N that its rows put on the structure and its formwork."""
-        forces = self._response.support_forces(self.stage, self._row_forces, self._constraint_forces)
+        forces = self._response.support_forces(self.stage, self.row_forces, self._constraint_forces)
         return [own + self._wet.reactions.get(number, 0.0) for number, own in enumerate(forces)]
 
     @cached_property
     def joint_forces(self) -> Floats:
         """Return the forces (points, 2, 3) in N on the two sides of the joints, with those of wet concrete."""
         assert self._structure.joints
-        forces = self._structure.joints.at_points(self._response.forces_of("joints", self._row_forces))
+        forces = self._structure.joints.at_points(self._response.forces_of("joints", self.row_forces))
         return forces + self._wet.on_joints if len(self._wet.on_joints) else forces

@@ -3,13 +3,16 @@
 import numpy as np
 import pytest
 from decks import ELASTIC, bearings, deck, gap, rectangle, weight
+from scipy import sparse
 
 import femcreep
 from femcreep.linalg import many_loads
 from femcreep.model.probes import Cut
-from femcreep.postprocessing import cut_forces
+from femcreep.postprocessing import cut_forces, effects
+from femcreep.postprocessing.case_matrices import CaseMatrices
 from femcreep.postprocessing.cut_forces import CutForces
 from femcreep.postprocessing.cuts import Plane, Planes
+from femcreep.postprocessing.effects import Effects
 from femcreep.postprocessing.section_forces import CutSection
 from femcreep.runs import load_cases
 from femcreep.runs.load_cases import ElasticStructure
@@ -128,7 +131,7 @@ STRUCTURES = {
 
 
 @pytest.mark.parametrize("name", STRUCTURES)
-def test_a_short_term_load_gives_the_forces_and_reactions_of_the_same_permanent_load(name):
+def test_a_short_term_load_gives_the_forces_and_reactions_of_the_same_permanent_load(monkeypatch, name):
     tables, load, cuts = STRUCTURES[name]
     tables = {"parts": [BEAM], "supports": bearings(0, 6000), "loads": []} | tables
     tables["loads"] = [*tables["loads"], load | {"from": DAY}]
@@ -145,6 +148,21 @@ def test_a_short_term_load_gives_the_forces_and_reactions_of_the_same_permanent_
     assert gap(forces_of(simulation, forces, case) / LEVERS, (forces.of(state) - before) / LEVERS) < 1e-6
     assert gap(case.reactions / LEVERS, (state.reactions - reactions) / LEVERS) < 1e-6
     assert case.steel_forces == pytest.approx(state.steel_forces - steel, abs=0.1)
+    # The matrices that serve many cases give the same forces, and all other effects as one case alone does.
+    inspection = simulation.inspection
+    moduli = elastic_of(simulation).moduli
+    matrices = CaseMatrices(simulation.structure, inspection.fibres.nodes, moduli, case)
+    matrix, to_own_axes = forces.of_cases(state, matrices)
+    composed = (to_own_axes @ matrix @ matrices.vectors([case])[:, 0]).reshape(before.shape)
+    composed += forces.within_bricks(state, placing_of(simulation), 1)[0]
+    assert gap(composed / LEVERS, (forces.of(state) - before) / LEVERS) < 1e-6
+    monkeypatch.setattr(effects, "FEW_CASES", 0)
+    joint_sums = sparse.eye_array(6, 6 * (len(inspection.fibres.diagrams.cuts) + len(case.reactions)), k=30).tocsr()
+    results = Effects(inspection.fibres, inspection.surface, inspection.strips, state, moduli, joint_sums)
+    alone = results.of(case)
+    together = results.of_all([case] * 35, 35, np.float64)
+    for places in (results.forces, results.outlines, results.patches, results.steel, results.upward):
+        assert np.abs(together - alone)[:, places].max(initial=0) <= 1e-7 * np.abs(alone[places]).max(initial=0)
 
 
 def test_a_lane_load_has_the_shear_and_moment_of_statics_within_its_bricks():

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from typing import ClassVar
 
 import numpy as np
+from scipy import sparse
 
 from femcreep.base.arrays import Flags, Floats, Sparse
 from femcreep.base.checkpointed import Checkpointed
@@ -91,11 +92,12 @@ class LineElements(Checkpointed):
         They are those that follow from the given force (rows,) in each row. A set without steel writes nothing.
         """
 
-    def fill_pulls(self, pulls: Floats, row_forces: Floats) -> None:
-        """Write the force and moment at the far end of this set's steel elements into `pulls`, as `fill_steel` does.
+    def to_pulls(self, elements: int) -> Sparse:
+        """Return the matrix (6 × elements, rows) from the forces in its rows to those at the far ends of its steel.
 
-        `pulls` has the shape (all steel elements, 6), in N and N mm. A set without steel writes nothing.
+        Each of the structure's steel `elements` has a force in N and a moment in N mm, which are zero in other sets.
         """
+        return sparse.csr_array((6 * elements, self.rows.shape[0]))
 
     def reactions(self, row_forces: Floats) -> dict[int, Floats]:
         """Return what springs with these forces (rows,) put on the structure in N, by the number of their support."""

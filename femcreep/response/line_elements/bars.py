@@ -1,6 +1,5 @@
 """Reinforcing bars are linear elastic line elements that are embedded in the bricks."""
 
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -67,14 +66,9 @@ class BarElements(LineElements):
         """Copy the forces of the axial rows into the bars' part of `forces`."""
         forces[self._elements] = row_forces[self._elements]
 
-    def fill_pulls(self, pulls: Floats, row_forces: Floats) -> None:
-        """Sum the end force and moment of each bar element over its rows, and write them into `pulls`."""
-        pulls[self._elements] = (self._to_pulls @ row_forces).reshape(-1, 6)
-
-    @cached_property
-    def _to_pulls(self) -> Sparse:
-        """Return the matrix (6 × elements, rows) from the forces in the rows to the pulls."""
+    def to_pulls(self, elements: int) -> Sparse:
+        """Return the matrix that sums the end force and moment of each bar element over its rows."""
         bars = self._bars
         rows, components = np.nonzero(bars.row_pulls)
         entries = bars.row_pulls[rows, components], (6 * bars.element_of_row[rows] + components, rows)
-        return sparse.csc_array(entries, (6 * len(bars.areas), len(self.force)))
+        return sparse.csr_array(entries, (6 * elements, len(self.force)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from femcreep.base.arrays import Flags, Floats
+from femcreep.base.arrays import Flags, Floats, Sparse
 from femcreep.base.step import Step
 from femcreep.prestress.immediate import Jacking
 from femcreep.response.line_elements import LineElements
@@ -211,6 +211,11 @@ class TendonElements(LineElements):
         """Write the force of each tendon element, bonded or sliding, into the tendons' part of `forces`."""
         forces[self._elements] = self._in_elements(row_forces)
 
-    def fill_pulls(self, pulls: Floats, row_forces: Floats) -> None:
-        """Write the tension times the direction of each tendon element into `pulls`. A tendon carries no moment."""
-        pulls[self._elements, :3] = self._in_elements(row_forces)[:, None] * self._directions
+    def to_pulls(self, elements: int) -> Sparse:
+        """Return the matrix that gives each element's tension times its direction. A tendon carries no moment."""
+        count = len(self._owners)
+        components = 6 * np.arange(elements)[self._elements, None] + np.arange(3)
+        # The tension is the force of an element's own row plus that of its tendon's whole length.
+        rows = np.r_[np.arange(count), count + self._owners].repeat(3)
+        entries = np.tile(self._directions.ravel(), 2), (np.tile(components.ravel(), 2), rows)
+        return sparse.csr_array(entries, (6 * elements, self.rows.shape[0]))
