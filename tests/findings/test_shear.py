@@ -334,3 +334,32 @@ def test_the_strip_with_the_only_web_keeps_the_torque():
     assert list(np.array(found["member"])[is_torsion]) == ["web"]
     # The tips of the flanges, which are too thin to carry much, have the rest.
     assert found["value"][is_torsion] == pytest.approx(15e6, rel=0.1)
+
+
+def test_the_nib_of_a_half_joint_has_its_own_depth():
+    nib = {"name": "nib", "material": "c", "x": [0, 400], "size": 300, "section": RECTANGLE | {"height": 300, "y": 300}}
+    bars = [BOTTOM | {"points": [[400, 50, -95], [6000, 50, -95]]}]
+    bars.append(BOTTOM | {"name": "nib", "points": [[0, 350, -95], [400, 350, -95]]})
+    tables = beam(point(400e3), bars=bars, stirrups=[GIVEN | {"parts": ["nib", "beam"], "spacing": 150}])
+    tables["parts"] = [nib, tables["parts"][0] | {"x": [400, 6000]}]
+    tables["supports"][0]["where"] = {"x": 0, "y": 300}
+    shear = findings_of(tables)["shear"]
+    assert (shear.verdict, shear.value) == ("over", pytest.approx(200e3, rel=1e-3))
+    assert shear.limit == pytest.approx(32 * pi / 150 * 225 * FYD * 2.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(("force", "verdict"), [(150e3, "within"), (200e3, "not checked")])
+def test_a_short_overhang_without_stirrups_bears_twice_the_shear_of_a_span(force, verdict):
+    """VRd,c is 81.83 kN."""
+    tables = beam(point(force, x=6000), bars=[BOTTOM, TOP], stirrups=[GIVEN | {"x": [0, 5450]}])
+    tables["supports"][1]["where"]["x"] = 5450
+    assert findings_of(tables)["shear"].verdict == verdict
+
+
+def test_the_joint_under_a_post_has_no_shear_of_the_beam():
+    """The post's moment gives 13 kN in the span, and over 200 kN within the joint."""
+    post = {"name": "post", "material": "c", "x": [2850, 3150], "size": 600}
+    post["section"] = RECTANGLE | {"height": 2000, "y": 600}
+    tables = beam({"where": {"y": 2600}, "force": [30e3, 0, 0]}, bars=[BOTTOM, TOP], stirrups=[GIVEN])
+    tables["parts"].append(post)
+    assert findings_of(tables, "beam along x")["shear"].value == pytest.approx(30e3 * 2600 / 6000, rel=1e-3)

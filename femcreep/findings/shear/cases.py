@@ -33,6 +33,8 @@ NEGLIGIBLE_STRESS = 0.1
 NEARBY = 4.0
 #: A torque is even along a span if it varies by less than this share.
 EVEN = 0.1
+#: A web near a support is checked by itself if it has under this share of the area at the critical section.
+SMALLER_WEB = 0.9
 
 
 class Entries(NamedTuple):
@@ -137,7 +139,7 @@ class ShearCases:
 
         That is the last station within d, or dv, of the face. A row keeps its own forces if the shear rises toward it
         much faster than it does beyond, because a concentrated load then stands in between. So does one
-        of a deep beam.
+        of a deep beam, and one with a smaller web than that station has, as the nib of a half joint.
         """
         supports = self.supports
         chords = self.sections.chords
@@ -163,8 +165,10 @@ class ShearCases:
         shear = (self.forces[main, SHEARS, V] * np.sign(supports.distance)[:, None]).max(axis=1)
         slope = np.maximum(shear[critical] - shear[beyond], 0) / np.maximum(distance[beyond] - distance[critical], 1)
         is_spread = shear - shear[critical] <= 2 * slope * (distance[critical] - distance) + 0.05 * np.abs(shear)
+        webs = (self.sections.web.width * self.heights)[self.shapes.stand_in[main]]
+        is_alike = webs > SMALLER_WEB * webs[critical]
         sources = np.arange(len(self.is_main))
-        sources[main] = np.where(is_near & is_spread & ~supports.is_deep, main[critical], main)
+        sources[main] = np.where(is_near & is_spread & is_alike & ~supports.is_deep, main[critical], main)
         return sources, self.is_main & is_near.repeat(2)
 
     def _entries(self) -> Entries:

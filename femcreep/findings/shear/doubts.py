@@ -19,6 +19,8 @@ STRIP = 8.0
 PEAK = 2.0
 #: The mean shear across an uneven slab is taken to miss by this one. At 30° of skew, an obtuse corner has 2.6 times it.
 SLAB_PEAK = 3.0
+#: So much of a load within one depth of a support counts in shear: β = av/2d of EN 1992-1-1, 6.2.2(6).
+CORBEL = 0.5
 #: A torque on a steel section is negligible up to this share of its resistance to shear times its height.
 STEEL_TORQUE = 1e-3
 
@@ -131,6 +133,9 @@ class ShearDoubts:
             self._note(
                 finding, "deep", is_deep & is_tight, "it is a deep beam with little to spare; use struts and ties"
             )
+        is_corbel = judged.entries.is_stub & is_main & (CORBEL * judged.outcome.shear > judged.outcome.resistance)
+        text = "it is a corbel at {x}, with over twice the shear that a span could bear; use struts and ties"
+        self._note("shear", "corbel", is_corbel, text)
         web = cases.sections.web
         spread = np.minimum(STRIP * cases.heights[rows], supports.length[self._stations] / 2)
         is_ribbed = (web.webs[rows] > 2) & ~cases.is_plate[rows]

@@ -29,7 +29,7 @@ ONLY_WEB = 0.7
 class Supports(NamedTuple):
     """These arrays (stations,) tell how each station lies to the supports in one stage."""
 
-    is_over: Flags  #: it lies over a bearing or a column
+    is_over: Flags  #: it lies over a bearing or a column, or under a wall
     in_span: Flags  #: it lies in a span or a cantilever, or farther from their supports than its member is deep
     face: Ints  #: the number of the face of the nearest support that pushes from below, or −1
     distance: Floats  #: from that face in mm, which is negative before it
@@ -205,6 +205,21 @@ class ShearMember:
         is_level = self.member.rises[self.member.across[0]] > UPRIGHT
         return bool(is_level and (heights.max() if hold.yields else heights.min()) < centroid)
 
+    @cached_property
+    def _feet(self) -> list[tuple[float, float]]:
+        """Return the stretches in mm of its joints with walls and columns that are as wide as it, and not long."""
+        member = self.member
+        members = self._design.members
+        uprights = [each for each in members.inferred if each.is_upright]
+        feet = []
+        for contact in () if member.is_upright else members.contacts(member):
+            low, high = np.quantile(contact.points, [0, 1], axis=0)
+            is_wide = (high - low)[member.across[1]] > NARROW * member.sides[member.across[1]]
+            is_short = (high - low)[member.direction] <= DEEP * member.depth
+            if is_wide and is_short and any(each.parts[contact.other_part] for each in uprights):
+                feet.append((low[member.direction], high[member.direction]))
+        return feet
+
     def place_supports(self, framing: Framing, supports: Supports) -> None:
         """Write how its stations lie to the supports of a `framing` into the arrays of all `supports`."""
         member = self.member
@@ -217,6 +232,8 @@ class ShearMember:
             if hold.high - hold.low <= LONG * member.depth:
                 supports.is_over[own] |= (hold.low <= x) & (x < hold.high)
             is_by_a_hold |= np.minimum(np.abs(x - hold.low), np.abs(x - hold.high)) <= 1.02 * member.depth
+        for low, high in self._feet:
+            supports.is_over[own] |= (low <= x) & (x < high)
         supports.in_span[own] = ~is_by_a_hold
         supports.is_halved[own] = self.axes[1:, [coordinate for coordinate, _ in framing.symmetry]].any(axis=1)
         supports.is_slice[own] = len({level for axis, level in framing.symmetry if axis == member.across[1]}) > 1
