@@ -470,3 +470,22 @@ def test_second_order_is_estimated_for_each_case_of_a_column():
     results = run(parts, {"where": top, "force": [76.5e3, 0, 0]}, **tables)
     assert found(results)["verdict"] == "not checked"
     assert any("second order may add" in basis for basis in results.findings()["basis"])
+
+
+@pytest.mark.parametrize(("step", "verdict"), [(200, "within"), (100, "not checked")])
+def test_steel_in_one_half_of_a_wide_slab_does_not_serve_the_other(step, verdict):
+    """The slab has 30 bars for 135 kNm, which is about half of what they resist."""
+    steel = bars(40, 100 - 3000 + step * np.arange(30), diameter=12, anchorage=0)
+    entry = found(span(0.02, size=(6000, 200), length=3000, bars=steel), member="along x")
+    assert entry["verdict"] == verdict
+    assert verdict == "within" or "only 0% of its mean steel" in entry["reason"]
+
+
+def test_a_ledge_bends_across_itself():
+    side = {"where": {"z": -450}, "fix": ["x", "y", "z"], "symmetry": False}
+    steel = bars(40, [-300, 300], diameter=12) + bars(160, [-300, 300], diameter=12)
+    parts = [rectangle("ledge", 900, 200, [0, 3000], 500)]
+    load = {"where": {"y": 200}, "pressure": 0.02}
+    entry = found(run(parts, load, supports=[side], bars=steel, loads=[weight(28)]))
+    assert entry["verdict"] == "not checked"
+    assert "cantilevers across" in entry["reason"]

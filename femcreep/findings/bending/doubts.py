@@ -13,6 +13,7 @@ from femcreep.design.outlines import chords
 from femcreep.findings.bending.cases import COMPRESSED, RESISTED, UNCRACKED, UNKNOWN, Outcomes, settled
 from femcreep.findings.bending.state import BendingState
 from femcreep.findings.bending.steel_sections import SteelSection
+from femcreep.findings.bending.uneven_steel import thinnest_steel
 from femcreep.findings.combinations.combined import Combined
 from femcreep.findings.design_sections import DesignSections
 from femcreep.findings.worst import Key, Worst
@@ -96,7 +97,7 @@ class BendingDoubts:
         framings = design.members.framings(structure.calendar.end)
         found = []
         for number, member in enumerate(design.checked):
-            if not self._is_wide(number):
+            if not self._wide[number]:
                 found.append((False, np.zeros(len(model.load_rows), dtype=bool)))
                 continue
             spans = design.members.framing_of(member, framings).spans
@@ -121,6 +122,33 @@ class BendingDoubts:
         """Tell whether the moments of the checked member with this `number` are a mean that hides a peak."""
         is_uneven, loads = self._uneven[number]
         return is_uneven or bool(combined.envelopes and loads @ np.array(combined.rule.largest_factors))
+
+    @cached_property
+    def _wide(self) -> list[bool]:
+        return [self._is_wide(number) for number in range(len(self._design.checked))]
+
+    def _of_uneven_steel(self, state: BendingState, stations: Ints, found: Outcomes) -> Iterator[tuple[str, str]]:
+        """Yield a doubt if a strip of a wide member has too little steel for its share of some cases (m,)."""
+        design = self._design
+        number = design.member_of[stations[0]]
+        member = design.checked[number]
+        strip = STRIP * max((span.spreading for span in state.shapes.spans[number]), default=20 * member.depth)
+        # Ribs share their loads less well than a slab does.
+        strip = strip if member.is_plate else min(strip, member.sides[member.across[1]] / 2)
+        used = found.utilisations
+        order = np.argsort(-used, kind="stable")
+        sections = state.sections_for(stations, found.directions)
+        for case in order[np.sort(np.unique(sections[order], return_index=True)[1])]:
+            if used[case] <= LIGHTLY_USED:
+                return
+            share = thinnest_steel(state, stations[case], found.forces[case], strip)
+            if used[case] > share:
+                where = self._shown["station"].text(design.x[stations[case]])
+                yield (
+                    "mean",
+                    f"a strip of it has only {share:.0%} of its mean steel at {where}; name strips in `members`",
+                )
+                return
 
     def _is_a_wall(self, state: BendingState, station: int, found: Outcomes) -> bool:
         """Tell whether the first of some cases is in a level strip of a wall, whose forces vary over its height.
@@ -156,6 +184,22 @@ class BendingDoubts:
             return False
         return not design.members.framing_of(member, design.members.framings(design.structure.calendar.end)).spans
 
+    def _is_a_ledge(self, number: int) -> bool:
+        """Tell whether a flat beam has no span, is held along a part of its width, and has no member across it."""
+        design = self._design
+        member = design.checked[number]
+        structure = design.structure
+        if member.is_upright or member.is_plate or member.sides[member.across[1]] <= DEEP * member.depth:
+            return False
+        if design.members.framing_of(member, design.members.framings(structure.calendar.end)).spans:
+            return False
+        turned = (each for each in design.checked if each.direction == member.across[1])
+        if any((each.bricks & member.bricks).any() for each in turned):
+            return False
+        held = [support.nodes[np.abs(support.directions[:, 1]) > 0.5] for support in structure.supports]
+        held += [contact.nodes for contact in design.members.contacts(member)]
+        return self._is_uneven(member, np.concatenate([np.zeros(0, int), *held]))
+
     def _of_the_shape(self, state: BendingState, number: int, judged: Ints, used: float) -> Iterator[tuple[str, str]]:
         """Yield the reasons for which the sections at some `judged` stations do not stay plane.
 
@@ -165,6 +209,8 @@ class BendingDoubts:
             yield "pieces", "its sections fall into pieces, as those of a frame or a ring do; name those in `members`"
         elif self._bends_across(state, judged[-1]):
             yield "across", "it has no span, and its walls bend across it, as a culvert's do; name those in `members`"
+        elif self._is_a_ledge(number):
+            yield "across", "it has no span, and cantilevers across itself; name a member that runs that way"
         x = self._design.x[judged[0]]
         spans = (span for span in state.shapes.spans[number] if span.start <= x <= span.end)
         slenderness = min((span.length / self._design.checked[number].depth for span in spans), default=DEEP)
@@ -306,6 +352,8 @@ class BendingDoubts:
                 if is_a_wall or self.is_a_mean(number, combined):
                     text = "its moments vary across its width, and only their mean is checked; name strips in `members`"
                     doubts.append(("mean", text))
+                elif self._wide[number]:
+                    doubts += self._of_uneven_steel(state, stations[cases], found.chosen(cases))
                 judged = np.r_[stations[worst[0]], own[len(own) // 2]]
                 doubts += self._of_the_shape(state, number, judged, ratios[worst[0]])
                 doubts += self._of_slenderness(state, number, stations[cases], found.forces[cases])
