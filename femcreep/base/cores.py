@@ -11,9 +11,9 @@ from femcreep.base.errors import AnalysisError
 
 #: The answer of `threads`, or 0 until it is first asked.
 _threads = 0
-#: A thread of `side_by_side` has the attribute `is_one_of_several`.
+#: A thread of `in_threads` has the attribute `is_one_of_several`.
 _this_thread = threading.local()
-#: Each thread of `side_by_side` gets so many items at a time.
+#: Each thread of `in_threads` gets so many items at a time.
 SHARE = 16
 
 Item = TypeVar("Item")
@@ -49,7 +49,7 @@ def keep_to_one_thread() -> None:
     _threads = 1
 
 
-def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Yield the results of a `function` for independent `items` in order, with one thread for each call.
 
     The first call runs alone, so that it can fill the caches that the others read. The items are made on the caller's

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Floats, Sparse
-from femcreep.base.cores import side_by_side
+from femcreep.base.cores import in_threads
 from femcreep.linalg.columns import COLUMNS, as_columns, compact, times, write_columns
 from femcreep.postprocessing.case_matrices import CaseMatrices
 from femcreep.postprocessing.envelopes import Envelope, Envelopes, ForceEnvelope, Words, no_words
@@ -97,7 +97,7 @@ class Effects:
         if count > FEW_CASES:
             self._write_many(iter(cases), effects)
         else:
-            for row, of_case in zip(effects, side_by_side(self.of, cases), strict=True):
+            for row, of_case in zip(effects, in_threads(self.of, cases), strict=True):
                 row[:] = of_case
         return effects
 

@@ -90,6 +90,7 @@ def between_supports(mesh: Mesh, body: Flags, ties: Sparse, fixed: Ints, mirrore
     free = np.setdiff1d(mesh.bricks[body], fixed)
     lifts = lifts.copy()
     if len(free):
+        # The second matrix depends on the solution with the first, so each needs factors of its own.
         conductance = _along_the_span(mesh, body, ties, free)
         conduction = (_conduction(mesh.points, mesh.bricks[body], conductance) + ties)[free]
         straight = _factor(conduction[:, free]).solve(-conduction[:, fixed] @ lifts[fixed])
