@@ -1,6 +1,7 @@
 """The factors of the codes' combinations, and their effect through the stages, against statics by hand."""
 
 import csv
+import re
 from itertools import product
 
 import numpy as np
@@ -272,6 +273,22 @@ def test_load_model_1_takes_its_own_psi():
     found = [each.forces[cut_at(simulation, 10000), 11, 5] / 1e6 for each in combinations.values()]
     assert found == pytest.approx([1.35 * 4170, 4170, 0.75 * 2820 + 0.4 * 1350, 0.2 * 4170], rel=2e-3)
     assert any("leaves fatigue out" in warning.text for warning in simulation.warnings())
+
+
+def test_each_governing_case_names_the_position_of_its_traffic(tmp_path):
+    """The largest moment at midspan has an axle there, and the lane's load on the whole span."""
+    road = {"name": "road", "traffic": "lm1", "carriageway": [-1500, 1500]}
+    tables = beam("en1990", end=28, short_term=[road])
+    tables["parts"] = [rectangle("deck", 3000, 1000, [0, 20000], [2000, 1500])]
+    tables["supports"] = [support("a", 0), support("b", 20000)]
+    femcreep.run(femcreep.build(tables), tmp_path, report=False)
+    with (tmp_path / "governing_positions.csv").open(encoding="utf-8") as file:
+        words = {row["position"]: row["positions"] for row in csv.DictReader(file)}
+    with (tmp_path / "governing_forces.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["position"] for row in rows} - {""} == {*words}
+    found = {r["extreme"]: r for r in rows if r["combination"] == "ultimate" and round(float(r["x"])) == 10000}
+    assert re.search(r"at x = (11.2, 10|10, 8.8) m .* x = 0 to 20 m", words[found["M_max"]["position"]])
 
 
 @pytest.mark.parametrize(("share", "pulls"), [(0.7, False), (0.8, True)])
