@@ -118,6 +118,38 @@ def _largest(xi: Floats) -> int:
 
 
 @serial
+def _exit_share(corners: Floats, path: Floats, leg: int, inner: float, bound: float, precision: float) -> float:
+    """Return the last share of a leg that has max |ξ| ≤ `bound` in a brick (8, 3), by bisection to a `precision`.
+
+    The share `inner` is within the brick, and the leg's end is not.
+    """
+    point = np.empty(3)
+    first = np.empty(3)
+    xi = np.empty(3)
+    _natural(corners, _between(path, leg, inner, point), first)
+    _natural(corners, path[leg + 1], xi)
+    # In a parallelepiped ξ is linear along the leg. Where that guess holds, most halvings need no test.
+    guess = 1.0
+    for i in range(3):
+        if abs(xi[i]) > bound:
+            guess = min(guess, inner + (1 - inner) * (np.sign(xi[i]) * bound - first[i]) / (xi[i] - first[i]))
+    is_inside = _natural(corners, _between(path, leg, guess - precision, point), xi) <= bound
+    holds = is_inside and _natural(corners, _between(path, leg, guess + precision, point), xi) > bound
+    outer = 1.0
+    while outer - inner > precision:
+        middle = (inner + outer) / 2
+        if holds and abs(middle - guess) > precision:
+            is_inside = middle < guess
+        else:
+            is_inside = _natural(corners, _between(path, leg, middle, point), xi) <= bound
+        if is_inside:
+            inner = middle
+        else:
+            outer = middle
+    return inner
+
+
+@serial
 def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats) -> tuple[list, float]:
     """Return each crossing of a face by a polyline, and the distance at which it leaves the mesh, or −1.
 
@@ -141,14 +173,8 @@ def _walk(grid: tuple, rank: Floats, sides: Floats, path: Floats, along: Floats)
             leg += 1
             distance = along[leg]
             continue
-        inner = (distance - along[leg]) / length
-        outer = 1.0
-        while (outer - inner) * length > 1e-10 * sides[brick] and outer - inner > 1e-15:
-            middle = (inner + outer) / 2
-            if _natural(corners[brick], _between(path, leg, middle, point), xi) <= bound:
-                inner = middle
-            else:
-                outer = middle
+        precision = max(1e-10 * sides[brick] / length, 1e-15)
+        inner = _exit_share(corners[brick], path, leg, (distance - along[leg]) / length, bound, precision)
         _natural(corners[brick], _between(path, leg, inner, point), before)
         _natural(corners[brick], _between(path, leg, inner + STRIDE * sides[brick] / length, point), xi)
         face = _largest(xi)
