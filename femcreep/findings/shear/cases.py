@@ -205,13 +205,16 @@ class ShearCases:
             forces[:, T] *= self.is_twisted[rows]
         return np.asarray(forces.T)
 
-    def web_cases(self, entries: Entries, factors: Floats) -> WebCases:
-        """Return some entries with their sections, for `factors` (n,) on the traffic."""
+    def web_cases(self, entries: Entries, factors: Floats, own: Floats) -> WebCases:
+        """Return some entries with their sections, for `factors` (n,) on the traffic and their `own` `forces_on`."""
         rows, cases, sources, _, _ = entries
         stand_in = self.shapes.stand_in
-        normal, shear, _, moment = self.forces_on(sources, cases, factors)
+        at_sources = own.copy()
+        if len(moved := np.flatnonzero(sources != rows)):
+            at_sources[:, moved] = self.forces_on(sources[moved], cases[moved], factors[moved])
+        normal, shear, _, moment = at_sources
         # A strut carries the load near a support straight down to it, but none of its torque.
-        _, own_shear, torque, _ = self.forces_on(rows, cases, factors)
+        _, own_shear, torque, _ = own
         both = self.sections.chosen(stand_in[sources])
         sides = 1 * (moment < 0)
         numbers = np.arange(len(rows))

@@ -112,7 +112,8 @@ class ShearCheck:
             places = np.full(len(design.x), -1)
             places[stations] = np.arange(len(stations))
             own = places[entries.rows // 2]
-            some = Judgement(cases, Entries._make(array[own >= 0] for array in entries), factors[own[own >= 0]])
+            chosen = Entries._make(array[own >= 0] for array in entries)
+            some = Judgement(cases, chosen, factors[own[own >= 0]], with_chords=finding == "tension_chord")
             worst = np.zeros(len(stations))
             np.maximum.at(worst, own[own >= 0], some.utilisations(finding))
             return worst
@@ -131,7 +132,8 @@ class ShearCheck:
         def write(working: Working) -> None:
             own = np.flatnonzero(judged.entries.rows // 2 == station)
             entries = Entries._make(array[own] for array in judged.entries)
-            values, limits = Judgement(judged.cases, entries, np.full(len(own), factor)).findings[finding]
+            rated = Judgement(judged.cases, entries, np.full(len(own), factor), with_chords=finding == "tension_chord")
+            values, limits = rated.findings[finding]
             entry, side = divmod(int(np.nan_to_num(ratio(values, limits)).argmax()), values.shape[1])
             self._write(judged, finding, int(own[entry]), side, working)
             remark = "the factor on the traffic's forces at which these lines give a utilisation of 1, found by trials"

@@ -20,11 +20,14 @@ from femcreep.findings.shear.web_forces import Outcome, WebCases, ratio
 class Judgement:
     """This holds the demand and the resistance of n entries, for given factors on their traffic."""
 
-    def __init__(self, cases: ShearCases, entries: Entries, factors: Floats) -> None:
+    def __init__(self, cases: ShearCases, entries: Entries, factors: Floats, with_chords: bool = True) -> None:
+        """Judge shear and torsion, and `with_chords` the tension chords too."""
         self.cases = cases
         self.entries = entries
         self._factors = factors
         rows = entries.rows
+        #: N, V, T and M (4, n) at each entry's own section.
+        self._forces = cases.forces_on(rows, entries.cases, factors)
         #: The sheet of each group of entries, with their numbers.
         self._sheets: list[tuple[Sheet, Ints]] = []
         #: Whether the section of each entry has steel on its side in tension, or can do without.
@@ -49,8 +52,9 @@ class Judgement:
             self.findings = {
                 "shear": (shear[:, None], resistance[:, None]),
                 "torsion": (torque[:, None], (is_known * outcome.torque_resistance)[:, None]),
-                "tension_chord": self._chords(has_web),
             }
+            if with_chords:
+                self.findings["tension_chord"] = self._chords(has_web)
 
     def _outcome(self) -> Outcome:
         cases = self.cases
@@ -60,7 +64,7 @@ class Judgement:
         is_aashto = cases.is_aashto[rows]
         fields = {name: np.full(len(rows), np.nan) for name in Outcome._fields}
         fields["lacks_least"] = np.zeros(len(rows), dtype=bool)
-        forces = cases.forces_on(rows, self.entries.cases, self._factors)[1]
+        forces = self._forces[1]
         fields["shear"] = np.abs(forces)
         fields["sense"] = np.sign(forces)
         is_steel = cases.shapes.kind[rows] == STEEL
@@ -68,7 +72,8 @@ class Judgement:
             which = np.flatnonzero(flags)
             if not len(which):
                 continue
-            own = cases.web_cases(Entries._make(array[which] for array in self.entries), self._factors[which])
+            entries = Entries._make(array[which] for array in self.entries)
+            own = cases.web_cases(entries, self._factors[which], self._forces[:, which])
             if flags is is_steel:
                 gamma = model.national.gamma_m1 or (1.1 if model.is_bridge else 1.0)
                 sheet, *values = steel_webs(own, is_aashto[which], gamma)
@@ -112,10 +117,10 @@ class Judgement:
         """Return the force (n, 2) in N in the two chords of each entry, and their resistance."""
         cases = self.cases
         chords = cases.sections.chords
-        rows, numbers, _, is_near, is_stub = (array.repeat(2) for array in self.entries)
+        rows, _, _, is_near, is_stub = (array.repeat(2) for array in self.entries)
         sides = np.tile([0, 1], len(self.entries.rows))
         factors = self._factors.repeat(2)
-        normal, shear, _, moment = cases.forces_on(rows, numbers, factors)
+        normal, shear, _, moment = self._forces.repeat(2, axis=1)
         moment = moment * (1 - 2 * sides)
         peak = np.maximum(cases.peaks[rows, sides] + (factors - 1) * cases.peak_traffic[rows, sides], moment)
         sections = cases.sections.chosen(cases.shapes.stand_in[rows], sides)
