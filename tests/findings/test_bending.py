@@ -478,7 +478,32 @@ def test_steel_in_one_half_of_a_wide_slab_does_not_serve_the_other(step, verdict
     steel = bars(40, 100 - 3000 + step * np.arange(30), diameter=12, anchorage=0)
     entry = found(span(0.02, size=(6000, 200), length=3000, bars=steel), member="along x")
     assert entry["verdict"] == verdict
-    assert verdict == "within" or "only 0% of its mean steel" in entry["reason"]
+    assert verdict == "within" or "only 0% of its mean resistance" in entry["reason"]
+
+
+def test_a_kerb_lends_no_lever_arm_to_the_far_side_of_a_slab():
+    """The slab's own resistance is about 225 kNm, and the load gives 243."""
+    parts = [rectangle("slab", 6000, 200, [0, 4000], 600), rectangle("kerb", 600, 130, [0, 4000], 600)]
+    parts[1]["section"] |= {"y": 200, "z": 2700}
+    steel = bars(40, 100 - 3000 + 200 * np.arange(30), (0, 4000), diameter=12, anchorage=0)
+    load = {"where": {"part": "slab"}, "force": [0, -486e3, 0]}
+    loads = [{"where": {"part": "slab"}, "force": [0, -1, 0], "from": 28}]
+    entry = found(run(parts, load, supports=bearings(0, 4000), bars=steel, loads=loads), member="along x")
+    assert entry["verdict"] == "not checked"
+    assert "of its mean resistance" in entry["reason"]
+
+
+def test_an_even_slab_that_spans_one_way_is_within_across_its_span():
+    steel = bars(40, 100 - 3000 + 200 * np.arange(30), diameter=12, anchorage=0)
+    across = {
+        "name": "across",
+        "points": [[100, 52, -3000], [100, 52, 3000]],
+        "repeat": {"count": 15, "step": [200, 0, 0]},
+    }
+    results = span(
+        0.02, size=(6000, 200), length=3000, bars=[*steel, steel[0] | across], concrete=C30 | {"poisson": 0.2}
+    )
+    assert found(results, member="along z")["verdict"] == "within"
 
 
 def test_a_ledge_bends_across_itself():

@@ -363,3 +363,15 @@ def test_the_joint_under_a_post_has_no_shear_of_the_beam():
     tables = beam({"where": {"y": 2600}, "force": [30e3, 0, 0]}, bars=[BOTTOM, TOP], stirrups=[GIVEN])
     tables["parts"].append(post)
     assert findings_of(tables, "beam along x")["shear"].value == pytest.approx(30e3 * 2600 / 6000, rel=1e-3)
+
+
+@pytest.mark.parametrize(("step", "verdict"), [(250, "within"), (100, "over")])
+def test_the_links_of_a_slab_must_cover_its_width(step, verdict):
+    """The slab bears about 320 kN without links, and 700 kN with them."""
+    link = {"name": "links", "material": "s", "diameter": 8, "element": "truss"}
+    link["points"] = [[50, 20, -875], [50, 230, -875]]
+    link["repeat"] = [{"count": 60, "step": [100, 0, 0]}, {"count": 8, "step": [0, 0, step]}]
+    bottom = BOTTOM | {"points": [[0, 50, -950], [6000, 50, -950]], "repeat": {"count": 20, "step": [0, 0, 100]}}
+    slab = {"shape": "rectangle", "width": 2000, "height": 250}
+    tables = beam(point(900e3, y=250), slab, bars=[bottom, link])
+    assert findings_of(tables, "beam along x")["shear"].verdict == verdict

@@ -13,7 +13,7 @@ from femcreep.design.outlines import chords
 from femcreep.findings.bending.cases import COMPRESSED, RESISTED, UNCRACKED, UNKNOWN, Outcomes, settled
 from femcreep.findings.bending.state import BendingState
 from femcreep.findings.bending.steel_sections import SteelSection
-from femcreep.findings.bending.uneven_steel import thinnest_steel
+from femcreep.findings.bending.uneven_steel import weakest_strip
 from femcreep.findings.combinations.combined import Combined
 from femcreep.findings.design_sections import DesignSections
 from femcreep.findings.worst import Key, Worst
@@ -118,9 +118,26 @@ class BendingDoubts:
             found.append((is_uneven, np.array([loads[row.load] for row in model.load_rows], dtype=bool)))
         return found
 
+    @cached_property
+    def _carrying(self) -> list[int]:
+        """For each member, the place of the one that carries its loads.
+
+        That is itself, unless it runs across the span of a slab that is carried one way. Its moments are then only
+        those of Poisson's ratio, as long as those along the span are even.
+        """
+        design = self._design
+        framings = design.members.framings(design.structure.calendar.end)
+        carrying = list(range(len(design.checked)))
+        for pair in design.members.plates:
+            for across, along in (pair, pair[::-1]) if all(each in design.checked for each in pair) else ():
+                number = design.checked.index(along)
+                if framings[along].spans and not framings[across].spans and self._wide[number]:
+                    carrying[design.checked.index(across)] = number
+        return carrying
+
     def is_a_mean(self, number: int, combined: Combined) -> bool:
         """Tell whether the moments of the checked member with this `number` are a mean that hides a peak."""
-        is_uneven, loads = self._uneven[number]
+        is_uneven, loads = self._uneven[self._carrying[number]]
         return is_uneven or bool(combined.envelopes and loads @ np.array(combined.rule.largest_factors))
 
     @cached_property
@@ -128,7 +145,7 @@ class BendingDoubts:
         return [self._is_wide(number) for number in range(len(self._design.checked))]
 
     def _of_uneven_steel(self, state: BendingState, stations: Ints, found: Outcomes) -> Iterator[tuple[str, str]]:
-        """Yield a doubt if a strip of a wide member has too little steel for its share of some cases (m,)."""
+        """Yield a doubt if a strip of a wide member is too weak for its share of some cases (m,)."""
         design = self._design
         number = design.member_of[stations[0]]
         member = design.checked[number]
@@ -141,12 +158,12 @@ class BendingDoubts:
         for case in order[np.sort(np.unique(sections[order], return_index=True)[1])]:
             if used[case] <= LIGHTLY_USED:
                 return
-            share = thinnest_steel(state, stations[case], found.forces[case], strip)
+            share = weakest_strip(state, stations[case], found.forces[case], strip, member.is_plate)
             if used[case] > share:
                 where = self._shown["station"].text(design.x[stations[case]])
                 yield (
                     "mean",
-                    f"a strip of it has only {share:.0%} of its mean steel at {where}; name strips in `members`",
+                    f"a strip of it has only {share:.0%} of its mean resistance at {where}; name strips in `members`",
                 )
                 return
 

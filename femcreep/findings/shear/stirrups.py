@@ -26,6 +26,8 @@ WINDOW = 0.8
 SET = 30.0
 #: A crack meets the legs of a round hoop at all angles. The mean of their cosine over its height is this.
 ROUND_HOOP = np.pi / 4
+#: The links of a whole slab count if they are at most so many heights apart across it (EN 1992-1-1, 9.3.2(5)).
+ACROSS = 1.5
 
 
 class Stirrups(NamedTuple):
@@ -91,6 +93,17 @@ def _spread(legs: Floats, values: Floats, x: Floats, heights: Floats) -> tuple[F
     return least.T, np.maximum(spacing, (beyond + np.minimum(beyond, [x - x[0], x[-1] - x])).max(axis=0))
 
 
+def _cover_the_width(places: Floats, x: Floats, web: Web) -> Flags:
+    """Flag the stations `x` (n,) near which the legs at `places` (legs, 3) leave no wide stretch of a slab bare."""
+    heights = web.top - web.bottom
+    gaps = np.full(len(x), np.inf)
+    places = places[places[:, 2].argsort()]
+    for station, is_near in enumerate(np.abs(places[:, 0] - x[:, None]) <= heights[:, None]):
+        if len(own := places[is_near, 2]):
+            gaps[station] = np.diff(np.r_[2 * web.left[station] - own[0], own, 2 * web.right[station] - own[-1]]).max()
+    return np.asarray(gaps <= ACROSS * heights)
+
+
 def _usable(forces: Floats, widths: Floats, wholes: Floats) -> Floats:
     """Return the share (rows,) of the stirrups that the weakest web lets count, from their `forces` (rows, webs).
 
@@ -121,6 +134,9 @@ class StirrupsInWebs:
     def __init__(self, members: ShearMembers) -> None:
         self._members = members
         self._structure = members.design.structure
+        is_whole = np.array([each.member.is_plate and not each.member.ranges for each in members.each], dtype=bool)
+        #: Whether each row (rows,) is the shear through a whole slab or wall.
+        self._is_whole_slab = (is_whole[members.numbers, None] & (members.deep[:, None] == [0, 1])).ravel()
         self._bars = list(map(self._bars_of, members.each))
 
     def _bars_of(self, each: ShearMember) -> _Bars:
@@ -182,6 +198,7 @@ class StirrupsInWebs:
         slack = np.where((web.cosine < 0.999) | (web.widths[:, LAYERS // 2] > 1.1 * web.width), heights / 2, TOLERANCE)
         found = []
         in_each = np.zeros(centres.shape)
+        is_even = np.ones(len(x), dtype=bool)
         for levels in (middle, web.bottom + inset, web.top - inset):
             legs, places = crossing(levels, 1)
             is_in_web = (along(web.left - slack, places[:, 0]) <= places[:, 2]) & (
@@ -191,6 +208,8 @@ class StirrupsInWebs:
             places = places[is_in_web]
             means, gaps = _spread(places[:, 0], values[legs], x, heights)
             if levels is middle:
+                if len(legs) and self._is_whole_slab[rows[0]]:
+                    is_even = _cover_the_width(places, x, web)
                 stations = along(np.arange(len(x)), places[:, 0]).round().astype(int)
                 nearest = np.abs(centres[stations] - places[:, 2:]).argmin(axis=1)
                 for single in np.unique(nearest).tolist():
@@ -200,7 +219,7 @@ class StirrupsInWebs:
             if not len(legs):
                 break
         weakest = np.array(found)[np.array(found)[..., 0].argmin(axis=0), np.arange(len(x))]
-        force, area, lean, assumed, _ = weakest.T
+        force, area, lean, assumed, _ = weakest.T * is_even
         gap = np.where(force > 0, weakest[:, 4], 0.0)
         if not force.any():
             return np.zeros((len(Stirrups._fields), len(x))), 0 * in_each
@@ -270,6 +289,7 @@ class StirrupsInWebs:
             )
             legs = np.where(is_main[:, None], entry.legs * wholes * holds, entry.closed * held[:, None] * across)
             legs *= ~is_turned[members.numbers].repeat(2)[:, None]
+            legs *= ~(self._is_whole_slab & (web.width > ACROSS * (web.top - web.bottom) * legs.sum(axis=1)))[:, None]
             if entry.grid:
                 legs = is_main[:, None] * singles.widths * shares / entry.spacing
             legs *= ((start <= x) & (x < end))[:, None]
