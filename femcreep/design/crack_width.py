@@ -194,9 +194,9 @@ class _TensionChords:
         """
         around = self._around
         section = self._around.section
-        depths = self._depth[section] - (around.places * self._outward[section]).sum(axis=1)
-        sides = (around.places * self._sideways[section]).sum(axis=1)
-        inside = np.min([depths, self._left[section] - sides, self._right[section] + sides], axis=0) > -ON_LIMIT
+        depths = self._depth[section] - np.einsum("ni,ni->n", around.places, self._outward.take(section, axis=0))
+        sides = np.einsum("ni,ni->n", around.places, self._sideways.take(section, axis=0))
+        inside = np.minimum(depths, np.minimum(self._left[section] - sides, self._right[section] + sides)) > -ON_LIMIT
         # In a tie each face has half of the depth, and they share any steel in the middle.
         tension_zone = np.maximum(self._height - compressed, self._depth + ON_LIMIT)
         limit = np.where(compressed > 0, tension_zone, self._height / 2)

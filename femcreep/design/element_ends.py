@@ -25,17 +25,19 @@ def rises_to_ends(steel: SteelElements, elements: Ints, values: Floats, kinds: I
     """
     rises = np.zeros((len(elements), 2))
     adjoin = np.diff(steel.firsts[elements]) == 1
+    # The first element has the last before it, but does not follow that one.
+    behind = np.arange(len(elements)) - 1
     meet = adjoin & (kinds[1:] > 0) & (kinds[:-1] > 0)
     for end, order in enumerate((slice(None, None, -1), slice(None))):
         half = steel.lengths[elements[order]] / 2
-        follows = np.r_[False, meet[order]]
+        follows = np.append(False, meet[order])
         # Each brick has one value, so a short element is no nearer to its neighbour than a brick's length.
-        gaps = np.maximum(half + np.roll(half, 1), 2 * half)
-        far_gaps = np.maximum(np.roll(half, 1) + np.roll(half, 2), 2 * half)
-        steps = np.diff(values[order], prepend=0) * follows
-        near = steps / gaps * (kinds[order] == np.roll(kinds[order], 1))
-        has_farther = np.roll(np.r_[False, adjoin[order]], 1)
-        far = np.where(np.roll(follows, 1), np.roll(steps, 1) / far_gaps, near * has_farther)
+        gaps = np.maximum(half + half[behind], 2 * half)
+        far_gaps = np.maximum(half[behind] + half[behind][behind], 2 * half)
+        steps = np.where(follows, values[order] - values[order][behind], 0)
+        near = steps / gaps * (kinds[order] == kinds[order][behind])
+        has_farther = np.append(False, adjoin[order])[behind]
+        far = np.where(follows[behind], steps[behind] / far_gaps, near * has_farther)
         slopes = near + (near - far) * (half + gaps) / (gaps + far_gaps)
         rises[order, end] = half * np.maximum(np.minimum(slopes, STEEPEST * np.minimum(near, far)), 0)
     # Where the values go on as high beyond an end, that end is a peak only if they rise to it from both sides.
