@@ -488,7 +488,8 @@ def test_a_kerb_lends_no_lever_arm_to_the_far_side_of_a_slab():
     steel = bars(40, 100 - 3000 + 200 * np.arange(30), (0, 4000), diameter=12, anchorage=0)
     load = {"where": {"part": "slab"}, "force": [0, -486e3, 0]}
     loads = [{"where": {"part": "slab"}, "force": [0, -1, 0], "from": 28}]
-    entry = found(run(parts, load, supports=bearings(0, 4000), bars=steel, loads=loads), member="along x")
+    lines = [{"where": {"x": x, "y": 0}, "fix": fix} for x, fix in ((0, ["x", "y", "z"]), (4000, ["y"]))]
+    entry = found(run(parts, load, supports=lines, bars=steel, loads=loads), member="along x")
     assert entry["verdict"] == "not checked"
     assert "of its mean resistance" in entry["reason"]
 

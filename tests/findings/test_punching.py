@@ -223,3 +223,11 @@ def test_the_footing_of_a_stub_is_not_its_loaded_area():
     row = list(found["finding"]).index("punching")
     assert found["verdict"][row] == "not checked"
     assert "stub" in found["basis"][row]
+
+
+@pytest.mark.parametrize(("force", "verdict"), [(300e3, "within"), (900e3, "not checked")])
+def test_twin_columns_may_punch_through_together(force, verdict):
+    """Each bears 613 kN alone, but their common perimeter of 5313 mm bears only 792 kN."""
+    tables = mushroom(force, column=(-500, -100))
+    tables["parts"].append(block("twin", (100, 500), (-200, 200), -2000, 2000))
+    assert findings_of(tables, "twin along y")["punching"].verdict == verdict

@@ -160,6 +160,16 @@ class PunchingCheck:
             for sense in (1, -1):
                 self._judge(state, combined, check, cases, sense)
 
+    def _doubt_a_group(self, state: State, key: Key, joint: Joint, used: float) -> None:
+        """Note a doubt if a joint that is `used` by some share may punch through together with its neighbours.
+
+        Their common perimeter is no shorter than its own, so it holds if all are used by less than an equal share.
+        """
+        near = [each.words for each in self._joints(state)[0] if each is not joint and joint.overlaps(each)]
+        if near and used * (1 + len(near)) > 1:
+            text = f"the perimeters of {joint.words} and {near[0]} overlap; check their common one by hand"
+            self._worst.doubt(key, "group", text)
+
     def _judge(self, state: State, combined: Combined, check: _JointCheck, cases: JointCases, sense: int) -> None:
         joint = check.joint
         combination = combined.name
@@ -180,6 +190,8 @@ class PunchingCheck:
         known = [each for each in areas if isinstance(each, Punched)]
         for punched in known:
             sheet, verifications = check.verified(state, punched, forces)
+            used = max(each.demand.max() / max(each.resistance, 1e-9) for each in verifications)
+            self._doubt_a_group(state, key, joint, used)
             for each in verifications:
                 place_of = partial(
                     self._place, check, punched, each, partial(self._write, check, cases, sense, sheet, each)

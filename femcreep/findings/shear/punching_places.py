@@ -30,6 +30,8 @@ BEAM_SIDES = 2.5
 EVEN = 0.95
 #: A slab ends, with a slanted face, where nothing is left of it this share of its thickness beyond a thinning.
 SLANT = 0.25
+#: Two columns may punch through together if they are closer than so many thicknesses, which is over 4 d.
+NEIGHBOUR = 4.0
 #: A drop panel ends where the slab has less than this share of its thickness, within so many thicknesses.
 THINNER = 0.9
 PANEL = 12.0
@@ -136,6 +138,16 @@ class Joint:
     def local(self, plan: Floats) -> Floats:
         """Return points (..., 2) of the plan in its own axes."""
         return np.asarray((plan - self.centre) @ self.axes.T)
+
+    def overlaps(self, other: "Joint") -> bool:
+        """Tell whether another joint of its slab is so near that one perimeter around both may govern."""
+        if other.slab is not self.slab or not (self.areas and other.areas):
+            return False
+        own = self.areas[-1]
+        reach = NEIGHBOUR * (own.top - own.bottom)
+        corners = self.local(other.centre + other.areas[-1].outline @ other.axes)
+        gaps = np.maximum(corners.min(axis=0) - own.outline.max(axis=0), own.outline.min(axis=0) - corners.max(axis=0))
+        return bool(np.linalg.norm(gaps.clip(min=0)) < reach)
 
     def thickness(self, points: Floats) -> Floats:
         """Return the slab's thickness (n,) in mm at `points` (n, 2) in its own axes."""

@@ -219,7 +219,7 @@ class StirrupsInWebs:
             if not len(legs):
                 break
         weakest = np.array(found)[np.array(found)[..., 0].argmin(axis=0), np.arange(len(x))]
-        force, area, lean, assumed, _ = weakest.T * is_even
+        force, area, lean, assumed, _ = np.where(is_even, weakest.T, 0)
         gap = np.where(force > 0, weakest[:, 4], 0.0)
         if not force.any():
             return np.zeros((len(Stirrups._fields), len(x))), 0 * in_each
