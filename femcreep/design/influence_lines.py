@@ -15,8 +15,8 @@ import numpy as np
 
 from femcreep.base.arrays import Floats, Ints
 from femcreep.design.traffic import Vehicle
-from femcreep.jit.kernels import prange, serial, threaded
-from femcreep.jit.lanes import eight, eight_zeros, put
+from femcreep.jit.kernels import inlined, prange, serial, threaded
+from femcreep.jit.lanes import eight, eight_zeros, put, six
 
 #: A line with fewer knots than others is filled up with knots at this station, mm.
 FAR = 1e30
@@ -45,19 +45,43 @@ class Peaks(NamedTuple):
     axles: Floats  #: the distance along the track of each axle in each case, or NaN if it is off, (n, g, cases, axles)
 
 
+@inlined
+def _add_up(values: Floats, pieces: tuple, count: int, floor: float, row: int, sums: Floats) -> None:
+    """Write a `row` of `sums` from `count` straight `pieces` of the lines, none of which gives less than `floor`.
+
+    A piece has the place in `values` of its last knot, the share of its length at which it is read, and a weight.
+    """
+    places, shares, weights = pieces
+    step = values.shape[2]
+    width = sums.shape[1]
+    for column in range(0, width, 8):
+        total = eight_zeros(sums)
+        for piece in range(count if floor == -FAR else 0):
+            start = eight(values, places[piece] - step + column)
+            total += weights[piece] * (start + shares[piece] * (eight(values, places[piece] + column) - start))
+        put(sums, row * width + column, total)
+    least = values.dtype.type(floor)
+    for piece in range(0 if floor == -FAR else count):
+        line, knot = divmod(places[piece] // step, values.shape[1])
+        share = shares[piece]
+        weight = weights[piece]
+        for column in range(width):
+            before = values[line, knot - 1, column]
+            sums[row, column] += weight * max(before + share * (values[line, knot, column] - before), least)
+
+
 @serial
 def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tuple, out: tuple) -> int:
     """Write the knots and the values of a sum of shifted lines to `out`, and return the number of those knots.
 
     `terms` holds the line, the shift and the weight of each. At the position t a term reads its line at t less its
-    shift, and takes no less than `floor`. Positions are tried between the two `ends`.
+    shift, and takes no less than `floor`. Positions are tried between the two `ends`. Only as many columns are summed
+    as `out` has.
     """
     lines, shifts, weights = terms
     positions, sums = out
-    real = values.dtype.type
-    least = real(floor)
-    width = values.shape[2]
     passed = np.zeros(len(lines), np.int64)
+    pieces = (np.empty(len(lines), np.int64), np.empty(len(lines), values.dtype), np.empty(len(lines), values.dtype))
     position = FAR
     for term in range(len(lines)):
         position = min(position, knots[lines[term], 0] + shifts[term])
@@ -65,50 +89,56 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
     count = 0
     while position < FAR / 2:
         positions[count] = position
-        for column in range(0, width, 8):
-            put(sums, count * width + column, eight_zeros(sums))
         following = FAR
-        for term in range(len(lines)):
-            line = lines[term]
+        on_lines = 0
+        for term in range(np.uint64(len(lines))):
+            line = np.uint64(lines[term])
             here = position - shifts[term]
-            while passed[term] < knots.shape[1] and knots[line, passed[term]] <= here + SAME:
-                passed[term] += 1
             knot = passed[term]
-            if knot < knots.shape[1]:
-                following = min(following, knots[line, knot] + shifts[term])
-            if 0 < knot < knots.shape[1] and knots[line, knot] < FAR / 2:
-                share = real(max(here - knots[line, knot - 1], 0.0) / (knots[line, knot] - knots[line, knot - 1]))
-                weight = real(weights[term])
-                if floor > -FAR:
-                    for column in range(width):
-                        before = values[line, knot - 1, column]
-                        effect = before + share * (values[line, knot, column] - before)
-                        sums[count, column] += weight * max(effect, least)
-                else:
-                    at_knot = (line * values.shape[1] + knot) * width
-                    for column in range(0, width, 8):
-                        start = eight(values, at_knot - width + column)
-                        effects = start + share * (eight(values, at_knot + column) - start)
-                        put(sums, count * width + column, eight(sums, count * width + column) + weight * effects)
+            while knot < knots.shape[1] and knots[line, np.uint64(knot)] <= here + SAME:
+                knot += 1
+            passed[term] = knot
+            ahead = knots[line, np.uint64(knot)] if knot < knots.shape[1] else FAR
+            following = min(following, ahead + shifts[term])
+            if knot > 0 and ahead < FAR / 2:
+                behind = knots[line, np.uint64(knot - 1)]
+                pieces[0][on_lines] = (lines[term] * values.shape[1] + knot) * values.shape[2]
+                pieces[1][on_lines] = max(here - behind, 0.0) / (ahead - behind)
+                pieces[2][on_lines] = weights[term]
+                on_lines += 1
+        _add_up(values, pieces, on_lines, floor, count, sums)
         count += 1
         position = FAR if position >= ends[1] else min(following, ends[1])
     return count
 
 
-@serial
+@inlined
 def _raise(positions: Floats, sums: Floats, count: int, rear: float, best: tuple) -> None:
     """Raise the `best` signed values to those of a rigid vehicle.
 
-    `best` also holds the column of each case, and the positions of the vehicle's front and rear in it.
+    `best` also holds the column of each case, and the positions of the vehicle's front and rear in it. The `sums` may
+    lack the second half of the signed columns, which is then the negative of the first.
     """
     values, columns, fronts, rears = best
+    width = sums.shape[1]
+    for case in range(len(columns)):
+        own = np.uint64(columns[case] % width)
+        sign = 1.0 if columns[case] < width else -1.0
+        most = 1.0 * values[columns[case]]
+        worst = -1
+        for knot in range(count):
+            if sign * sums[knot, own] > most:
+                most = sign * sums[knot, own]
+                worst = knot
+        if worst >= 0:
+            fronts[case] = positions[worst]
+            rears[case] = positions[worst] + rear
     for knot in range(count):
-        for case in range(len(columns)):
-            if sums[knot, columns[case]] > values[columns[case]]:
-                fronts[case] = positions[knot]
-                rears[case] = positions[knot] + rear
-        for column in range(len(values)):
+        for column in range(np.uint64(width)):
             values[column] = max(values[column], sums[knot, column])
+        for column in range(np.uint64(len(values) - width)):
+            other = np.uint64(width) + column
+            values[other] = max(values[other], -sums[knot, column])
 
 
 @serial
@@ -208,7 +238,11 @@ def _on_tracks(lines: tuple, tracks: tuple, vehicle: tuple, senses: int, group: 
     axle = (np.empty(size), np.empty((size, width), values.dtype))
     ahead = np.empty((1, size))
     signed = np.empty((1, size, 2 * width), values.dtype)
-    work = (np.empty((2, size * len(vehicle[0]))), np.empty((2, size * len(vehicle[0]), 2 * width), values.dtype))
+    loads, _, _, stretch, floor = vehicle
+    # A rigid vehicle whose axles all count has the same sums for both signs.
+    summed = width if stretch == 0 and floor == -FAR else 2 * width
+    work = (np.empty((2, size * len(loads))), np.empty((2, size * len(loads), summed), values.dtype))
+    of_axle = (np.zeros(2), np.full(2, 0.5))
     columns = np.zeros(out[1].shape[2], np.int64)
     for case in range(len(columns)):
         columns[case] = case // 6 * width + case % 6
@@ -217,7 +251,7 @@ def _on_tracks(lines: tuple, tracks: tuple, vehicle: tuple, senses: int, group: 
         for line in wheels[track]:
             for knot in range(knots.shape[1]):
                 knots[line, knot] = stations[line, knot] + centres[track] * turns[line, knot]
-        count = _summed(knots, values, (wheels[track], np.zeros(2), np.full(2, 0.5)), -FAR, (-FAR, FAR), axle)
+        count = _summed(knots, values, (wheels[track], *of_axle), -FAR, (-FAR, FAR), axle)
         peaks = out[0][track, group]
         # A vehicle that drives the other way is one that drives along the mirrored line.
         for turn in range(senses):
@@ -334,11 +368,13 @@ def _integrate(
             # The piece is divided where the leading force changes its sign, or else at its end.
             zero = before / (before - after) if min(before, after) < 0 < max(before, after) else 1.0
             first = lead + 6 * ((before if before else after) > 0)
-            for force in range(6 if before or after else 0):
-                start = values[knot - 1, force]
-                rise = values[knot, force] - start
-                together[first, force] += (start + zero / 2 * rise) * zero * length
-                together[(first + 6) % 12, force] += (start + (1 + zero) / 2 * rise) * (1 - zero) * length
+            start = six(values, (knot - 1) * width)
+            rise = six(values, knot * width) - start
+            if before or after:
+                put(together, 6 * first, six(together, 6 * first) + (start + zero / 2 * rise) * (zero * length))
+            if zero < 1:
+                second = 6 * ((first + 6) % 12)
+                put(together, second, six(together, second) + (start + (1 + zero) / 2 * rise) * ((1 - zero) * length))
 
 
 @threaded

@@ -12,7 +12,7 @@ from femcreep.linalg.subspace import Inverse, SubspaceSolver
 from femcreep.linalg.system import System
 
 #: So many loads are taken at a time.
-BLOCK = 64
+BLOCK = COLUMNS
 #: A block has fewer if it would have more entries than this.
 BLOCK_ENTRIES = 6_400_000
 #: A solution is refined at most so many times.
@@ -45,7 +45,7 @@ Products = Callable[[list[Floats]], Iterator[tuple[Floats, Floats]]]
 
 def _products(system: System, count: int) -> Products:
     """Return the products with a system for `count` loads. For many, its terms are assembled and take them together."""
-    if count <= BLOCK:
+    if count <= 2 * BLOCK:
         return lambda vectors: ((each.rows, each.total) for each in map(system.respond, vectors))
     size = len(system.free)
     of_parts = compact(system.stack.assembled(system.scales, sparse.bsr_array((size, size), blocksize=(3, 3))))
@@ -53,17 +53,15 @@ def _products(system: System, count: int) -> Products:
     of_springs = compact((system.rows * system.row_scales[:, None]).T)
 
     def together(vectors: list[Floats]) -> Iterator[tuple[Floats, Floats]]:
-        for first in range(0, len(vectors), COLUMNS):
-            some = vectors[first : first + COLUMNS]
-            columns = as_columns(some)
-            stretches = times(stretching, columns)
-            forces = times(of_parts, columns)
-            forces += times(of_springs, stretches)
-            rows = np.empty((len(some), len(stretches)))
-            totals = np.empty((len(some), size))
-            write_columns(stretches, rows)
-            write_columns(forces, totals)
-            yield from zip(rows, totals, strict=True)
+        columns = as_columns(vectors)
+        stretches = times(stretching, columns)
+        forces = times(of_parts, columns)
+        forces += times(of_springs, stretches)
+        rows = np.empty((len(vectors), len(stretches)))
+        totals = np.empty((len(vectors), size))
+        write_columns(stretches, rows)
+        write_columns(forces, totals)
+        return zip(rows, totals, strict=True)
 
     return together
 

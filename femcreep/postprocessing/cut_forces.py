@@ -72,8 +72,8 @@ class CutForces:
         self._merged_steel: Terms | None = None
         #: The pieces of all sections, once a short-term load has needed them.
         self._all_pieces: list[Pieces] | None = None
-        #: The wheel lines that have been asked for, by their identity, each with its passages.
-        self._passages: dict[int, tuple[WheelLines, Passages]] = {}
+        #: The passages of the wheel lines that have been asked for. Several loads on one road mostly have the same.
+        self._passages: dict[tuple, Passages] = {}
 
     def _pieces(self, state: State, numbers: Iterable[int]) -> Iterator[Pieces]:
         """Yield the pieces of the cuts with some `numbers`, for a batch of those that have a section at a time."""
@@ -155,11 +155,12 @@ class CutForces:
     def passages(self, state: State, lines: WheelLines) -> Passages:
         """Return that correction for a wheel that moves along some lines, summed over the materials."""
         pieces = self._pieces_of_all(state)
-        if id(lines) not in self._passages:
+        key = (lines.stations.shape, *(array.tobytes() for array in (*lines.wheels, *lines.borne)))
+        if key not in self._passages:
             found = passages_of(pieces, lines, self._materials)
             forces = np.einsum("ni,nij->nj", found.forces, self._to_own_axes[found.cuts])
-            self._passages[id(lines)] = lines, found._replace(forces=forces)
-        return self._passages[id(lines)][1]
+            self._passages[key] = found._replace(forces=forces)
+        return self._passages[key]
 
     def of(self, state: State, case: LoadCase | None = None) -> Floats:
         """Return N, V, Vz, T, My and M (cuts, materials, 6), in N and N·mm.
@@ -214,7 +215,8 @@ class CutForces:
         total += cases.of_corner_stresses(bodies.stresses.matrix(components, (rows, 48 * bricks)))
         total += cases.of_corner_forces(of_forces(bodies.corners, 24 * bricks))
         turning = self._to_own_axes.transpose(0, 2, 1).repeat(self._materials, axis=0)
-        return compact(total), block_diagonal(turning)
+        # A sum of sparse matrices keeps room for the entries of both, which a copy gives back.
+        return compact(total.copy()), block_diagonal(turning)
 
     def misfits(self, state: State) -> Floats:
         """Return the errors of equilibrium of cuts without limits, as global forces and moments (cuts, 6).

@@ -54,6 +54,13 @@ class Planes:
         return np.asarray(self.structure.steel.points @ self.axes[0])
 
     @cached_property
+    def element_extent(self) -> Floats:
+        """Return the lower and the higher level (2, elements) of the ends of each steel element, in mm."""
+        firsts = self.structure.steel.firsts
+        ends = self.steel_levels[firsts], self.steel_levels[firsts + 1]
+        return np.array([np.minimum(*ends), np.maximum(*ends)])
+
+    @cached_property
     def steel_extent(self) -> Floats:
         """Return the range of levels (2, points) of each point of steel together with the nodes that it follows."""
         reach = self.structure.steel.reach.tocoo()
@@ -267,8 +274,8 @@ class PlaneSection:
 
     def beyond(self, levels: Floats) -> Flags:
         """Mark the `levels` that count as lying beyond the section."""
-        depths = self.plane.depths(levels)
-        return np.asarray(depths >= 0 if self.just_before else depths > 0)
+        low, high = self.plane.thickness
+        return levels >= low if self.just_before else levels > high
 
     def load_beyond(self, nodes: Ints) -> Flags:
         """Mark which of one load's patches in the plane, with `nodes` (n, k), count as beyond it.
@@ -339,8 +346,7 @@ class PlaneSection:
         """
         plane = self.plane
         steel = self.plane.planes.structure.steel
-        beyond = self.steel_beyond
-        elements = np.flatnonzero(beyond[steel.firsts] != beyond[steel.firsts + 1])
+        elements = np.flatnonzero(np.not_equal(*self.beyond(plane.planes.element_extent)))
         starts = steel.points[steel.firsts[elements]] - plane.point
         directions = steel.directions[elements]
         past_the_plane = starts @ plane.axes[0] / (directions @ plane.axes[0])

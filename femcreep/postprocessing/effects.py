@@ -114,15 +114,12 @@ class Effects:
         to_outlines = self.sections.of_cases()
         to_patches = self.surface.matrix()
         to_strips = compact(self.strips.matrix)
-        for first in range(0, len(effects), COLUMNS):
-            block = list(islice(cases, COLUMNS))
-            rows = effects[first : first + COLUMNS]
-            for row, case in zip(rows, block, strict=True):
-                row[self.steel] = case.steel_forces / structure.steel.areas
-                row[self.upward] = case.displacement[1 : structure.mesh.points.size : 3]
+
+        def write(block: list[LoadCase], rows: Floats) -> None:
             vectors = matrices.vectors(block)
             forces = to_forces(vectors)
             nodal_stress = times(to_nodes, vectors)
+            del vectors
             steel_forces = as_columns([case.steel_forces for case in block])
             on_outlines = to_outlines(times(to_fitted, nodal_stress), forces, steel_forces)
             reactions = as_columns([case.reactions.ravel() for case in block])
@@ -130,6 +127,11 @@ class Effects:
             write_columns(on_outlines, rows, self.outlines.start)
             write_columns(times(to_patches, nodal_stress), rows, self.patches.start)
             write_columns(times(to_strips, nodal_stress), rows, self.in_strips.start)
+            write_columns(steel_forces / structure.steel.areas[:, None], rows, self.steel.start)
+            rows[:, self.upward] = [case.displacement[1 : structure.mesh.points.size : 3] for case in block]
+
+        for first in range(0, len(effects), COLUMNS):
+            write(list(islice(cases, COLUMNS)), effects[first : first + COLUMNS])
 
     def _by_case(self, effects: Floats) -> tuple[Floats, Floats]:
         """Return the forces (n, groups, 6) in some `effects` (n, size), and each case's gain (n, groups, 12)."""

@@ -102,6 +102,14 @@ def _tied_steel_terms(pieces: Pieces) -> Terms:
     cuts, points = pieces.met(lambda planes: planes.steel_extent, lambda taken, met: (steel.reach @ taken)[met] > 0)
     if not len(points):
         return Terms.joined([])
+    under, hosts, weights = pieces.under(cuts, steel.reach[points])
+    if not len(under):
+        return Terms.joined([])
+    # Most points that a plane meets lie outside its limits, and are dropped before the work on their levers.
+    counted = np.bincount(under, minlength=len(points)) > 0
+    under = (counted.cumsum() - 1)[under]
+    cuts = cuts[counted]
+    points = points[counted]
     tie = steel.tie[points].tocoo()
     places = (steel.points[points] - pieces.origins[cuts])[:, None]
     nodes = pieces.places(cuts[tie.row], tie.col[:, None])
@@ -112,9 +120,10 @@ def _tied_steel_terms(pieces: Pieces) -> Terms:
     for component in range(4):
         levers[:, 0, component] -= np.bincount(tie.row, lumped[:, component], len(points))
     across = (nodes_beyond != beyond[tie.row])[:, 0] & (tie.data != 0)
-    straddling = np.flatnonzero(np.bincount(tie.row, across, len(points)))
-    which, hosts, weights = pieces.under(cuts[straddling], steel.reach[points[straddling]])
-    which = straddling[which]
+    straddles = np.bincount(tie.row, across, len(points))[under] > 0
+    which = under[straddles]
+    hosts = hosts[straddles]
+    weights = weights[straddles]
     pulls = steel.pull_on_concrete[points[which]].tocoo()
     # A rock bolt pulls on the ground. If a cut leaves that out, the bolt too acts only through the nodes.
     in_ground = pieces.structure.is_ground[pieces.mesh.part[steel.hosts[pulls.col]]]
