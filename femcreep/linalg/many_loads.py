@@ -15,6 +15,8 @@ from femcreep.linalg.system import System
 BLOCK = COLUMNS
 #: A block has fewer if it would have more entries than this.
 BLOCK_ENTRIES = 6_400_000
+#: For more loads than this, the terms of the system are assembled, and multiply a block of solutions at a time.
+FEW_LOADS = 100
 #: A solution is refined at most so many times.
 REFINEMENTS = 3
 #: A factor in single precision leaves a residual that is noise from node to node, and has little effect on a stress. A
@@ -45,7 +47,7 @@ Products = Callable[[list[Floats]], Iterator[tuple[Floats, Floats]]]
 
 def _products(system: System, count: int) -> Products:
     """Return the products with a system for `count` loads. For many, its terms are assembled and take them together."""
-    if count <= 2 * BLOCK:
+    if count <= FEW_LOADS:
         return lambda vectors: ((each.rows, each.total) for each in map(system.respond, vectors))
     size = len(system.free)
     of_parts = compact(system.stack.assembled(system.scales, sparse.bsr_array((size, size), blocksize=(3, 3))))

@@ -237,6 +237,7 @@ def test_cuts_that_are_taken_together_through_the_stages_read_as_each_does_alone
 def test_the_positions_of_a_vehicle_are_solved_as_each_is_alone(monkeypatch, tendons):
     """Its nine cases come in three blocks. Alone, each is solved with the run's factor."""
     monkeypatch.setattr(many_loads, "BLOCK", 4)
+    monkeypatch.setattr(many_loads, "FEW_LOADS", 0)
     load = {"name": "cart", "wheels": [[0, 400, 100], [-900, 400, 100]], "force": SKEW, "travel": 6900}
     tables = {"supports": bearings(0, 6000), "loads": [weight(1)], "short_term": [load], "tendons": tendons}
     simulation = simulation_of([BEAM], **tables)
