@@ -46,13 +46,13 @@ class Peaks(NamedTuple):
 
 
 @inlined
-def _add_up(values: Floats, pieces: tuple, count: int, floor: float, row: int, sums: Floats) -> None:
+def _add_up(values: Floats, step: int, pieces: tuple, count: int, floor: float, row: int, sums: Floats) -> None:
     """Write a `row` of `sums` from `count` straight `pieces` of the lines, none of which gives less than `floor`.
 
-    A piece has the place in `values` of its last knot, the share of its length at which it is read, and a weight.
+    The flat `values` have `step` entries to a knot. A piece has the place of its last knot among them, the share of its
+    length at which it is read, and a weight.
     """
     places, shares, weights = pieces
-    step = values.shape[2]
     width = sums.shape[1]
     for column in range(0, width, 8):
         total = eight_zeros(sums)
@@ -62,12 +62,13 @@ def _add_up(values: Floats, pieces: tuple, count: int, floor: float, row: int, s
         put(sums, row * width + column, total)
     least = values.dtype.type(floor)
     for piece in range(0 if floor == -FAR else count):
-        line, knot = divmod(places[piece] // step, values.shape[1])
+        first = np.uint64(places[piece] - step)
+        last = np.uint64(places[piece])
         share = shares[piece]
         weight = weights[piece]
-        for column in range(width):
-            before = values[line, knot - 1, column]
-            sums[row, column] += weight * max(before + share * (values[line, knot, column] - before), least)
+        for entry in range(np.uint64(width)):
+            before = values[first + entry]
+            sums[np.uint64(row), entry] += weight * max(before + share * (values[last + entry] - before), least)
 
 
 @serial
@@ -80,6 +81,7 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
     """
     lines, shifts, weights = terms
     positions, sums = out
+    flat = values.ravel()
     passed = np.zeros(len(lines), np.int64)
     pieces = (np.empty(len(lines), np.int64), np.empty(len(lines), values.dtype), np.empty(len(lines), values.dtype))
     position = FAR
@@ -106,7 +108,7 @@ def _summed(knots: Floats, values: Floats, terms: tuple, floor: float, ends: tup
                 pieces[1][on_lines] = max(here - behind, 0.0) / (ahead - behind)
                 pieces[2][on_lines] = weights[term]
                 on_lines += 1
-        _add_up(values, pieces, on_lines, floor, count, sums)
+        _add_up(flat, values.shape[2], pieces, on_lines, floor, count, sums)
         count += 1
         position = FAR if position >= ends[1] else min(following, ends[1])
     return count
