@@ -375,3 +375,15 @@ def test_the_links_of_a_slab_must_cover_its_width(step, verdict):
     slab = {"shape": "rectangle", "width": 2000, "height": 250}
     tables = beam(point(900e3, y=250), slab, bars=[bottom, link])
     assert findings_of(tables, "beam along x")["shear"].verdict == verdict
+
+
+def test_an_edge_girder_keeps_its_stirrups_and_its_torque_before_the_deck():
+    """The slab ends flush with the girder. On day 28 the girder is alone, under a load on its outer face."""
+    tables = cantilever({"where": {"x": 6000, "part": "beam"}, "force": [0, -1, 0]}, stirrups=[GIVEN])
+    tables["loads"] = [{"where": {"x": 6000, "z": -150, "part": "beam"}, "force": [0, -30e3, 0], "from": 28}]
+    twin = tables["parts"][0] | {"name": "twin", "section": RECTANGLE | {"z": 2000}}
+    slab = {"shape": "rectangle", "width": 2300, "height": 150, "y": 600, "z": 1000}
+    tables["parts"] += [twin, twin | {"name": "slab", "section": slab, "cast": 28.5, "joined": 28.5}]
+    found = findings_of(tables, "beam along x")
+    assert found["torsion"].value == pytest.approx(30e3 * 150, rel=1e-3)
+    assert found["shear"].limit == pytest.approx(270450, rel=1e-3)

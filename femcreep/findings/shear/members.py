@@ -24,6 +24,10 @@ NARROW = 0.8
 HUNG = 0.9
 #: A strip has the only web of a beam if it has over this share of the concrete at half the beam's depth.
 ONLY_WEB = 0.7
+#: A range cuts a web if that goes on beyond it at over this share of the stations, which diaphragms do not.
+CUT_WEB = 0.3
+#: A brick belongs wholly to a member above this share.
+WHOLE = 0.99
 
 
 class Supports(NamedTuple):
@@ -90,12 +94,42 @@ class ShearMember:
         """Tell whether it is joined along its side to more of the structure, as a girder is in a deck."""
         return bool(self._alongside) or self._is_cut_out
 
+    def _stands_alone(self, state: State, touching: Flags) -> bool:
+        """Tell whether its active parts lie within it and touch no other beam or slab, as a girder before its deck."""
+        member = self.member
+        part = member.structure.mesh.part
+        active = state.active.parts
+        own = active & (np.bincount(part, member.bricks, len(active)) > 0)
+        columns = [each.parts for each in self._design.members.inferred if each.is_upright and not each.is_plate]
+        others = active & ~own & ~np.any([np.zeros_like(own), *columns], axis=0)
+        return bool((member.shares[own[part]] > WHOLE).all() and not (touching | touching.T)[own][:, others].any())
+
+    @cached_property
+    def ends_in_webs(self) -> list[tuple[int, float]]:
+        """Return the coordinate and the level in mm of each end of its ranges beyond which a web of it goes on."""
+        member = self.member
+        is_own = member.parts[member.structure.mesh.part]
+        low, high = (side[is_own] for side in member.boxes)
+        along = (low[:, member.direction] - 1 <= self.x[:, None]) & (self.x[:, None] <= high[:, member.direction] + 1)
+        found = []
+        for coordinate in set(member.ranges) - {member.direction}:
+            other = 3 - coordinate - member.direction
+            level = member.box[:, other].mean()
+            in_web = (low[:, other] <= level) & (level <= high[:, other])
+            for end, sense in zip(member.ranges[coordinate], (-1, 1), strict=True):
+                beyond = end + 2 * sense * TOLERANCE
+                is_met = along[:, in_web & (low[:, coordinate] < beyond) & (beyond < high[:, coordinate])].any(axis=1)
+                found += [(coordinate, end)] * bool(is_met.mean() > CUT_WEB)
+        return found
+
     def holds_an_overhang(self, state: State, touching: Flags) -> bool:
         """Tell whether nothing else holds what is joined along its side. The parts that are `touching` are flagged."""
         structure = self.member.structure
         mesh = structure.mesh
         others = state.active.parts & ~self.member.parts
         alongside = [part for part in self._alongside if others[part]]
+        if self.is_strip and self._stands_alone(state, touching):
+            return True
         if self._is_cut_out:
             return self._has_the_only_web
         if not self._alongside:

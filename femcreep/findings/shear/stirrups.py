@@ -248,7 +248,7 @@ class StirrupsInWebs:
         for each, mirrors in zip(members.each, supports.mirrors, strict=True):
             limits = [(coordinate, level, 0.5) for coordinate, level in mirrors]
             if each.is_strip:
-                limits += [(coordinate, end, 1.0) for coordinate, ends in each.member.ranges.items() for end in ends]
+                limits += [(coordinate, end, 1.0) for coordinate, end in each.ends_in_webs]
             for coordinate, level, lost in limits:
                 for direction in np.flatnonzero(each.axes[[2, 1], coordinate]).tolist():
                     rows = slice(2 * each.own.start + direction, 2 * each.own.stop, 2)
