@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from femcreep.base import VERSION, cores
+from femcreep.base.arrays import Floats
 from femcreep.base.errors import AnalysisError, InputError, explain, naming
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document
@@ -19,7 +20,7 @@ from femcreep.runs import pool, record
 from femcreep.runs.simulation import Simulation
 from femcreep.structure.placing import LAW_KEYS
 
-#: A record of format 2 may have `findings`. It is otherwise the same as one of format 1, which is read too.
+#: A record of format 2 may have `findings` and `arrays`. It is otherwise like one of format 1, which is read too.
 CASE_FORMAT = 2
 #: The outcome of a case is its record, or the message of its failure.
 Outcome = dict[str, Any] | str
@@ -66,8 +67,22 @@ def _step(simulation: Simulation, deck: CheckedDeck, inspected: bool) -> str | N
     return None
 
 
+def _arrays(simulation: Simulation) -> dict[str, Floats]:
+    """Return the named arrays that a record holds beside its probes, in the deck's units.
+
+    Each has one shape in all cases that differ only in their values.
+    """
+    arrays = {}
+    if casting := simulation.casting:
+        millimetres = simulation.structure.units.millimetres
+        arrays["casting/when_set"] = casting.when_set / millimetres
+        arrays["casting/times"] = casting.rows[:, 0]
+        arrays["casting/movements"] = casting.rows[:, 1:] / millimetres
+    return arrays
+
+
 def solve_case(task: Task) -> dict[str, Any]:
-    """Solve one case, and return its record with the probes' histories and the warnings. No fields are computed.
+    """Solve one case, and return its record with the probes' histories, its `_arrays` and the warnings, but no fields.
 
     A case that differs from this process's last one only in the laws of its concretes reuses that one's structure and
     solver. If the task asks for `findings` and the analysis fails part-way, the record has only those and `stopped`.
@@ -96,6 +111,7 @@ def solve_case(task: Task) -> dict[str, Any]:
     case_record = {key: summary[key] for key in ("version", "probes", "reported", "warnings", "bricks", "steps")}
     warnings = [warning for cause in summary["warning_details"] for warning in cause["places"]]
     case_record["places"] = [(warning["kind"], warning["place"], warning["text"]) for warning in warnings]
+    case_record["arrays"] = {name: values.tolist() for name, values in _arrays(simulation).items()}
     return case_record | findings | {"format": CASE_FORMAT, "history": record.history_of(simulation).tolist()}
 
 
@@ -134,6 +150,7 @@ class CaseSolver:
     workers: Workers
     folder: Path | None = None
     findings: bool = False  #: whether each record must have its findings
+    arrays: tuple[str, ...] = ()  #: the names of the arrays that each record must have
     reused: int = 0  #: the number of cases whose stored records were reused
     outdated: int = 0  #: the number of stored records that could not stand for their cases
     #: The record of each case of the last `solve` that failed part-way, by its number. It holds the findings so far.
@@ -141,14 +158,15 @@ class CaseSolver:
     _paths: dict[int, Path] = field(default_factory=dict)
 
     def _stored(self, path: Path) -> dict[str, Any] | None:
-        """Return the record in this file, or None if it is unreadable, of another version, or lacks wanted findings.
+        """Return the record in this file, or None if it is unreadable, of another version, or lacks what is wanted.
 
         The numbers of another version may differ, and must not be mixed with those of this one.
         """
         with suppress(OSError, ValueError, KeyError):
             stored: dict[str, Any] = json.loads(path.read_text("utf-8"))
             is_current = stored["format"] in (1, CASE_FORMAT) and stored["version"] == VERSION
-            if is_current and ("findings" in stored or not self.findings):
+            has_arrays = all(name in stored.get("arrays", ()) for name in self.arrays)
+            if is_current and has_arrays and ("findings" in stored or not self.findings):
                 return stored
             self.outdated += 1
         return None

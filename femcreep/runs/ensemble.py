@@ -102,6 +102,14 @@ class Solved:
         """
         return np.array([at_days(history, days, before) for history in self._histories])
 
+    def array(self, name: str) -> Floats:
+        """Return a named array of all solved samples, (samples, ...). The solver must list it in its `arrays`."""
+        return np.array([record["arrays"][name] for record in self._records], dtype=float)
+
+    def surrogate(self, values: Floats) -> PolynomialSurrogate:
+        """Fit a polynomial surrogate to some finite `values` (samples, columns) of the solved samples."""
+        return PolynomialSurrogate(self.inputs, self.samples, values)
+
     def surrogates(self, days: Floats) -> list[PolynomialSurrogate]:
         """Fit a polynomial surrogate to each probe's values on these days.
 
@@ -109,7 +117,7 @@ class Solved:
         """
         values = self.at(days, np.r_[days[1:] == days[:-1], False])
         values *= np.abs(values).max(axis=(0, 1)) > [probe.get("negligible", 0) for probe in self.probes]
-        return [PolynomialSurrogate(self.inputs, self.samples, values[..., probe]) for probe in range(len(self.probes))]
+        return [self.surrogate(values[..., probe]) for probe in range(len(self.probes))]
 
     @cached_property
     def _surrogates(self) -> list[PolynomialSurrogate]:
