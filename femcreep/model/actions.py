@@ -204,6 +204,10 @@ class Load(Action, Placed):
         None, description='The kind of load, for its factors at the ultimate state; for self-weight "structure"'
     )
     source: q.Name | None = Field(None, description="Loads with one name here are all favourable, or all unfavourable")
+    scale: q.PositiveRatio | None = Field(None, description="A factor on the load; by default 1")
+    scatter: q.Share | None = Field(
+        None, description="Its coefficient of variation in the bands. Loads of one `source` err together"
+    )
 
     @model_validator(mode="after")
     def _is_one_load(self) -> Self:

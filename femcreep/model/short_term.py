@@ -63,6 +63,7 @@ class ShortTerm(VariableAction):
     parts: Annotated[tuple[q.Name, ...], Field(min_length=1)] | None = Field(
         None, description="The parts that the traffic drives on, or that are warmed; by default the deck"
     )
+    scatter: q.Share | None = Field(None, description="Its coefficient of variation, in the chance of a finding")
 
     @model_validator(mode="after")
     def _is_one_load(self) -> Self:
@@ -85,6 +86,8 @@ class ShortTerm(VariableAction):
             self.refuse("needs `travel`", "positions")
         if kind in ("traffic", "axles"):
             self._check_road()
+        if kind in ("traffic", "gradient"):
+            self.refuse(f"cannot apply to a code's `{kind}`, which is a rare value already", "scatter")
         if self.is_thermal:
             self._check_temperature()
         return self

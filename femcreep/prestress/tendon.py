@@ -22,7 +22,7 @@ from femcreep.base.quantities import (
     Size,
     measured_in,
 )
-from femcreep.base.spec import ANY_CASE, one_or_two
+from femcreep.base.spec import ANY_CASE, Spec, one_or_two
 from femcreep.mesh.paths import Face, Profile, Repeats
 
 #: A deck gives one length for both ends of a tendon, or one for the start and one for the end.
@@ -45,6 +45,15 @@ POST_TENSIONED_KEYS = (
 )
 
 
+class TendonUncertainty(Spec):
+    """These keys make a tendon's inputs uncertain. Each is certain without its key."""
+
+    force: Share | None = Field(None, description="Coefficient of variation of the force at the jack")
+    friction: Share | None = Field(None, description="Coefficient of variation of μ")
+    wobble: Share | None = Field(None, description="Coefficient of variation of k")
+    group: Name | None = Field(None, description="Tendons with one name here err together; by default all of a method")
+
+
 class Tendon(Placed):
     """This table describes a post-tensioned tendon or a pretensioned strand, or a row of equal ones."""
 
@@ -65,6 +74,7 @@ class Tendon(Placed):
     stress_at: Day = Field(description="Day of stressing, or of release")
     sequence: Count = Field(1, description="Order among the tendons stressed on one day; equal numbers act together")
     constant_force: StrictBool = Field(False, description="Keep the force as stressed, and add no stiffness")
+    scatter: TendonUncertainty | None = Field(None, description="How uncertain its force and friction are")
 
     jack: Annotated[Literal["start", "end", "both"], ANY_CASE] = Field("start", description="Post-tensioned")
     friction: Share = Field(0.0, description="Post-tensioned: μ in exp(−μ (θ + k s))")
@@ -114,6 +124,9 @@ class Tendon(Placed):
             raise InputError("vertical springs cannot carry friction or draw-in; use normal ones", "springs")
         if self.wobble and not self.friction:
             raise InputError("has no effect without friction: the loss is exp(−friction (θ + wobble · s))", "wobble")
+        for key in ("friction", "wobble"):
+            if getattr(self.scatter, key, None) and not getattr(self, key):
+                raise InputError(f"has no effect, as the tendon has no `{key}`", "scatter", key)
         return self
 
     @model_validator(mode="after")

@@ -15,9 +15,11 @@ from femcreep.base.errors import AnalysisError, InputError
 from femcreep.base.units import SYSTEMS
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document, plain
+from femcreep.deck.writing import inline, inline_tables
 from femcreep.results.scatter import at_days
 from femcreep.runs.cases import CaseSolver
 from femcreep.uncertainty import bands
+from femcreep.uncertainty.actions import action_inputs, sampled_entries
 from femcreep.uncertainty.inputs import has_given_air, sampled_tables, uncertain_inputs
 from femcreep.uncertainty.surrogate import PolynomialSurrogate, fewest_samples, usual_samples
 
@@ -35,12 +37,14 @@ class Ensemble:
 
     def __init__(self, deck: CheckedDeck, count: int | None) -> None:
         self.deck = deck
-        self.inputs = uncertain_inputs(deck.model)
+        self.inputs = uncertain_inputs(deck.model) + action_inputs(deck.layout.given)
         with deck.document.located():
             if not deck.model.probes:
                 raise InputError("bands need at least one probe", "probes")
             if not self.inputs:
-                raise InputError("no concrete has an uncertain input, so there are no bands", "materials")
+                raise InputError(
+                    "no concrete has an uncertain input, nor any load or tendon, so there are no bands", "materials"
+                )
         self.count = count or usual_samples(self.inputs)
         fewest = fewest_samples(self.inputs)
         if self.count < fewest:
@@ -50,11 +54,23 @@ class Ensemble:
         """Return the keys that give the deck's materials the values of a `sample` (inputs,), by material."""
         return sampled_tables(self.deck.model, self.deck.document.data["materials"], self.inputs, sample, digits)
 
+    def keys(self, sample: Floats) -> str:
+        """Return the keys that give the deck the values of a `sample` (inputs,), as TOML.
+
+        Those of loads and tendons belong in entries that the deck has, and so are comments that name them.
+        """
+        lines = [inline_tables("materials", self.tables(sample, 4))]
+        for (table, number), keys in sampled_entries(self.deck.layout.given, self.inputs, sample, 4).items():
+            lines += [f"# In entry {number + 1} of [[{table}]]: {key} = {inline(keys[key])}\n" for key in keys]
+        return "".join(lines)
+
     def document(self, sample: Floats) -> Document:
-        """Return the deck with the materials of a `sample` (inputs,), and without its probes' measurements."""
+        """Return the deck with the values of a `sample` (inputs,), and without its probes' measurements."""
         data = plain(self.deck.document.data)
         for name, table in self.tables(sample).items():
             data["materials"][name] |= table
+        for (kind, number), keys in sampled_entries(self.deck.layout.given, self.inputs, sample).items():
+            data[kind][number] |= keys
         # A tunnel has probes although its deck lists none.
         probes = data.get("probes", [])
         data["probes"] = [{key: probe[key] for key in probe if key not in READINGS} for probe in probes]

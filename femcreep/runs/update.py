@@ -11,7 +11,6 @@ from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.base.errors import AnalysisError, Problems
 from femcreep.base.units import SYSTEMS, rounded
 from femcreep.deck.checked import CheckedDeck
-from femcreep.deck.writing import inline_tables
 from femcreep.results.csv_files import write_tables
 from femcreep.results.folder import OutputFolder
 from femcreep.results.queries import Table
@@ -225,7 +224,7 @@ class Update:
 
     def block(self, result: Forecast) -> str:
         """Return the keys that give the deck the most likely concrete, as TOML."""
-        return inline_tables("materials", self.ensemble.tables(result.best, 4))
+        return self.ensemble.keys(result.best)
 
     def _write(self, folder: Path, prior: Solved, result: Forecast | None) -> None:
         """Plot the readings over the bands, and write forecast.csv and forecast.toml if there is a forecast."""

@@ -127,6 +127,12 @@ def _pressure(spec: Load, selection: Selection, active: Flags) -> tuple[Ints, Fl
 NODAL_FORCES = {"force": _force, "pressure": _pressure}
 
 
+def _nodal_forces(spec: Load, selection: Selection, active: Flags) -> tuple[Ints, Floats]:
+    """Return the patches (n, k) of a load that is no self-weight, and their forces (n, k, 3) in N with its `scale`."""
+    nodes, forces = NODAL_FORCES[spec.kind](spec, selection, active)
+    return nodes, (spec.scale or 1) * forces
+
+
 def _weights(model: Model, staged: StagedMesh, entry: int) -> list[PlacedLoad]:
     """Return the self-weight with the number `entry` as one load for each part that it selects. It acts along −y."""
     spec = model.loads[entry]
@@ -143,7 +149,11 @@ def _weights(model: Model, staged: StagedMesh, entry: int) -> list[PlacedLoad]:
     for number in np.unique(mesh.part[chosen]).tolist():
         part = model.parts[number]
         bricks = np.flatnonzero(chosen & (mesh.part == number))
-        forces = mesh.corner_volumes[bricks, :, None] * [0, -model.materials[part.material].unit_weight, 0]
+        if part.initial_stress is not None and (spec.scatter or spec.scale not in (None, 1)):
+            cause = f"would upset the initial stress of '{part.name}'; name the other parts in `where`"
+            raise InputError(cause, "scatter" if spec.scatter else "scale")
+        unit_weight = (spec.scale or 1) * model.materials[part.material].unit_weight
+        forces = mesh.corner_volumes[bricks, :, None] * [0, -unit_weight, 0]
         since = -np.inf
         if part.joined is not None:
             since = part.joined if part.propped else part.cast
@@ -169,7 +179,7 @@ def applied_load(spec: Load, entry: int, staged: StagedMesh, since: float) -> Pl
             f"{staged.brick_joined[brick]:g}; start it later, or name another part in `where`",
             "where",
         )
-    nodes, forces = NODAL_FORCES[spec.kind](spec, selection, active)
+    nodes, forces = _nodal_forces(spec, selection, active)
     return PlacedLoad(spec, entry, nodes, forces, int(mesh.part[brick]), staged.short_axis(selection))
 
 
@@ -207,7 +217,7 @@ def _on_what_stays(load: PlacedLoad, staged: StagedMesh, bearing: Flags) -> list
     day = float(staged.part_days.removed[part])
     left = bearing & staged.bricks_on(day)
     try:
-        nodes, forces = _force(load.spec, staged.select(load.spec, left), left)
+        nodes, forces = _nodal_forces(load.spec, staged.select(load.spec, left), left)
     except InputError:
         return pieces
     if nodes.shape[1] < load.nodes.shape[1]:

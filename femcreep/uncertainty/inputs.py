@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,16 @@ from femcreep.model.model import Model
 WETTEST_SAMPLE = 95.0
 #: The power of each factor in which a structure's response is most nearly linear. Zero stands for the logarithm.
 POWERS = {"creep": 1, "shrinkage": 1, "modulus": -1, "strength": 0, "tensile_strength": 0, "humidity": 0}
+#: These are the kinds of input that each mix has for itself.
+OF_A_MIX = [kind for kind in POWERS if kind != "humidity"]
+POWERS |= {"load": 1, "prestress": 1, "friction": 1, "wobble": 1}
+#: An entry of the deck is known by its table and its number in that.
+Entry = tuple[str, int]
+
+
+def lognormal_sigma(variation: float) -> float:
+    """Return the standard deviation √ln(1 + V²) of a lognormal factor's logarithm, for the coefficient of variation."""
+    return math.sqrt(math.log1p(variation**2))
 
 
 @dataclass(frozen=True)
@@ -30,15 +40,17 @@ class UncertainInput:
 
     kind: str  #: a key of `POWERS`
     concretes: dict[str, Concrete]  #: the concretes that it acts on, by their names
-    mix: int | None  #: the number of the mix that it belongs to, or None for the air
+    mix: int | None  #: the number of the mix that it belongs to, or None if it belongs to none
     spread: Spread  #: the size of its scatter, and the source of that
     name: str  #: its name in tables and messages
+    #: The loads or tendons that it acts on, each with its coefficient of variation. `spread` has the largest of those.
+    entries: dict[Entry, float] = field(default_factory=dict)
 
     @property
     def sigma(self) -> float:
-        """The standard deviation of the factor's logarithm, √ln(1 + V²), for the coefficient of variation V."""
+        """The standard deviation of the factor's logarithm."""
         mean = next(iter(self.concretes.values())).fcm if self.kind == "strength" else 1
-        return math.sqrt(math.log1p((self.spread.size / (mean or 1)) ** 2))
+        return lognormal_sigma(self.spread.size / (mean or 1))
 
     def value(self, normal: Any) -> Any:
         """Return the factor exp(σ z) at a standard `normal` z, or for humidity the shift in points of per cent."""
@@ -60,6 +72,8 @@ class UncertainInput:
             size = f"{self.spread.size:g} points"
         else:
             size = f"{100 * self.spread.size:.3g} %"
+        if len(set(self.entries.values())) > 1:
+            size = f"{100 * min(self.entries.values()):.3g} to {size}"
         return {"input": self.name, "deviation": size, "standing": self.spread.standing, "source": self.spread.source}
 
 
@@ -123,8 +137,7 @@ def uncertain_inputs(model: Model) -> list[UncertainInput]:
     """
     used = {part.material for part in model.parts}
     concretes = {name: spec for name, spec in model.materials.items() if name in used and isinstance(spec, Concrete)}
-    kinds_of_a_mix = [kind for kind in POWERS if kind != "humidity"]
-    groups = [(number, mix, kind) for number, mix in enumerate(_mixes(concretes)) for kind in kinds_of_a_mix]
+    groups = [(number, mix, kind) for number, mix in enumerate(_mixes(concretes)) for kind in OF_A_MIX]
     in_uncertain_air = {} if has_given_air(model) else concretes
     inputs = []
     for number, members, kind in [*groups, (None, in_uncertain_air, "humidity")]:

@@ -21,13 +21,15 @@ def polynomials(inputs: list[UncertainInput]) -> list[Terms]:
     """Return the four polynomials that are tried, each with the terms of the one before and some more.
 
     The first is linear, and the second adds the squares. The third adds the products of two inputs within a mix, and
-    of any input with the air. The last has all products of two inputs, and the cubes.
+    of any input with the air, a load or a tendon's input; but not those of two loads, whose effects add. The last has
+    all products of two inputs, and the cubes.
     """
     numbers = range(len(inputs))
     pairs = list(combinations(range(len(inputs)), 2))
     linear: Terms = [(), *((n,) for n in numbers)]
     squares = linear + [(n, n) for n in numbers]
     near = [(a, b) for a, b in pairs if inputs[b].mix in (inputs[a].mix, None)]
+    near = [(a, b) for a, b in near if not inputs[a].kind == inputs[b].kind == "load"]
     return [linear, squares, squares + near, squares + pairs + [(n, n, n) for n in numbers]]
 
 

@@ -67,6 +67,13 @@ def add_refinements(dice, tables):
             tables["combinations"][0]["factors"]["truck"] = 1.2
     if dice.chance(0.2):
         tables["materials"]["old"]["scatter"] = {"creep": 0.2, "modulus": 0}
+        for load in tables["loads"][-1:]:
+            load |= {"scatter": 0.1, "scale": 1.25}
+        for tendon in tables["tendons"]:
+            tendon["scatter"] = {"force": "3 %", "group": "all"}
+            tendon["scatter"] |= {key: "20 %" for key in ("friction", "wobble") if tendon.get(key)}
+        for load in tables.get("short_term", ()):
+            load["scatter"] = 0.2
 
 
 def add_actions(dice, case, days):

@@ -49,7 +49,7 @@ def cuts_wet_concrete_apart(case, plane, days):
 def loads(case, days):
     """For each evenly spread load: its part, its box, and its total force on each day."""
     for load in case.tables["loads"]:
-        acting = factor(load, days)
+        acting = load.get("scale", 1) * factor(load, days)
         if load.get("self_weight"):
             for part in [case.part(load["where"]["part"])] if "where" in load else case.tables["parts"]:
                 weight = case.tables["materials"][part["material"]]["unit_weight"] * acting * weighs(case, part, days)
