@@ -11,6 +11,8 @@ STEPS = 100_000
 SAMPLES = 100_000
 #: The most stations that `casting.spacing` may add to a casting table.
 CASTING_STATIONS = 10_000
+#: The most readings of a survey. Their covariance is a full matrix.
+SURVEY_LEVELS = 5_000
 #: No number in a deck, in N, mm and days, may be larger, so that products of them stay finite.
 MAGNITUDE = 1e20
 #: The latest day and the greatest age, in days. That is about 2700 years.

@@ -25,6 +25,9 @@ class Reader(Protocol):
     def table(self, given: Any, kind: Any) -> list[list[float]]:
         """Return the rows of the `TableFile` that is `given`, read as a `TableKind`, in N, mm and days."""
 
+    def levels(self, given: Any) -> list[Any]:
+        """Return the readings of a survey from the `TableFile` that is `given`, in mm and days."""
+
     def degree_in(self, rows: Any, kind: Any) -> float | None:
         """Return the kelvin in one unit of a table's last column, or None if that states no unit of temperature."""
 

@@ -15,6 +15,7 @@ from femcreep.deck.text import read_bytes
 
 if TYPE_CHECKING:
     from femcreep.deck.tables.reading import Reading
+    from femcreep.model.survey import Level
 
 
 @dataclass
@@ -30,11 +31,15 @@ class Sources:
     files: dict[str, Path] = field(default_factory=dict)
     #: Every table that was read from a file.
     tables: list["Reading"] = field(default_factory=list)
+    #: The warnings from reading a survey's file.
+    survey_warnings: list[str] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
         """The warnings of all tables that were read, each once."""
-        return list(dict.fromkeys(warning for table in self.tables for warning in table.warnings))
+        return (
+            list(dict.fromkeys(warning for table in self.tables for warning in table.warnings)) + self.survey_warnings
+        )
 
     def number(self, value: float | str, dimension: Dimension) -> float:
         """Return a value in N, mm and days. It is a number in the deck's units, or a text such as "63.75 kN"."""
@@ -66,6 +71,14 @@ class Sources:
         if reading not in self.tables:
             self.tables.append(reading)
         return reading.rows
+
+    def levels(self, given: TableFile) -> list["Level"]:
+        """Return the readings in a survey's file, in mm and days."""
+        from femcreep.deck.tables.levels import read_levels
+
+        path = self.path(given.file)
+        levels, self.survey_warnings = read_levels(read_bytes(Path(path), limits.TABLE_BYTES), path, given, self.units)
+        return levels
 
     def degree_in(self, rows: Any, kind: TableKind) -> float | None:
         """Return the size in kelvin of the unit of a valid table's last column, or None if it is no temperature.

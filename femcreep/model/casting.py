@@ -13,6 +13,7 @@ from femcreep.base.geometry import TOLERANCE
 from femcreep.base.spec import ANY_CASE, Spec
 from femcreep.base.units import Units
 from femcreep.mesh.spacing import divisions
+from femcreep.model.survey import Survey
 
 
 class Segments(Spec):
@@ -58,6 +59,7 @@ class Casting(Spec):
     parts: q.Names | None = Field(None, description="The parts that get rows; by default all concrete parts")
     z: q.Length | None = Field(None, description="Where across the top the levels are taken; by default in the middle")
     spacing: q.Size | None = Field(None, description="Adds stations between the joints, at most this far apart")
+    survey: Survey | None = Field(None, description="The levels so far, by which `femcreep update` corrects the table")
 
     def stations(self, parts: list[tuple[float, float]]) -> list[Floats]:
         """Return the stations of the table in mm, for each of the parts that span these ranges of x."""

@@ -20,6 +20,9 @@ from femcreep.model.casting import Casting
 from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 
+#: A level is read at one of these moments of a day: before its events, after all but its pours, and after all.
+BEFORE, BEFORE_THE_POUR, AFTER = range(3)
+
 
 class Mark(NamedTuple):
     """A mark is a point of a part whose level the casting table follows."""
@@ -59,8 +62,8 @@ def _mark(structure: Structure, members: Members, prism: Prism, x: float, z: flo
     return Mark(prism.number, x, point[0], int(structure.parts[prism.number].members[nearest]), np.eye(8)[corner])
 
 
-def _marks(structure: Structure, members: Members, spec: Casting) -> list[Mark]:
-    """Return the marks of the chosen parts, in the order in which the parts join.
+def _marks(structure: Structure, members: Members, spec: Casting) -> tuple[list[Mark], dict[int, list[int]]]:
+    """Return the marks of the chosen parts in the order in which those join, and the numbers of those along each part.
 
     Where two parts have a mark at one point, it belongs to the earlier part. Of two that join on one day, it belongs to
     one on falsework.
@@ -78,17 +81,19 @@ def _marks(structure: Structure, members: Members, spec: Casting) -> list[Mark]:
             prisms.append(prism)
     stations = spec.stations([prism.x for prism in prisms])
     marks: list[Mark] = []
+    of_parts: dict[int, list[int]] = {}
     points = np.zeros((sum(map(len, stations)), 3))
     for prism, part_stations in zip(prisms, stations, strict=True):
         for x in part_stations.tolist():
             mark = _mark(structure, members, prism, x, spec.z)
             same = np.flatnonzero(np.linalg.norm(points[: len(marks)] - mark.point, axis=1) <= TOLERANCE)
+            of_parts.setdefault(prism.number, []).append(int(same[0]) if len(same) else len(marks))
             if not len(same):
                 points[len(marks)] = mark.point
                 marks.append(mark)
             elif precedence(mark) < precedence(marks[same[0]]):
                 marks[same[0]] = mark
-    return marks
+    return marks, of_parts
 
 
 class CastingLevels(Checkpointed):
@@ -105,7 +110,8 @@ class CastingLevels(Checkpointed):
         #: The day on which the structure is to meet its profile.
         self.day = calendar.end if spec.day is None else spec.day
         with problems.under("casting"):
-            self.marks = _marks(structure, members, spec)
+            #: The marks, and by the number of each part the numbers of those along it, with any that it shares.
+            self.marks, self.of_parts = _marks(structure, members, spec)
             too_late = calendar.part_days.yet_to_join(self.day)
             for part in (structure.parts[mark.part] for mark in self.marks):
                 if too_late[part.number]:
@@ -116,15 +122,40 @@ class CastingLevels(Checkpointed):
         self._bricks = np.array([mark.brick for mark in self.marks], dtype=int)
         weights = np.reshape([mark.weights for mark in self.marks], (-1, 8))
         self._tie = tie(structure.mesh.bricks[self._bricks], weights, len(structure.points))
+        self._part_of_brick = structure.mesh.part
         self._parts = structure.mesh.part[self._bricks]
         #: The displacement of each mark when its formwork was set; NaN until then.
         self.when_set = np.full(len(self.marks), np.nan)
         #: For each reported day: that day, and the displacement of each mark, or NaN if its part has not joined.
         self.rows = np.zeros((0, 1 + len(self.marks)))
+        #: If it is set to a list before the first step, it gets rows of a day, a moment of that day, and how far each
+        #: mark has moved since its formwork was set. It is in no checkpoint.
+        self.history: list[Floats] | None = None
 
     def _vertical(self, displacement: Floats) -> Floats:
         """Interpolate the vertical displacement (marks,) from the structure's displacement vector."""
         return np.asarray(self._tie @ displacement[1::3])
+
+    def _records_a_pour(self, state: State) -> bool:
+        """Tell whether a history is kept, and concrete is poured on the structure in the state's step."""
+        return self.history is not None and bool(state.stage.poured[self._part_of_brick[state.active.carried]].any())
+
+    def _moved(self, state: State, before_pouring: Floats | None) -> list[Floats]:
+        """Return the rows of the `history` for a state, given the marks' displacement `before_pouring`, if it pours.
+
+        A wet joint moves with the structure that it hangs on. One that nothing carries yet stays where it is.
+        """
+        step = state.step
+        hanging = state.active.carried[self._bricks]
+        after = self._vertical(state.wet.continued(state.displacement) if hanging.any() else state.displacement)
+        moments = {BEFORE: after}
+        if step.instant:
+            moments = {BEFORE_THE_POUR: after if before_pouring is None else before_pouring, AFTER: after}
+        moves = hanging | state.active.bricks[self._bricks]
+        return [
+            np.r_[step.end, moment, np.where(moves, vertical - self.when_set, 0)]
+            for moment, vertical in moments.items()
+        ]
 
     def update(self, state: State) -> None:
         """Note the marks whose formwork is set in the state's step, and add a row if the step is reported."""
@@ -139,8 +170,12 @@ class CastingLevels(Checkpointed):
             taken_up = unset & hanging & ~poured
             if taken_up.any():
                 self.when_set[taken_up] = self._vertical(state.wet.continued(state.start))[taken_up]
-        if step.instant and step.closes and poured.any():
-            self.when_set[poured] = self._vertical(state.wet.continued(state.wet.before_pouring()))[poured]
+        before_pouring = None
+        if step.instant and step.closes and (poured.any() or self._records_a_pour(state)):
+            before_pouring = self._vertical(state.wet.continued(state.wet.before_pouring()))
+            self.when_set[poured] = before_pouring[poured]
+        if self.history is not None and step.closes:
+            self.history += self._moved(state, before_pouring)
         if step.reported:
             vertical = np.where(state.active.bricks[self._bricks], self._vertical(state.displacement), np.nan)
             self.rows = np.vstack([self.rows, np.r_[step.end, vertical]])

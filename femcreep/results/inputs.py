@@ -55,6 +55,8 @@ def inputs_of(spec: Spec, units: Units, key: Key = ()) -> Iterator[tuple[str, st
     for name, field in type(spec).model_fields.items():
         value = getattr(spec, name)
         here = (*key, field.alias or name)
+        if name == "survey":
+            continue
         if isinstance(value, Spec):
             yield from inputs_of(value, units, here)
         elif name in ("factors", "psi", "exposure_of") and isinstance(value, dict):

@@ -44,6 +44,7 @@ from femcreep.postprocessing.fields import FieldMesh
 from femcreep.postprocessing.point_probes import Transported
 from femcreep.postprocessing.probes import place_probes
 from femcreep.postprocessing.since import Since
+from femcreep.postprocessing.survey import place_survey
 from femcreep.postprocessing.tunnel import LiningForces, TunnelReadings
 from femcreep.response.line_elements.tendons import TendonElements
 from femcreep.response.response import StructureResponse
@@ -124,6 +125,10 @@ class Simulation(Checkpointed):
         self.balance = BalanceCheck(structure)
         self._since = {number: read for number, read in enumerate(self._probes) if isinstance(read, Since)}
         self.casting = CastingLevels(structure, self.members, model.casting) if model.casting else None
+        #: The levels that have been read on site. No result of the run depends on them.
+        self.survey = None
+        if self.casting and model.casting and model.casting.survey:
+            self.survey = place_survey(structure, self.casting, model.casting.survey)
         #: It is updated by `inspect`, which the samples of a band skip.
         self.inspection = Inspection(structure, self.members, cracked)
         self._short_term = ShortTermLoads(structure, self.members, self.inspection)
