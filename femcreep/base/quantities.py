@@ -47,6 +47,7 @@ CONDUCTIVITY = Dimension("thermal conductivity", "W/m/K")
 HEAT_TRANSFER = Dimension("heat transfer", "W/m**2/K")
 SPECIFIC_HEAT = Dimension("specific heat", "J/kg/K")
 HEAT_PER_MASS = Dimension("heat per mass", "kJ/kg")
+HEAT_FLOW = Dimension("heat flow per mass", "W/kg")
 HEAT_PER_MOLE = Dimension("energy per mole", "J/mol")
 CURRENT = Dimension("current density", "uA/cm**2")
 #: The following dimensions are those of the columns of tables. Their names decide which headings suit them.

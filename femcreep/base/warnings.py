@@ -26,6 +26,7 @@ SERIOUS = (
     "coarse for a share",
     "steel left out",
     "plastic steel",
+    "short curve",
 )
 #: These come last, and say nothing against the results as a whole.
 NOTES = ("drying skin", "hot spot")

@@ -69,10 +69,22 @@ class TemperatureCheck(Check):
                 )
                 yield RunWarning("range of a law", text, part.name)
 
+    def _of_short_curves(self) -> Iterator[RunWarning]:
+        """Warn of a part that has hydrated beyond the end of its measured curve, at which heat was still coming."""
+        for number, day in self._heat.outlasted.items():
+            part = self._structure.parts[number]
+            assert part.concrete and part.concrete.hydration
+            if day < self._day:
+                text = (
+                    f"the part '{part.name}' gives off too little heat from day {day:.3g} on, because "
+                    + part.concrete.hydration.early_end()
+                )
+                yield RunWarning("short curve", text, part.name, day)
+
     def warnings(self) -> list[RunWarning]:
-        """Return the warnings of maturity, of coarse bricks, of heat, of hot tendons and of frost."""
+        """Return the warnings of maturity, of short curves, of coarse bricks, of heat, of hot tendons and of frost."""
         heat = self._heat
-        found = list(self._of_ignored_maturity())
+        found = [*self._of_ignored_maturity(), *self._of_short_curves()]
         for number in heat.hottest:
             part = self._structure.parts[number]
             name = part.name

@@ -84,13 +84,32 @@ def _column(text: str) -> int | str | list[int | str]:
     return names if len(names) > 1 else names[0]
 
 
+def _calorimeter(tested_at: str | None, counts_from: str | None) -> dict[str, float]:
+    """Return the options that describe a calorimeter's test, in °C and days, by their keys in `hydration`."""
+    from femcreep.base.quantities import CELSIUS
+    from femcreep.deck.units import NUMBER, quantity
+
+    test = {} if counts_from is None else {"counts_from": _days(counts_from, "--counts-from", 0)}
+    try:
+        if tested_at is not None:
+            test["tested_at"] = float(tested_at) if re.fullmatch(NUMBER, tested_at) else quantity(tested_at, CELSIUS)
+    except ValueError as error:
+        raise InputError(f"--tested-at: {error}") from None
+    return test
+
+
 def fit(
     deck: DeckPath,
     data: Annotated[
         Path, typer.Argument(metavar="DATA", help="A CSV or .xlsx file of measurements.", show_default=False)
     ],
     values: Annotated[
-        str, typer.Option(metavar="KIND", help="compliance, specific-creep, coefficient or shrinkage.")
+        str,
+        typer.Option(
+            metavar="KIND",
+            help="compliance, specific-creep, coefficient or shrinkage; for heat adiabatic, adiabatic-rise, "
+            "isothermal or isothermal-flow.",
+        ),
     ] = "compliance",
     material: Annotated[str | None, typer.Option(metavar="NAME", help="Which concrete, if there are several.")] = None,
     vary: Annotated[str, typer.Option(metavar="A,B", help="Only these constants.")] = "",
@@ -106,13 +125,19 @@ def fit(
         str | None, typer.Option("--times", metavar="KIND", help="The second time of creep data: age or duration.")
     ] = None,
     average: Annotated[bool, typer.Option("--average", help="Take the mean of specimens listed in turn.")] = False,
+    tested_at: Annotated[
+        str | None, typer.Option(metavar="°C", help="The temperature at which a calorimeter is held, or starts.")
+    ] = None,
+    counts_from: Annotated[
+        str | None, typer.Option(metavar="DAYS", help="The age before which isothermal heat is left out, as '1 h'.")
+    ] = None,
     out: Out = Path("out"),
     allow_python: AllowPython = False,
 ) -> None:
     """Fit a law to measured curves.
 
     The deck gives the law and its starting values. DATA has the columns age at loading, days under load and value;
-    for shrinkage, age and strain.
+    for shrinkage, age and strain; for heat, age and the calorimeter's reading.
     """
     from femcreep.base.spec import pick
     from femcreep.deck.document import Document
@@ -122,9 +147,12 @@ def fit(
     from femcreep.runs import fitting
 
     try:
-        values = pick(values, fitting.VALUES)
+        values = pick(values, [*fitting.VALUES, *fitting.HEAT])
     except ValueError as error:
         raise InputError(f"--values: {error}") from None
+    test = _calorimeter(tested_at, counts_from)
+    if test and values not in fitting.HEAT:
+        raise InputError(f"--{next(iter(test)).replace('_', '-')}: belongs to --values {', '.join(fitting.HEAT)}")
     settings = {
         "encoding": encoding,
         "sheet": sheet,
@@ -139,10 +167,16 @@ def fit(
     }
     document = Document.read(deck, allow_python)
     output = OutputFolder(out, r"fit\.(toml|csv|png)", [data, *document.inputs()]).check()
-    fitted = fitting.fit(document, data, material, values, vary.replace(",", " ").split(), settings)
+    names = vary.replace(",", " ").split()
+    if values in fitting.HEAT:
+        fitted = fitting.fit_heat(document, data, material, values, names, settings, test)
+        quantity = "rise" if values.startswith("adiabatic") else "heat"
+    else:
+        fitted = fitting.fit(document, data, material, values, names, settings)
+        quantity = values.replace("-", " ")
     points = fitted.points
     residuals = points["measured"] - points["fitted"]
-    if values == "shrinkage":
+    if values == "shrinkage" or values in fitting.HEAT:
         times = {"age": points["time"]}
     else:
         times = {"loaded": points["series"], "duration": points["time"]}
@@ -152,7 +186,7 @@ def fit(
             new / "fit.csv",
             [({}, times | {"measured": points["measured"], "fitted": points["fitted"], "residual": residuals})],
         )
-        plot_fit(new / "fit.png", points, fitted.curve, values.replace("-", " "), fitted.unit)
+        plot_fit(new / "fit.png", points, fitted.curve, quantity, fitted.unit)
     show_table(fitted.account)
     say(f"\n{fitted.block}")
     constants = []

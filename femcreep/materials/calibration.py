@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy import optimize, special
@@ -13,7 +13,18 @@ from femcreep.materials.hardening import Hardening
 from femcreep.materials.laws import CreepLaw, Law
 from femcreep.materials.mix import Mix
 
-Fitted = TypeVar("Fitted", bound=Law)
+
+class Adjustable(Protocol):
+    """This is a law of creep, shrinkage or hydration, whose constants a fit can change."""
+
+    def model_copy(self, *, update: dict[str, Any]) -> Self:
+        """Return the law with other values of some constants."""
+
+    def admissible(self) -> Self:
+        """Return the nearest law whose constants obey their limits."""
+
+
+Fitted = TypeVar("Fitted", bound=Adjustable)
 #: These keys scale a whole law.
 SCALES = ("creep_scale", "modulus_scale", "scale")
 #: These constants vary only if the user asks for them, because they are 1 in the sources, lie at the edge of their
@@ -43,10 +54,10 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Generic[Fitted]):
     """This is the result of fitting a law to measured values."""
 
-    law: Law  #: the law with the fitted constants
+    law: Fitted  #: the law with the fitted constants
     estimates: list[Estimate]  #: one for each constant that was varied
     fitted: Floats  #: the fitted law's values at the measured points, (points,)
 
@@ -88,7 +99,9 @@ def creep_values(law: CreepLaw, mix: Mix, loaded: Floats, durations: Floats, kin
     return values
 
 
-def calibrate(law: Fitted, names: list[str], predict: Callable[[Fitted], Floats], measured: Floats) -> Calibration:
+def calibrate(
+    law: Fitted, names: list[str], predict: Callable[[Fitted], Floats], measured: Floats
+) -> Calibration[Fitted]:
     """Fit the constants `names` of a law, so that `predict` comes closest to the `measured` values (n,).
 
     The unknowns are the logarithms of the constants, and the best fit from several starting points is taken. The 95 %
@@ -118,7 +131,7 @@ def calibrate(law: Fitted, names: list[str], predict: Callable[[Fitted], Floats]
         allowed = trial(logs).admissible()
         return np.r_[misfit(allowed), TETHER * logs, logs - candidate_logs(allowed)]
 
-    def candidate_logs(candidate: Law) -> Floats:
+    def candidate_logs(candidate: Fitted) -> Floats:
         """Return the logarithms of a law's constants over their starting values."""
         return np.log(np.maximum([getattr(candidate, name) for name in names], 1e-300) / start)
 

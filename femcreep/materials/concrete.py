@@ -16,7 +16,7 @@ from femcreep.materials.laws import AnyCreepLaw, AnyShrinkageLaw, Law
 from femcreep.materials.mix import Mix
 from femcreep.materials.nonlinear import AnyCracking
 from femcreep.materials.shrinking import Shrinking, Sizes
-from femcreep.materials.solid import Conductivity, Poisson, Solid, SpecificHeat, UnitWeight
+from femcreep.materials.solid import Conductivity, Poisson, Solid, SpecificHeat, UnitWeight, heat_capacity
 from femcreep.materials.spread import Uncertainty
 
 #: Younger concrete is treated as if it had this age in days, because several laws are singular at casting.
@@ -94,9 +94,13 @@ class Concrete(Mix, Solid):
         if self.hydration:
             cause = "cannot go with `hydration`, which gives each point a maturity of its own"
             self.refuse(cause, "heat_curing", "fci", "Eci")
-            self.hydration.content(self)
-            self.hydration.degree(self)
+            self.hydration.release(self, self.heat_capacity)
         return self
+
+    @property
+    def heat_capacity(self) -> float:
+        """The heat ρ c that warms a unit volume by one kelvin, J/mm³/K."""
+        return heat_capacity(self.unit_weight, self.specific_heat)
 
     @property
     def nonlinear(self) -> bool:
@@ -189,6 +193,7 @@ class Concrete(Mix, Solid):
                 f"the analysis follows the law '{self.creep.law}' only within {error:.1%} of J, where "
                 f"{FIT_TOLERANCE:.1%} is the aim; a curve with scatter, kinks or a falling stretch is smoothed"
             )
+        warnings += self.hydration.check(self, self.heat_capacity) if self.hydration else []
         return warnings + self._idle_keys() + self._assumed_strength(first)
 
     @property

@@ -24,10 +24,17 @@ Poisson = Annotated[Ratio, Field(ge=0, le=0.49)]
 UnitWeight = Annotated[float, Field(ge=0), measured_in(FORCE_PER_VOLUME)]
 Conductivity = Annotated[float, Field(ge=0.01, le=500), measured_in(CONDUCTIVITY)]
 SpecificHeat = Annotated[float, Field(ge=100, le=5000), measured_in(SPECIFIC_HEAT)]
+#: The standard gravity in m/s², which turns a unit weight into a density.
+GRAVITY = 9.80665
 #: The largest Young's modulus along a global axis may differ from a material's `E` by less than this factor.
 UNLIKE_E = 100.0
 #: The kinds of material by their `type`. A subclass of `Solid` enters itself by giving that key a default.
 MATERIALS: dict[str, type["Solid"]] = {}
+
+
+def heat_capacity(unit_weight: float, specific_heat: float) -> float:
+    """Return ρ c in J/mm³/K, from a unit weight in N/mm³ and a specific heat in J/kg/K."""
+    return unit_weight / GRAVITY * specific_heat
 
 
 def isotropic_elasticity(poisson: float) -> Floats:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Floats
+from femcreep.materials.solid import heat_capacity
 from femcreep.materials.temperature_history import maturity_rate
 from femcreep.structure.exposures import ExposedFaces, Weather
 from femcreep.structure.structure import Structure
@@ -22,8 +23,6 @@ from femcreep.transport.diffusion import MOST_ITERATIONS, Diffusion, Moment
 CONDUCTIVITY = 86.4
 #: This factor converts a heat transfer coefficient from W/m²/K to J/mm²/K/day.
 FILM = 0.0864
-#: The standard gravity in m/s², which turns a unit weight into a density.
-GRAVITY = 9.80665
 #: The iteration of a step ends when the heat out of balance is this share of the heat that has moved in the step.
 TOLERANCE = 1e-4
 
@@ -34,6 +33,7 @@ class _Cement(NamedTuple):
     heat: Floats  #: the heat of full hydration at each node, J, (nodes,)
     degree: Callable[[Floats], Floats]  #: the degree of hydration at equivalent ages in days
     rate: Callable[[Floats], Floats]  #: the rate of the equivalent age at temperatures in °C
+    known_until: float  #: the equivalent age in days from which its measured curve lacks heat
 
 
 class Heat(Diffusion):
@@ -55,17 +55,20 @@ class Heat(Diffusion):
             concrete = part.concrete
             assert solid.conductivity and solid.specific_heat
             self._conductivity[number] = CONDUCTIVITY * solid.conductivity
-            self._capacity[number] = solid.unit_weight / GRAVITY * solid.specific_heat
+            self._capacity[number] = heat_capacity(solid.unit_weight, solid.specific_heat)
             self._fresh[number] = float(faces.defaults[number])
             if concrete and concrete.hydration:
                 law = concrete.hydration
-                heat = law.content(concrete) * self.grid.parts[number].volumes
-                self._cements[number] = _Cement(heat, law.degree(concrete), law.rate)
+                release = law.release(concrete, concrete.heat_capacity)
+                heat = release.content * self.grid.parts[number].volumes
+                self._cements[number] = _Cement(heat, release.degree, law.rate, release.known_until)
                 self._fresh[number] = concrete.temperature if law.placed_at is None else law.placed_at
         #: For each part that hydrates, its highest temperature so far, °C.
         self.hottest = dict.fromkeys(self._cements, -np.inf)
         #: For each part that hydrates, its lowest temperature so far at a maturity below one day, °C.
         self.coldest = dict.fromkeys(self._cements, np.inf)
+        #: For each part that has outlasted its measured curve so far, the day on which it did.
+        self.outlasted = dict[int, float]()
 
     def _head_start(self) -> float:
         return 0.03
@@ -124,8 +127,16 @@ class Heat(Diffusion):
             in_part = temperature[self.grid.parts[number].unknowns]
             self.hottest[number] = max(self.hottest[number], in_part.max())
             self.coldest[number] = min(self.coldest[number], in_part[maturity[number] < 1].min(initial=np.inf))
+            self._note_end_of_curve(number, last, day, float(ages[number].max()))
         clocks = {number: np.array([ages.get(number, age), age]) for number, age in maturity.items()}
         return Moment(day, temperature, stored, float((films * at_free - air).sum()), clocks)
+
+    def _note_end_of_curve(self, part: int, last: Moment, day: float, oldest: float) -> None:
+        """Note the day on which a part outlasts its curve, if its `oldest` equivalent age does so in this step."""
+        limit = self._cements[part].known_until
+        if oldest > limit and part not in self.outlasted:
+            before = last.ages[part][0].max() if part in last.ages else 0.0
+            self.outlasted[part] = float(np.interp(limit, [before, oldest], [last.day, day]))
 
     def maturity(self, part: int, day: float) -> Floats:
         """Return the equivalent age at 20 °C (nodes,) of a part on a day, in days, by EN 1992-1-1 (B.10).

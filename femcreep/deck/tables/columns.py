@@ -32,6 +32,10 @@ SUITS: dict[str, tuple[set[str], set[str]]] = {
     "factor": ({"factor"}, _ACTIONS),
     "temperature factor": ({"factor", "temperature"}, {"coefficient"}),
     "temperature": ({"temperature"}, set()),
+    "temperature change": ({"temperature"}, set()),
+    # Only its unit names a heat or a heat flow. The German "Wärmestrom" has the word for a current.
+    "heat per mass": (set(), set()),
+    "heat flow per mass": (set(), {"current"}),
     "percentage": (set(), {"humidity"}),
     "strain": ({"strain"}, set()),
     "compliance": ({"compliance"}, {"strain"}),
@@ -78,7 +82,8 @@ def _fit(block: Block, column: int, wanted: Dimension) -> Fit:
     roles = set(heading.roles)
     if roles != {"counter"} or heading.symbols & (naming | tolerated) or not _may_count(block, column, wanted):
         roles -= {"counter"}
-    if wanted.name == "temperature factor" and "temperature" in heading.symbols and not heading.excludes(wanted):
+    is_difference = wanted.name in ("temperature factor", "temperature change")
+    if is_difference and "temperature" in heading.symbols and not heading.excludes(wanted):
         # With a capital T, "ΔT" and "T/T0" are no times here.
         roles -= {"duration", "at loading"}
     if not roles and wanted.name in ("compliance", "specific creep", "creep coefficient"):

@@ -7,11 +7,12 @@ import re
 from contextlib import suppress
 from difflib import get_close_matches
 
-from femcreep.base.quantities import LENGTH, TIME
+from femcreep.base.quantities import CELSIUS, DEGREES, HEAT_FLOW, HEAT_PER_MASS, LENGTH, TIME
 from femcreep.base.units import Dimension
 from femcreep.deck.tables import vocabulary as known
 from femcreep.deck.tables.placing import TAG, follows_a_value, is_unmistakable, meaning, unreadable_units
 from femcreep.deck.tables.spelling import (
+    HEAT,
     POWER,
     TIME_OR_HOURS,
     WORD,
@@ -232,7 +233,7 @@ class Heading:
         named = self.marked + self.units
         # Above a temperature, F can be nothing but Fahrenheit.
         names_degrees = "temperature" in self.roles | self.symbols or "fahrenheit" in folded(str(self))
-        is_temperature = dimension.unit == "degC" or (dimension.name == "temperature factor" and names_degrees)
+        is_temperature = dimension in (CELSIUS, DEGREES) or (dimension.name == "temperature factor" and names_degrees)
         if is_temperature and re.search(r"(?i:fahrenheit|(?<![^\W\d_])f\b)|[a-z]F\b", str(self)):
             named = [text for text in named if text.lower() not in ("f", "fahrenheit")] + ["°F"]
         powers = [text for text in named if re.fullmatch(POWER, text)]
@@ -250,11 +251,21 @@ class Heading:
         for word in self.unreadable:
             if not found or any(text in word for text in fitting):
                 raise ValueError(f"'{word}' stands in the place of a unit, and cannot be read")
+        if dimension in (HEAT_PER_MASS, HEAT_FLOW):
+            self._refuse_other_heat(bool(found))
         if not found:
             self._refuse_near_units(dimension, bare)
         elif not powers and not self.marked and (tags := list(filter(TAG.fullmatch, self.strays))):
             raise ValueError(f"'{tags[0]}' may or may not be part of its unit")
         return found[0] if found else None
+
+    def _refuse_other_heat(self, has_unit: bool) -> None:
+        """Raise `ValueError` for a heat that is not per mass, or is per mass of something other than the cement."""
+        text = plain(str(self))
+        if other := re.search(r"(?i)/k?g\W*(?:of )?(paste|sample|mortar|concrete)", text):
+            raise ValueError(f"it is per mass of {other[1]}, and must be per mass of cement; put their ratio before it")
+        if not has_unit and (heat := re.search(rf"\b{HEAT}\b", text)):
+            raise ValueError(f"'{heat[0]}' is not a unit of heat per mass of cement, such as J/g or mW/g")
 
     def _refuse_near_units(self, dimension: Dimension, bare: float) -> None:
         """Raise `ValueError` for a word that is not surely the unit, but would change the numbers if it were."""

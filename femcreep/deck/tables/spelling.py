@@ -16,6 +16,10 @@ WORD = r"(?:°?[^\W\d_]+|[%‰℃])"
 POWER = r"(?:(?:[x×*·] ?)?(?<![\d.])(?:1(?:\.0+)?[eE]|10\^?\(?)|(?<![^\W_])[eE])(-\d{1,2})(?!\d)\)?"
 #: In Japanese and in Korean, one word means time as a name and hours as a unit.
 TIME_OR_HOURS = "時間|시간"
+#: This matches a unit of heat or of power. Some are single letters, so they are units only above a mass.
+HEAT = r"(?:[km]?J|[mµu]?W|k?cal|Btu|BTU)"
+#: This matches a unit of heat or of heat flow per mass, such as "J/g", "mW/g" or "cal/g/h".
+HEAT_PER_MASS = rf"{HEAT}/(?:k?g|lb)(?:/(?:h|hr|s))?"
 _SYMBOLS = {"tau", *" ".join(known.SYMBOLS.values()).split()}
 
 
@@ -40,6 +44,7 @@ def plain(text: str) -> str:
     text = re.sub(r"(?i)\b(micro|µ)[ -](?=strain)", r"\1", re.sub(r"(?i)\bdeg\.? ?(?=[CF]\b)", "°", text))
     if text.isupper():  # In a heading that is all capitals, M and S stand for metres and seconds.
         text = re.sub(r"(?<=/)M\b|(?<=[\[(])[MS](?=[\])])|(?<=[A-Z]{2} )S$", lambda unit: unit[0].lower(), text)
+    text = re.sub(rf"\b({HEAT})[ ·*.]?(k?g)\^?-1(?!\d)", r"\1/\2", text)
     return re.sub(r"(?i) per | ?/ ?", "/", text).strip()
 
 
@@ -78,6 +83,8 @@ def rescales(text: str, dimension: Dimension, bare: float) -> bool:
 
 def is_unit(phrase: str) -> bool:
     """Return whether all the words of a phrase are units of the vocabulary. A power of ten alone is a unit too."""
+    if re.fullmatch(HEAT_PER_MASS, phrase):
+        return True
     rest = re.sub(POWER, " ", phrase)
     words = re.findall(WORD, rest)
     return all(map(unit_named, words)) and bool(words or rest != phrase)
