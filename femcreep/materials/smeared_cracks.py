@@ -131,7 +131,7 @@ def _opening(trial: float, stiffness: float, floor: float, excess: float, rate: 
         stress = excess * np.exp(rate * (widest - opening))
         change = (trial - stiffness * opening - floor - stress) / (stiffness - rate * stress)
         opening += change
-        if abs(change) < 1e-7 * opening:  # The error that remains is the square of that.
+        if abs(change) < 1e-5 * opening:  # The error that remains is the square of that.
             break
     return opening
 

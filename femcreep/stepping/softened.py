@@ -29,7 +29,7 @@ from femcreep.linalg.system import System
 from femcreep.response.regions import NonlinearRegion
 
 #: With a renewed factor, about this many iterations are expected from one spread of the cracks to the next.
-USUAL = 4
+USUAL = 6
 #: A renewal costs about as much as this many iterations, so it is made once as many have been spent beyond `USUAL`.
 #: Each renewal within a step doubles the wait for the next.
 WORTH = 30
