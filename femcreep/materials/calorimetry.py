@@ -48,14 +48,21 @@ NOTABLE = 0.01
 #: A first reading that has more than this share of the whole gain has not caught the start.
 EARLY = 0.1
 #: A curve that ends lower than its top by more than this share of its gain has lost heat, and is not merely noisy.
-FALL = 0.03
+FALL = 0.05
 #: A quarter of the heat comes within a day at 25 °C, even with slag. Later than the first of these equivalent ages in
 #: days gives a warning that the times may be hours, and later than the second is refused.
 SLOW = (2.0, 4.0)
 #: The slope at the end of a curve is that of this last share of its equivalent age.
 END = 0.25
+#: Straight lines between the corners of a curve follow it within this share of its whole gain.
+CORNER = 0.002
 #: So many ages are added between the readings, so that the gain is linear in the equivalent age from one to the next.
 ADDED_AGES = 2000
+
+
+def integral(x: Floats, y: Floats) -> Floats:
+    """Return the integral (n,) of y over x, from the first x to each, by the trapezoidal rule."""
+    return np.r_[0, (np.diff(x) * (y[1:] + y[:-1]) / 2).cumsum()]
 
 
 @dataclass(frozen=True)
@@ -67,8 +74,9 @@ class HeatCurve:
     begins: float  #: the age in days from which its heat counts
     days: Floats  #: the ages of the readings, with the age 0 before them, (readings,)
     gains: Floats  #: the gain on those days, which starts at 0 and never falls, (readings,)
-    equivalent_ages: Floats  #: a finer list of equivalent ages in days, (ages,)
-    fine_gains: Floats  #: the gain at those, (ages,)
+    fine_days: Floats  #: those days with many more between them, (ages,)
+    equivalent_ages: Floats  #: the equivalent age in days on each of the `fine_days`, (ages,)
+    fine_gains: Floats  #: the gain on each of them, (ages,)
     notes: list[str]
 
     @property
@@ -101,6 +109,15 @@ class HeatCurve:
         if self.last_slope * np.log(2) <= notable:
             return np.inf
         return float(self.last_age * np.exp(notable / self.last_slope))
+
+    def corners(self) -> Floats:
+        """Return the equivalent ages (n,) of the readings that shape the curve, by Douglas and Peucker's method."""
+        kept = [0, len(self.days) - 1]
+        while True:
+            gaps = np.abs(self.gains - np.interp(self.days, self.days[kept], self.gains[kept]))
+            if gaps.max() <= CORNER * self.last_gain:
+                return np.asarray(np.interp(self.days[kept[1:]], self.fine_days, self.equivalent_ages))
+            kept = sorted([*kept, int(gaps.argmax())])
 
     def gain(self, final: float | None) -> Callable[[Floats], Floats]:
         """Return the function that gives the gain at equivalent ages in days.
@@ -154,7 +171,7 @@ def _without_falls(gains: Floats, test: Test, notes: list[str]) -> Floats:
 
     rising = np.maximum(isotonic_regression(gains).x, 0)
     # Medians keep a single wild reading of a logger from counting as the top or as the end.
-    count = max(len(gains) // 50, 1)
+    count = max(len(gains) // 15, 1)
     levels = np.median(gains[len(gains) % count :].reshape(-1, count), axis=1)
     if levels.max() - levels[-1] > FALL * np.abs(levels).max():
         causes = {
@@ -226,7 +243,7 @@ def heat_curve(
     assert start is not None
     gains = readings - start if kind == "adiabatic" else readings
     if kind == "isothermal_flow":
-        gains = FLOW * np.r_[0, (np.diff(days) * (readings[1:] + readings[:-1]) / 2).cumsum()]
+        gains = FLOW * integral(days, readings)
     notes: list[str] = []
     gains = _without_falls(gains, test, notes)
     _check_first_reading(kind, days, gains, notes)
@@ -241,7 +258,7 @@ def heat_curve(
     fine_days = np.union1d(days, np.geomspace(min(0.01, days[1]), days[-1], ADDED_AGES))
     fine_gains = np.interp(fine_days, days, gains)
     rates = rate(start + np.minimum(fine_gains, test.most) * (test.unit == "K"))
-    ages = np.r_[0, (np.diff(fine_days) * (rates[1:] + rates[:-1]) / 2).cumsum()]
-    curve = HeatCurve(test.unit, start, begins, days, gains, ages, fine_gains, notes)
+    ages = integral(fine_days, rates)
+    curve = HeatCurve(test.unit, start, begins, days, gains, fine_days, ages, fine_gains, notes)
     _check_size(curve, test)
     return curve

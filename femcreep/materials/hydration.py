@@ -16,7 +16,7 @@ from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import InputError, Problems
 from femcreep.base.spec import ANY_CASE, Spec
-from femcreep.materials.calorimetry import TESTS, HeatCurve, heat_curve
+from femcreep.materials.calorimetry import ADDED_AGES, TESTS, HeatCurve, heat_curve, integral
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.mix import Mix
 
@@ -175,6 +175,14 @@ class Hydration(Spec):
         known_until = np.inf if final else curve.outlasted_at()
         return Release(per_gain * curve.last_gain, lambda ages: gain(ages) / curve.last_gain, known_until)
 
+    def insulated_days(self, rise: Callable[[Floats], Floats], start: float, ages: Floats) -> Floats:
+        """Return the real ages (n,) in days at which an insulated sample reaches some equivalent `ages` (n,).
+
+        It starts at `start` °C, and `rise` gives its rise in K at equivalent ages. Then t = ∫ dte / A(T(te)).
+        """
+        fine = np.union1d(np.r_[0, ages], np.geomspace(1e-3, ages.max(), ADDED_AGES))
+        return np.asarray(np.interp(ages, fine, integral(fine, 1 / self.rate(start + rise(fine)))))
+
     def check(self, mix: Mix, capacity: float) -> list[str]:
         """Return the warnings of its measured curve, for a concrete whose ρ c is `capacity` in J/mm³/K."""
         if not self.test:
@@ -246,5 +254,5 @@ class Hydration(Spec):
         s = np.linspace(np.log(b / final), 20, 4000)
         degrees = (final * np.exp(s) - b) / (1 + np.exp(s))
         slowness = np.exp(self.eta * degrees / final) / (self.B1 * (final + b))
-        table = np.r_[0, (np.diff(s) * (slowness[1:] + slowness[:-1]) / 2).cumsum()]
+        table = integral(s, slowness)
         return lambda ages: np.interp(ages, table, degrees)

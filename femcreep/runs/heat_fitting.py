@@ -44,8 +44,8 @@ def _whole_gain(law: Hydration, concrete: Concrete, curve: HeatCurve) -> float:
 def gains_by(law: Hydration, concrete: Concrete, curve: HeatCurve, days: Floats) -> Floats:
     """Return the gains (n,) that a law gives on some `days` (n,) of the test of `curve`.
 
-    In an adiabatic test the law sets its own temperature, so the real age is t = ∫ dte / A(T(te)). Of an isothermal
-    test, only the heat since the curve `begins` counts, as in the readings.
+    In an adiabatic test the law sets its own temperature. Of an isothermal test, only the heat since the curve
+    `begins` counts, as in the readings.
     """
     whole = _whole_gain(law, concrete, curve)
     degree = law.degree(concrete)
@@ -54,10 +54,8 @@ def gains_by(law: Hydration, concrete: Concrete, curve: HeatCurve, days: Floats)
         return np.asarray(whole * (degree(rate * days) - degree(rate * curve.begins)))
     oldest = days.max() * law.rate(np.array(curve.start + whole))
     ages = np.r_[0, np.geomspace(1e-3, oldest, ADDED_AGES)]
-    gains = whole * degree(ages)
-    slowness = 1 / law.rate(curve.start + gains)
-    real_ages = np.r_[0, (np.diff(ages) * (slowness[1:] + slowness[:-1]) / 2).cumsum()]
-    return np.asarray(np.interp(days, real_ages, gains))
+    real_ages = law.insulated_days(lambda ages: whole * degree(ages), curve.start, ages)
+    return np.asarray(np.interp(days, real_ages, whole * degree(ages)))
 
 
 def extrapolation(law: Hydration, concrete: Concrete, curve: HeatCurve) -> list[str]:

@@ -65,6 +65,8 @@ class Diffusion:
         self._conductivity = dict[int, float]()
         self._capacity = dict[int, float]()
         self._fresh = dict[int, float]()
+        #: Further days on which a step must end, because a source of heat changes its rate then.
+        self._corners = list[float]()
         self._moments = deque[Moment]()
         self._coming = self._march()
         self._needed = -np.inf
@@ -95,7 +97,8 @@ class Diffusion:
 
     def _days(self) -> Iterator[float]:
         """Yield the days on which the steps end, without limit. Steps grow geometrically after each event."""
-        turns = self._faces.turns(self._end + YEAR / 12, 2 * self._accuracy)
+        turns = [*self._faces.turns(self._end + YEAR / 12, 2 * self._accuracy)]
+        turns += [(day, np.inf) for day in self._corners]
         density = self.DENSITY * self._accuracy
         heads = head_starts(self._stages, turns, self._head_start())
         first = min(self._stages)

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base.arrays import Floats
+from femcreep.materials.concrete import Concrete
+from femcreep.materials.hydration import Release
 from femcreep.materials.solid import heat_capacity
 from femcreep.materials.temperature_history import maturity_rate
 from femcreep.structure.exposures import ExposedFaces, Weather
@@ -34,6 +36,16 @@ class _Cement(NamedTuple):
     degree: Callable[[Floats], Floats]  #: the degree of hydration at equivalent ages in days
     rate: Callable[[Floats], Floats]  #: the rate of the equivalent age at temperatures in °C
     known_until: float  #: the equivalent age in days from which its measured curve lacks heat
+
+
+def _corners(concrete: Concrete, release: Release, placed_at: float, cast: float) -> list[float]:
+    """Return the days on which the insulated core of a part would pass the corners of its measured curve, if any."""
+    law = concrete.hydration
+    if not (law and law.test):
+        return []
+    whole_rise = release.content / concrete.heat_capacity
+    ages = law.insulated_days(lambda ages: whole_rise * release.degree(ages), placed_at, law.curve().corners())
+    return list((cast + ages).tolist())
 
 
 class Heat(Diffusion):
@@ -63,6 +75,7 @@ class Heat(Diffusion):
                 heat = release.content * self.grid.parts[number].volumes
                 self._cements[number] = _Cement(heat, release.degree, law.rate, release.known_until)
                 self._fresh[number] = concrete.temperature if law.placed_at is None else law.placed_at
+                self._corners += _corners(concrete, release, self._fresh[number], float(faces.cast[number]))
         #: For each part that hydrates, its highest temperature so far, °C.
         self.hottest = dict.fromkeys(self._cements, -np.inf)
         #: For each part that hydrates, its lowest temperature so far at a maturity below one day, °C.
