@@ -1,6 +1,6 @@
 """These are the kinds of finding, and the one rule for when a value is over its limit."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from femcreep.base.quantities import FORCE, LENGTH, MOMENT, PERCENT, STRESS
 from femcreep.base.units import Dimension
@@ -47,9 +47,14 @@ FINDINGS = {
 }
 
 
+def highest_within(limit: Any) -> Any:
+    """Return the highest value in mm, MPa or per cent that does not exceed a limit, or those for an array of limits."""
+    return limit * (1 + 1e-6) + SLACK
+
+
 def is_over(value: float, limit: float) -> bool:
     """Tell whether a value in mm, MPa or per cent exceeds its limit. It does not if either is NaN."""
-    return value > limit * (1 + 1e-6) + SLACK
+    return bool(value > highest_within(limit))
 
 
 def edge_names(direction: str) -> tuple[str, str]:

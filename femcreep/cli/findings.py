@@ -1,13 +1,15 @@
 """This module prints the findings of a run that are over their limits or not checked."""
 
+from femcreep.base.display import Display
 from femcreep.base.findings import FINDINGS
 from femcreep.base.times import in_years, on
-from femcreep.cli.terminal import say
+from femcreep.cli.terminal import say, table
 from femcreep.report.labels import some_names
 from femcreep.report.member_list import MemberList
+from femcreep.results.chances import worst_lines
 from femcreep.results.findings import badness, findings_of, headlines
 from femcreep.results.result_file import ResultFile
-from femcreep.results.summary import FindingEntry
+from femcreep.results.summary import ChanceEntry, FindingEntry
 
 
 def _lower(title: str) -> str:
@@ -43,3 +45,13 @@ def say_findings(file: ResultFile) -> None:
             if finding.advice:
                 say(f"  {finding.advice}")
     _say_not_checked([entry for entry in findings_of(file) if entry["verdict"] == "not checked"])
+
+
+def say_chances(entries: list[ChanceEntry], shown: Display, file_name: str) -> None:
+    """Print the worst of each kind of finding in service, with its band and its chance of exceeding the limit."""
+    if not entries:
+        return
+    say(f"Findings in service, from 5 to 95 %; {file_name} has all members:")
+    lines = worst_lines(entries, shown)
+    rows = [[line.what, line.member, line.band, line.limit, line.utilisation, line.chance] for line in lines]
+    table([["", "member", "value", "limit", "utilisation", "chance of exceeding"], *rows], left=True)

@@ -13,7 +13,19 @@ import typer
 from femcreep.base.cores import cores
 from femcreep.base.errors import InputError
 from femcreep.cli.startup import keep_freed_memory
-from femcreep.cli.terminal import AllowPython, Jobs, Out, Samples, Scheduler, complain, progress_bar, say, table, warn
+from femcreep.cli.terminal import (
+    AllowPython,
+    Chances,
+    Jobs,
+    Out,
+    Samples,
+    Scheduler,
+    complain,
+    progress_bar,
+    say,
+    table,
+    warn,
+)
 from femcreep.report.pictures import Pictures
 
 if TYPE_CHECKING:
@@ -39,7 +51,8 @@ def _summarise(file: "ResultFile", seconds: float, out: Path) -> None:
     """Print the size of a finished run, its probes, the findings that are not within, its warnings and its files."""
     from femcreep.base.display import Display, figure
     from femcreep.base.times import in_years, on, whens
-    from femcreep.cli.findings import say_findings
+    from femcreep.cli.findings import say_chances, say_findings
+    from femcreep.results.chances import chances_in
     from femcreep.results.folder import RUN_FILES
     from femcreep.results.notable_days import notable_days, probe_values
     from femcreep.results.ownership import Ownership
@@ -64,6 +77,7 @@ def _summarise(file: "ResultFile", seconds: float, out: Path) -> None:
         where = f"{on(crack['day'])}, at '{crack['steel']}' at {crack['place']}"
         say(f"Widest crack: {shown['length'].text(crack['width'], 3)} {where}")
     say_findings(file)
+    say_chances(chances_in(file) or [], shown, "chances.csv")
     warn(list(map(in_years, summary["warnings"])))
     names = sorted(name for name in Ownership(out).recorded if "/" not in name and re.fullmatch(RUN_FILES, name))
     say(f"Wrote {out}: {', '.join(names)}" + ", plots/" * ("report.html" in names))
@@ -107,6 +121,7 @@ def run(
     checkpoint_every: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Time between checkpoints.")] = 30.0,
     scatter: Annotated[bool, typer.Option("--scatter", help="Add bands of 5, 50 and 95 % to the probes.")] = False,
     samples: Samples = None,
+    chances: Chances = True,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     allow_python: AllowPython = False,
@@ -117,6 +132,8 @@ def run(
     """
     if not scatter and (samples or scheduler):
         raise InputError("--samples and --scheduler have no meaning without --scatter")
+    if not (scatter or chances):
+        raise InputError("--no-chances has no meaning without --scatter")
     began = perf_counter()
     earlier = _stamp(out)
     try:
@@ -128,7 +145,7 @@ def run(
             from femcreep.runs.cases import Workers
             from femcreep.runs.single import Options, run_into
 
-            options = Options(report=not no_report, resume=resume, checkpoint_every=checkpoint_every)
+            options = Options(report=not no_report, resume=resume, checkpoint_every=checkpoint_every, chances=chances)
             options = replace(options, scatter=Workers(0, scheduler) if scatter else None, samples=samples)
             if len(decks) > 1:
                 raise typer.Exit(_run_many(decks, out, allow_python, options, jobs))

@@ -20,6 +20,7 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
 ]
+Chances = Annotated[bool, typer.Option(help="Check the samples, for each finding's chance of exceeding its limit.")]
 Samples = Annotated[
     int | None,
     typer.Option(

@@ -111,8 +111,9 @@ def specified_strength(concrete: Concrete, code: str, age: float) -> float | Non
 
     It never exceeds its value at 28 days. EN 1992-1-1, 3.1.2(5), takes fcm(t) − 8, here at least half of fcm(t). For
     AASHTO it grows in proportion to fcm(t). A given `fci` has no margin, so up to transfer the result is fcm(t) itself.
-    From there it rises from `fci` to the value at 28 days, in step with fcm(t).
+    From there it rises from `fci` to the value at 28 days, in step with fcm(t). A sample has that of its deck.
     """
+    concrete = concrete.as_specified
     if not concrete.fcm:
         return None
     # The creep law of AASHTO has its own f'c. For a concrete with another law, f'c is the characteristic strength.

@@ -56,7 +56,8 @@ class Inspection(Checkpointed):
     }
     OPTIONAL = ("cracked", "typical")
 
-    def __init__(self, structure: Structure, members: Members, cracked: CrackedSteel) -> None:
+    def __init__(self, structure: Structure, members: Members, cracked: CrackedSteel, ultimate: bool = True) -> None:
+        """Without `ultimate`, it leaves out the combinations of that kind and the envelopes of the design forces."""
         self._structure = structure
         self._members = members
         self._cracked = cracked
@@ -67,10 +68,12 @@ class Inspection(Checkpointed):
         #: The day of the last check of stress. If a limit changes in the following step, it keeps that day's stresses.
         self._day = -np.inf
         self._stresses = np.zeros(0)
-        self.rules = structure.model.combination_rules
+        self.rules = [rule for rule in structure.model.combination_rules if ultimate or rule.kind != "ultimate"]
         self._typical = TypicalStrips([rule.name for rule in self.rules])
         #: The envelopes over all states of the "forces" and of the "reactions", if a combination has a kind.
-        self.governing = {of: GoverningCases() for of in ("forces", "reactions") if structure.model.has_limit_states}
+        self.governing = dict[str, GoverningCases]()
+        if ultimate and structure.model.has_limit_states:
+            self.governing = {of: GoverningCases() for of in ("forces", "reactions")}
 
     @cached_property
     def diagrams(self) -> Diagrams:

@@ -1,9 +1,9 @@
 """A concrete, with its mix, its laws of creep and shrinkage, and its options."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from femcreep.base.errors import InputError
 from femcreep.base.spec import ANY_CASE
@@ -58,6 +58,14 @@ def reads_the_mix(law: Law | None) -> bool:
     return source_of(law) is not None and not isinstance(source_of(law), SELF_CONTAINED)
 
 
+class Specified(NamedTuple):
+    """The strengths in MPa with which a concrete is ordered, under their keys."""
+
+    grade: float | None
+    fcm: float | None
+    fci: float | None
+
+
 class Concrete(Mix, Solid):
     """An ageing concrete that creeps, and may shrink, crack, dry and heat as it hydrates."""
 
@@ -73,6 +81,7 @@ class Concrete(Mix, Solid):
     conductivity: Conductivity = Field(1.8, description="W/m/K")
     specific_heat: SpecificHeat = Field(1000, description="J/kg/K")
     scatter: Uncertainty | None = Field(None, description="How uncertain its inputs are, in place of the defaults")
+    _specified: Specified | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _has_its_strength(self) -> Self:
@@ -116,6 +125,17 @@ class Concrete(Mix, Solid):
     def hardening(self) -> Hardening:
         """Its creep law against the real age, with its history of temperature and its values at transfer."""
         return Hardening(self.creep, self)
+
+    def ordered_as(self, specified: Specified) -> Self:
+        """Return this concrete as a sample of one that has the `specified` strengths."""
+        sample = self.model_copy()
+        sample._specified = specified
+        return sample
+
+    @property
+    def as_specified(self) -> Self:
+        """The concrete with the strengths that the design may count on. Only in a sample do they differ."""
+        return self.model_copy(update=self._specified._asdict()) if self._specified else self
 
     def strength(self, age: float, characteristic: bool = False) -> float:
         """Return the compressive strength fcm at an age in days, or else the `characteristic` one, MPa.

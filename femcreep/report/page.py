@@ -35,6 +35,7 @@ from femcreep.report.tunnel_plots import tunnel_table
 from femcreep.report.viewer import viewer_data
 from femcreep.report.workings import paired
 from femcreep.results.bands import final_bands
+from femcreep.results.chances import all_lines, chances_in, worst_lines
 from femcreep.results.findings import findings_of, headline_of, without_limits
 from femcreep.results.result_file import ResultFile
 from femcreep.results.stages import Stages
@@ -153,6 +154,8 @@ def write_report(file: ResultFile, folder: Path, pictures: Pictures) -> str | No
             "curve_end": curve_end(file).name if summary.get("tunnel") else None,
             "cracked": any(np.isinf(stages.stresses(member).most).any() for member in stages.members),
             "bands": final_bands(file),
+            "worst_chances": worst_lines(chances_in(file) or [], Display(file.units)),
+            "all_chances": all_lines(chances_in(file) or [], Display(file.units)),
             "viewer": viewer_data(file, surface),
             "script": script,
             # The page's content security policy lets only the script with this digest run.

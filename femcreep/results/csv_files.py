@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from femcreep.results import queries, tunnel_tables
+from femcreep.results.chances import chances_table, findings_with_chances
 from femcreep.results.combination_tables import GoverningForces, governing_reactions
-from femcreep.results.findings import findings_of, findings_table
 from femcreep.results.girder_shares import girder_shares, shares_table
 from femcreep.results.queries import Table
 from femcreep.results.result_file import ResultFile
@@ -136,6 +136,8 @@ def _write_scatter(file: ResultFile, folder: Path) -> None:
         for number, described in enumerate(scatter["inputs"])
     )
     write_csv(folder / "scatter_inputs.csv", ("probe", *scatter["inputs"][0], "share_of_variance"), rows)
+    if "chances" in scatter:
+        write_tables(folder / "chances.csv", [({}, chances_table(scatter["chances"]))])
 
 
 def _write_tendons(file: ResultFile, folder: Path) -> None:
@@ -205,7 +207,7 @@ def write_all(file: ResultFile, folder: Path) -> None:
     """Write every CSV file for which the result file has data. docs/results.md lists them."""
     with file.keeping_tables(), file.kept_open():
         write_tables(folder / "history.csv", [({}, queries.history(file))])
-        write_tables(folder / "findings.csv", [({}, findings_table(findings_of(file)))])
+        write_tables(folder / "findings.csv", [({}, findings_with_chances(file))])
         _write_checks(file, folder)
         _write_convergence(file, folder)
         _write_scatter(file, folder)

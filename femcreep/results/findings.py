@@ -102,10 +102,16 @@ class Headline(NamedTuple):
         return self.unit(self.value) > 0.0005 or self.verdict == "over"
 
 
+def unit_of(finding: str, shown: Display) -> Unit:
+    """Return the unit in which the values of a kind of finding are shown."""
+    dimension = FINDINGS[finding].dimension
+    return shown[SHOWN_AS[dimension]] if dimension in SHOWN_AS else Unit("%" * (dimension == PERCENT), 1)
+
+
 def headline_of(entry: FindingEntry, shown: Display) -> Headline:
     """Return one finding in words and in engineers' units."""
     kind = FINDINGS[entry["finding"]]
-    unit = shown[SHOWN_AS[kind.dimension]] if kind.dimension in SHOWN_AS else Unit("%" * (kind.dimension == PERCENT), 1)
+    unit = unit_of(entry["finding"], shown)
     value, day, limit = map(_number, (entry["value"], entry["time"], entry["limit"]))
     return Headline(
         title=kind.title,

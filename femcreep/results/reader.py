@@ -6,7 +6,7 @@ from typing import Any
 
 from femcreep.base.arrays import Floats
 from femcreep.results import queries
-from femcreep.results.findings import findings_of, findings_table
+from femcreep.results.chances import chances_of_run, findings_with_chances
 from femcreep.results.queries import Table
 from femcreep.results.result_file import ResultFile, open_newest
 
@@ -121,7 +121,11 @@ class Results:
 
     def findings(self) -> Table:
         """Return the table of findings.csv: the worst value and verdict by finding, member and combination."""
-        return findings_table(findings_of(self._file))
+        return findings_with_chances(self._file)
+
+    def chances(self) -> Table:
+        """Return the table of chances.csv: each finding's band and `chance_of_exceeding`, for a run with `scatter`."""
+        return chances_of_run(self._file)
 
     def casting_table(self) -> Table:
         """Return each joint's `part`, station `x`, day `cast`, drawn `profile`, `camber` and `formwork` level."""

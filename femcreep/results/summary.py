@@ -191,12 +191,27 @@ class TunnelEntry(TypedDict):
     is_lined: bool
 
 
+class ChanceEntry(TypedDict):
+    """This entry holds the scatter of one finding in service. An unknown is None."""
+
+    finding: str
+    member: str
+    combination: str
+    limit: float  #: the median over the samples
+    values: list[float | None]  #: the percentiles 5, 50 and 95 of its worst value
+    utilisations: list[float | None]  #: the same of that value over its limit
+    chance: float | None  #: the probability, between 0 and 1, that the value exceeds the limit
+    qualifier: str  #: "about", "roughly", "at most", "at least", or "not checked" if there is no chance
+    remark: str  #: how many samples exceed the limit, fail or are not checked
+
+
 class ScatterEntry(TypedDict):
     """This entry describes the samples from which the probes' bands were found."""
 
     samples: int
     inputs: list[dict[str, str]]  #: the `input`, `deviation`, `standing` and `source` of each uncertain input
     shares: list[list[float] | None]  #: for each probe, the inputs' shares of its final variance, if it varies
+    chances: NotRequired[list[ChanceEntry]]  #: absent if the samples were not checked against the limits
 
 
 class VariantEntry(TypedDict):

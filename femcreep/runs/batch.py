@@ -39,6 +39,8 @@ def _is_up_to_date(summary: Mapping[str, Any], deck: CheckedDeck, folder: Path, 
         return False
     if options.scatter and not ("scatter" in summary and options.samples in (None, summary["scatter"]["samples"])):
         return False
+    if options.scatter and options.chances and "chances" not in summary["scatter"]:
+        return False
     return not options.report or Ownership(folder).is_ours("report.html")
 
 

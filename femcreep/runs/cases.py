@@ -15,12 +15,14 @@ from femcreep.base.errors import AnalysisError, InputError, explain, naming
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document
 from femcreep.linalg.threads import blas_threads
+from femcreep.materials.concrete import Specified
 from femcreep.results.folder import whole_file
 from femcreep.runs import pool, record
+from femcreep.runs.sample_findings import sample_findings, with_specified
 from femcreep.runs.simulation import Simulation
 from femcreep.structure.placing import LAW_KEYS
 
-#: A record of format 2 may have `findings` and `arrays`. It is otherwise like one of format 1, which is read too.
+#: A record of format 2 may have `findings`, `in_service` and `arrays`. One of format 1 has none, and is read too.
 CASE_FORMAT = 2
 #: The outcome of a case is its record, or the message of its failure.
 Outcome = dict[str, Any] | str
@@ -39,6 +41,8 @@ class Task:
     version: str  #: the version of femcreep that the worker must have
     remote: bool  #: whether a Dask worker solves the case, which then keeps to one thread
     findings: bool = False  #: whether to check the limits, which also solves any short-term loads
+    #: For a sample that is checked in service, the deck's own strengths by the name of each concrete.
+    specified: dict[str, Specified] | None = None
 
 
 def _apart_from_laws(deck: CheckedDeck) -> str:
@@ -99,11 +103,15 @@ def solve_case(task: Task) -> dict[str, Any]:
         digest = _apart_from_laws(deck)
         like = _LAST.pop(digest, None)
         _LAST.clear()
+        model = with_specified(deck.model, task.specified) if task.specified else deck.model
         with blas_threads(many=False):
             with deck.located():
-                simulation = Simulation(deck.model, deck.warnings, like=like)
-            stopped = _step(simulation, deck, task.findings)
-            findings = {"findings": simulation.findings(deck.layout.given_names("tendons"))} if task.findings else {}
+                simulation = Simulation(model, deck.warnings, like=like, ultimate=task.specified is None)
+            stopped = _step(simulation, deck, task.findings or task.specified is not None)
+            groups = deck.layout.given_names("tendons")
+            findings: dict[str, Any] = {"findings": simulation.findings(groups)} if task.findings else {}
+            if task.specified is not None:
+                findings["in_service"] = sample_findings(simulation, groups)
         if stopped:
             return findings | {"stopped": stopped}
         summary = record.summary_of(simulation, None)
@@ -151,6 +159,7 @@ class CaseSolver:
     folder: Path | None = None
     findings: bool = False  #: whether each record must have its findings
     arrays: tuple[str, ...] = ()  #: the names of the arrays that each record must have
+    specified: dict[str, Specified] | None = None  #: as in `Task`; with them, each record must have `in_service`
     reused: int = 0  #: the number of cases whose stored records were reused
     outdated: int = 0  #: the number of stored records that could not stand for their cases
     #: The record of each case of the last `solve` that failed part-way, by its number. It holds the findings so far.
@@ -166,7 +175,8 @@ class CaseSolver:
             stored: dict[str, Any] = json.loads(path.read_text("utf-8"))
             is_current = stored["format"] in (1, CASE_FORMAT) and stored["version"] == VERSION
             has_arrays = all(name in stored.get("arrays", ()) for name in self.arrays)
-            if is_current and has_arrays and ("findings" in stored or not self.findings):
+            wanted = ["findings"] * self.findings + ["in_service"] * (self.specified is not None)
+            if is_current and has_arrays and all(key in stored for key in wanted):
                 return stored
             self.outdated += 1
         return None
@@ -190,7 +200,8 @@ class CaseSolver:
             # A path of one system cannot be unpickled on another.
             document = replace(deck.document, folder=None)  # type: ignore[arg-type]
             files = {name: path.read_bytes() for name, path in deck.files.items()}
-            yield number, Task(document, files, VERSION, self.workers.scheduler is not None, self.findings)
+            is_remote = self.workers.scheduler is not None
+            yield number, Task(document, files, VERSION, is_remote, self.findings, self.specified)
 
     def solve(self, cases: list[Callable[[], Document]]) -> list[Outcome]:
         """Return the outcome of each case, in their order.

@@ -18,6 +18,8 @@ from femcreep.deck.document import Document, plain
 from femcreep.deck.writing import inline, inline_tables
 from femcreep.results.scatter import at_days
 from femcreep.runs.cases import CaseSolver
+from femcreep.runs.checked_inputs import checked_inputs
+from femcreep.runs.sample_findings import SampleFinding, specified_of
 from femcreep.uncertainty import bands
 from femcreep.uncertainty.actions import action_inputs, sampled_entries
 from femcreep.uncertainty.inputs import has_given_air, sampled_tables, uncertain_inputs
@@ -35,7 +37,8 @@ class Ensemble:
     The constructor refuses bad input, and solves nothing.
     """
 
-    def __init__(self, deck: CheckedDeck, count: int | None) -> None:
+    def __init__(self, deck: CheckedDeck, count: int | None, checked: bool = False) -> None:
+        """If the samples are to be `checked` against the limits, the inputs end with those that only checks read."""
         self.deck = deck
         self.inputs = uncertain_inputs(deck.model) + action_inputs(deck.layout.given)
         with deck.document.located():
@@ -45,6 +48,9 @@ class Ensemble:
                 raise InputError(
                     "no concrete has an uncertain input, nor any load or tendon, so there are no bands", "materials"
                 )
+        self.inputs += checked_inputs(deck.model) if checked else []
+        #: The deck's own strengths, which a solver needs to check the samples, or None if they are not to be checked.
+        self.specified = specified_of(deck.model) if checked else None
         self.count = count or usual_samples(self.inputs)
         fewest = fewest_samples(self.inputs)
         if self.count < fewest:
@@ -117,6 +123,11 @@ class Solved:
         On the day of an event, `before` selects the value before the jump, for all days or for each.
         """
         return np.array([at_days(history, days, before) for history in self._histories])
+
+    @property
+    def findings(self) -> list[list[SampleFinding]]:
+        """Return the findings in service of each solved sample. The solver must have the `specified` strengths."""
+        return [record["in_service"] for record in self._records]
 
     def array(self, name: str) -> Floats:
         """Return a named array of all solved samples, (samples, ...). The solver must list it in its `arrays`."""

@@ -100,11 +100,13 @@ class Simulation(Checkpointed):
         warnings: Iterable[RunWarning] = (),
         mesh: Mesh | None = None,
         like: "Simulation | None" = None,
+        ultimate: bool = True,
     ) -> None:
         """Place the model, plan its steps, and set up its probes and checks.
 
         `warnings` are those from reading the deck. A `mesh` takes the place of the model's own. `like` is a finished
         simulation that differs only in the laws of its concretes; this one takes over its structure and solver.
+        Without `ultimate`, only the limits in service are checked.
         """
         self.stopwatch = Stopwatch()
         structure = with_other_laws(like.structure, model) if like else place(model, self.stopwatch, mesh)
@@ -129,8 +131,8 @@ class Simulation(Checkpointed):
         self.survey = None
         if self.casting and model.casting and model.casting.survey:
             self.survey = place_survey(structure, self.casting, model.casting.survey)
-        #: It is updated by `inspect`, which the samples of a band skip.
-        self.inspection = Inspection(structure, self.members, cracked)
+        #: It is updated by `inspect`, which a case without findings skips.
+        self.inspection = Inspection(structure, self.members, cracked, ultimate)
         self._short_term = ShortTermLoads(structure, self.members, self.inspection)
         self._recorders: dict[str, Checkpointed] = {}
         if self.casting:

@@ -47,6 +47,7 @@ class Options:
     note: Callable[[str], None] = ignore  #: called with each note for the user
     scatter: Workers | None = None  #: the workers that solve the samples, if scatter bands are wanted
     samples: int | None = None  #: the number of samples, or None for the usual number
+    chances: bool = True  #: whether the samples are checked against the limits
     converge: Workers | None = None  #: the workers that solve the finer runs, if discretisation errors are wanted
 
 
@@ -105,11 +106,17 @@ def _step(simulation: Simulation, records: MemberRecords, checkpoints: Checkpoin
 
 def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -> record.Bands | None:
     """Solve the samples and return the bands, or None if too many fail. Their warnings join those of the run."""
+    from femcreep.runs.chances import chances_of_prior
+
     known = {(warning.kind, warning.place) for warning in simulation.warnings()}
     try:
-        solved = ensemble.solve(CaseSolver(workers))
+        solved = ensemble.solve(CaseSolver(workers, specified=ensemble.specified))
         texts = solved.sample_warnings(known) + solved.rough()
-        bands = (solved.days, solved.bands, solved.summary())
+        summary = solved.summary()
+        if ensemble.specified is not None:
+            own = simulation.findings(ensemble.deck.layout.given_names("tendons"))
+            summary["chances"] = chances_of_prior(ensemble.deck.model, solved, own)
+        bands = (solved.days, solved.bands, summary)
     except AnalysisError as error:
         texts = [str(error)]
         bands = None
@@ -173,7 +180,7 @@ def _files_to_write(simulation: Simulation, options: Options) -> str:
     if any(bar.corrosion for bar in model.bars):
         tables += ["corrosion"]
     if options.scatter:
-        tables += ["scatter", "scatter_inputs"]
+        tables += ["scatter", "scatter_inputs"] + ["chances"] * options.chances
     if options.converge:
         tables += ["convergence"]
     if model.is_checked:
@@ -204,7 +211,7 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
     if options.scatter:
         from femcreep.runs.ensemble import Ensemble
 
-        ensemble = Ensemble(deck, options.samples)
+        ensemble = Ensemble(deck, options.samples, options.chances)
     with ExitStack() as stack:
         output = stack.enter_context(OutputFolder(out, _files_to_write(simulation, options), deck.inputs()))
         checkpoints = Checkpoints(output.work, deck.fingerprint())

@@ -1,0 +1,93 @@
+"""The chance of exceeding a limit against closed forms. A lognormal value exceeds L with Φ(ln(median / L) / σ)."""
+
+import csv
+
+import numpy as np
+import pytest
+from decks import ELASTIC, prism
+from pytest import approx
+from scipy.stats import norm
+
+import femcreep
+from femcreep.results.chances import in_words
+from femcreep.uncertainty.chances import Chance, counted, with_unknown
+
+#: This presses the prism's top down by 90 · 100 / 30 000 = 0.3 mm.
+ON_TOP = [{"where": {"y": 100}, "pressure": 90, "from": 28}]
+
+
+def sigma(variation):
+    return np.sqrt(np.log1p(variation**2))
+
+
+def row_of(table, finding):
+    (index,) = np.flatnonzero(table["finding"] == finding)
+    return {name: column[index] for name, column in table.items()}
+
+
+def chances(tables):
+    return femcreep.run(femcreep.build(tables), scatter=True).chances()
+
+
+def test_an_elastic_deflection_has_the_chance_of_its_modulus_everywhere(command, save, tmp_path):
+    tables = prism({"creep": ELASTIC}, 28, loads=ON_TOP, limits={"deflection": 0.35, "camber": 1})
+    status, output = command("run", save(tables), "--scatter", "--jobs", "1")
+    assert status == 0
+    results = femcreep.Results(tmp_path / "out")
+    row = row_of(results.chances(), "deflection")
+    assert row["chance_of_exceeding"] == approx(norm.cdf(np.log(0.3 / 0.35) / sigma(0.15)), abs=1e-3)
+    band = 0.3 * np.exp(sigma(0.15) * norm.ppf([0.05, 0.5, 0.95]))
+    assert [row[f"value_p{p}"] for p in (5, 50, 95)] == approx(band, rel=1e-3)
+    assert row["utilisation_p95"] == approx(band[2] / 0.35, rel=1e-3)
+    assert "about 15 %" in output
+    assert "about 15 %" in (tmp_path / "out/report.html").read_text("utf-8")
+    # The 24 samples cannot show that the camber is never too large.
+    camber = row_of(results.findings(), "camber")
+    assert (camber["chance_of_exceeding"], camber["chance_is"]) == (approx(1 / 24), "at most")
+    with (tmp_path / "out/findings.csv").open(encoding="utf-8") as file:
+        assert next(csv.reader(file))[-4:] == ["verdict", "basis", "chance_of_exceeding", "chance_is"]
+    assert command("run", "deck.toml", "--no-report")[0] == 0
+    assert not (tmp_path / "out/chances.csv").exists()
+    with pytest.raises(femcreep.InputError, match="no chances"):
+        femcreep.Results(tmp_path / "out").chances()
+
+
+@pytest.mark.parametrize(("units", "megapascals"), [("mm-N", 1), ("in-kip", 6.894757)])
+def test_the_specified_strength_stays_and_the_tensile_strength_varies(units, megapascals):
+    """The prism is pressed by 17 MPa on day 28, against 0.6 fck = 18 MPa, and then pulled by 2.5 against fctm = 3."""
+    scatter = {"creep": 0, "modulus": 0, "humidity": 0}
+    concrete = {"grade": "C30/37", "fctm": "3 MPa", "cement": "N", "humidity": 60, "scatter": scatter}
+    loads = [
+        {"where": {"x": 300}, "pressure": "17 MPa", "from": 28, "until": 28.001},
+        {"where": {"x": 300}, "pressure": "-2.5 MPa", "from": 28.001},
+    ]
+    tables = prism(concrete | {"creep": {"law": "ec2-2004"}}, 28.001, loads=loads) | {"units": units}
+    tables["materials"] = {"concrete": tables["materials"]["concrete"]}
+    table = chances(tables)
+    compression = row_of(table, "compression")
+    assert compression["limit"] * megapascals == approx(18)
+    assert [compression["utilisation_p5"], compression["utilisation_p95"]] == approx([17 / 18] * 2, rel=1e-4)
+    assert compression["chance_is"] == "at most"
+    assert row_of(table, "tension")["chance_of_exceeding"] == approx(norm.cdf(np.log(2.5 / 3) / sigma(0.18)), abs=2e-3)
+
+
+def test_no_count_of_samples_gives_a_chance_of_zero_or_one():
+    assert counted(0, 59) == (approx(0.05, abs=1e-3), "at most")
+    assert counted(59, 59) == (approx(0.95, abs=1e-3), "at least")
+    assert with_unknown(Chance(0.1, "about"), 0.05) == (approx(0.15), "at most")
+    assert with_unknown(Chance(0.1, "about"), 1) == (0.1, "at least")
+    assert with_unknown(Chance(0.02, "at most"), 1) is None
+
+
+@pytest.mark.parametrize(
+    ("chance", "qualifier", "words"),
+    [
+        (0.0201, "at most", "at most 3 %"),
+        (0.02, "at most", "at most 2 %"),
+        (0.0004, "about", "about 0.04 %"),
+        (0.999, "at least", "at least 99.9 %"),
+        (0.979, "at least", "at least 97 %"),
+    ],
+)
+def test_a_bound_is_rounded_outwards(chance, qualifier, words):
+    assert in_words({"chance": chance, "qualifier": qualifier}) == words
