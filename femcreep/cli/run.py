@@ -36,14 +36,17 @@ if TYPE_CHECKING:
 def _summarise_scatter(file: "ResultFile") -> None:
     """Print each probe's band on the last day, and the deviations of the inputs."""
     from femcreep.base.units import rounded
-    from femcreep.results.bands import final_bands
+    from femcreep.results.bands import final_bands, widest_camber_band
 
     scatter = file.summary["scatter"]
     say(f"Scatter at the end, from {scatter['samples']} samples:")
     rows = [
         [band.probe, *(rounded(level) for level in band.levels), band.unit, band.cause] for band in final_bands(file)
     ]
-    table([["", "5 %", "50 %", "95 %", "", "matters most"], *rows])
+    if rows:
+        table([["", "5 %", "50 %", "95 %", "", "matters most"], *rows])
+    if casting := widest_camber_band(file):
+        say(casting)
     table([["input", "deviation", "", "source"], *(list(entry.values()) for entry in scatter["inputs"])], left=True)
 
 

@@ -122,6 +122,10 @@ class Panel:
         style = Style(stroke=colour, width=1.1) if hollow else Style(fill=colour)
         self.marks.append(Mark("points", _runs(x, y), style, label, radius))
 
+    def bars(self, x: Floats, low: Floats, high: Floats, label: str = "", colour: str = BLACK) -> None:
+        """Add an upright stroke from `low` to `high` at each x."""
+        self.line(np.repeat(x, 3), np.c_[low, high, np.full(len(x), np.nan)].ravel(), label, colour, width=1.1)
+
     def band(self, x: Any, low: Any, high: Any, label: str, colour: str, opacity: float = 0.25) -> None:
         """Shade the area between two lines."""
         loops = [np.r_[run[:, :2], run[::-1, ::2]] for run in _runs(x, low, high)]

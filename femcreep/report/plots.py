@@ -33,6 +33,8 @@ def _casting(file: ResultFile) -> Chart:
         order = np.argsort(levels["x"])
         panel.line(station(levels["x"][order]), length(levels["above_profile"][order]).round(6), label)
     table = queries.casting_table(file)
+    if "camber_p5" in table:
+        panel.bars(station(table["x"]), length(table["camber_p5"]), length(table["camber_p95"]), "formwork, 5 to 95 %")
     panel.points(station(table["x"]), length(table["camber"]).round(6), "formwork", radius=3, hollow=True)
     return Chart([panel])
 

@@ -293,9 +293,12 @@ class Tables:
         length = self._shown["length"]
         station = self._shown["station"]
         digits = 3 if length.name == "in" else 2
+        headings = {key: key.capitalize() for key in ("profile", "camber", "formwork")}
+        headings |= {"camber_p5": "Camber, 5 %", "camber_p95": "Camber, 95 %"}
         levels = [
-            numbers(key.capitalize(), length, table[key], digits, 1.5 / length.factor)
-            for key in ("profile", "camber", "formwork")
+            numbers(heading, length, table[key], digits, 1.5 / length.factor)
+            for key, heading in headings.items()
+            if key in table
         ]
         stations = numbers("Station", station, table["x"], 4, 1.5 / station.factor)
         return [words("Part", table["part"]), stations, times("Cast", table["cast"]), *levels]

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from femcreep.base.display import Display
 from femcreep.results import queries
 from femcreep.results.result_file import ResultFile
@@ -32,3 +34,15 @@ def final_bands(file: ResultFile) -> list[FinalBand]:
             cause = f"{scatter['inputs'][shares.index(largest)]['input']}, {100 * largest:.0f} %"
         bands.append(FinalBand(probe["name"], levels, unit.name, cause))
     return bands
+
+
+def widest_camber_band(file: ResultFile) -> str | None:
+    """Return a sentence on the joint of the casting table whose band is widest, or None if that table has no bands."""
+    if not file.has("femcreep/casting/bands"):
+        return None
+    table = queries.casting_table(file)
+    shown = Display(file.units)
+    joint = int(np.argmax(table["camber_p95"] - table["camber_p5"]))
+    low, high = (shown["length"].text(float(table[key][joint]), 3) for key in ("camber_p5", "camber_p95"))
+    place = f"'{table['part'][joint]}' at {shown['station'].text(float(table['x'][joint]))}"
+    return f"The casting table is least certain for {place}: its camber is {low} to {high}, from 5 to 95 %"

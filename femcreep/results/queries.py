@@ -230,11 +230,18 @@ def _casting(file: ResultFile) -> tuple[Table, Floats, Floats]:
         "camber": when_set - final,
         "formwork": profile + when_set - final,
     }
+    if file.has("femcreep/casting/bands"):
+        cambers = dict(zip(("p5", "p50", "p95"), file.read("femcreep/casting/bands").T, strict=True))
+        table |= {f"camber_{key}": camber for key, camber in cambers.items()}
+        table |= {f"formwork_{key}": profile + camber for key, camber in cambers.items()}
     return table, times, displacements - final
 
 
 def casting_table(file: ResultFile) -> Table:
-    """Return each joint's `part`, station `x`, day `cast`, drawn `profile`, `camber` and level of the `formwork`."""
+    """Return each joint's `part`, station `x`, day `cast`, drawn `profile`, `camber` and level of the `formwork`.
+
+    A run with scatter adds the percentiles of the last two, such as `camber_p5` and `formwork_p95`.
+    """
     return _casting(file)[0]
 
 

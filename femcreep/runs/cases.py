@@ -9,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from femcreep.base import VERSION, cores
 from femcreep.base.arrays import Floats
 from femcreep.base.errors import AnalysisError, InputError, explain, naming
@@ -24,6 +26,8 @@ from femcreep.structure.placing import LAW_KEYS
 
 #: A record of format 2 may have `findings`, `in_service` and `arrays`. One of format 1 has none, and is read too.
 CASE_FORMAT = 2
+#: This array is recorded only if it is asked for. It is `CastingLevels.history`, in mm, and its length varies.
+JOINT_HISTORY = "casting/history"
 #: The outcome of a case is its record, or the message of its failure.
 Outcome = dict[str, Any] | str
 #: A Dask worker may have several threads, but gmsh and numba's threads serve a whole process.
@@ -43,6 +47,7 @@ class Task:
     findings: bool = False  #: whether to check the limits, which also solves any short-term loads
     #: For a sample that is checked in service, the deck's own strengths by the name of each concrete.
     specified: dict[str, Specified] | None = None
+    arrays: tuple[str, ...] = ()  #: the names of the arrays that its record must have
 
 
 def _apart_from_laws(deck: CheckedDeck) -> str:
@@ -74,7 +79,7 @@ def _step(simulation: Simulation, deck: CheckedDeck, inspected: bool) -> str | N
 def _arrays(simulation: Simulation) -> dict[str, Floats]:
     """Return the named arrays that a record holds beside its probes, in the deck's units.
 
-    Each has one shape in all cases that differ only in their values.
+    All but `JOINT_HISTORY` have one shape in all cases that differ only in their values.
     """
     arrays = {}
     if casting := simulation.casting:
@@ -82,6 +87,8 @@ def _arrays(simulation: Simulation) -> dict[str, Floats]:
         arrays["casting/when_set"] = casting.when_set / millimetres
         arrays["casting/times"] = casting.rows[:, 0]
         arrays["casting/movements"] = casting.rows[:, 1:] / millimetres
+        if casting.history is not None:
+            arrays[JOINT_HISTORY] = np.array(casting.history)
     return arrays
 
 
@@ -107,6 +114,8 @@ def solve_case(task: Task) -> dict[str, Any]:
         with blas_threads(many=False):
             with deck.located():
                 simulation = Simulation(model, deck.warnings, like=like, ultimate=task.specified is None)
+            if simulation.casting and JOINT_HISTORY in task.arrays:
+                simulation.casting.history = []
             stopped = _step(simulation, deck, task.findings or task.specified is not None)
             groups = deck.layout.given_names("tendons")
             findings: dict[str, Any] = {"findings": simulation.findings(groups)} if task.findings else {}
@@ -201,7 +210,7 @@ class CaseSolver:
             document = replace(deck.document, folder=None)  # type: ignore[arg-type]
             files = {name: path.read_bytes() for name, path in deck.files.items()}
             is_remote = self.workers.scheduler is not None
-            yield number, Task(document, files, VERSION, is_remote, self.findings, self.specified)
+            yield number, Task(document, files, VERSION, is_remote, self.findings, self.specified, self.arrays)
 
     def solve(self, cases: list[Callable[[], Document]]) -> list[Outcome]:
         """Return the outcome of each case, in their order.

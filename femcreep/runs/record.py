@@ -32,6 +32,7 @@ class Bands(NamedTuple):
     days: Floats  #: (rows,)
     percentiles: Floats  #: the percentiles 5, 50 and 95, (rows, probes, 3)
     summary: dict[str, Any]
+    cambers: Floats | None = None  #: the same percentiles of the casting table's cambers, (joints, 3)
 
 
 def geometry_of(simulation: Simulation) -> Arrays:

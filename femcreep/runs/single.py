@@ -106,6 +106,7 @@ def _step(simulation: Simulation, records: MemberRecords, checkpoints: Checkpoin
 
 def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -> record.Bands | None:
     """Solve the samples and return the bands, or None if too many fail. Their warnings join those of the run."""
+    from femcreep.runs.casting_bands import camber_bands
     from femcreep.runs.chances import chances_of_prior
 
     known = {(warning.kind, warning.place) for warning in simulation.warnings()}
@@ -116,7 +117,9 @@ def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -
         if ensemble.specified is not None:
             own = simulation.findings(ensemble.deck.layout.given_names("tendons"))
             summary["chances"] = chances_of_prior(ensemble.deck.model, solved, own)
-        bands = (solved.days, solved.bands, summary)
+        cambers, rough = camber_bands(solved, simulation.casting.day) if simulation.casting else (None, [])
+        texts += rough
+        bands = (solved.days, solved.bands, summary, cambers)
     except AnalysisError as error:
         texts = [str(error)]
         bands = None
@@ -156,6 +159,8 @@ def _write(
     tables = tables | drawings | calculation_tables(calculations)
     if bands:
         tables |= {"scatter/times": bands.days, "scatter/bands": bands.percentiles}
+        if bands.cambers is not None:
+            tables["casting/bands"] = bands.cambers
         summary["scatter"] = bands.summary
     frames = (record.upgraded(frame, simulation, records) for frame in checkpoints.frames(stored))
     write_results(folder / RESULTS, geometry, frames, tables, deck.document.toml(), summary)
