@@ -1,6 +1,9 @@
-"""Compare femcreep with measured beams, and the code laws with Le Roy's creep tests. See docs/validation.md.
+"""Compare femcreep with measured beams, heat and drying, and the code laws with Le Roy's creep tests.
+
+See docs/validation.md.
 
 scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
+scripts/benchmark validate --heat [--measured FOLDER]
 scripts/benchmark validate --bands [--samples N] [--jobs N] [--only NUMBER ...]
 """
 
@@ -12,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, comparison, forecasts
+from validation import basic_creep, comparison, forecasts, heat_and_drying
 from validation.beams import beam_tests
 
 
@@ -24,7 +27,13 @@ def main() -> None:
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="only these tests")
     parser.add_argument("--bands", action="store_true", help="test the bands instead, which takes far longer")
     parser.add_argument("--samples", type=int, help="for each beam's band")
+    parser.add_argument("--heat", action="store_true", help="compare only heat and drying")
+    parser.add_argument("--measured", type=Path, metavar="FOLDER", help="holds the measurements that have no licence")
     options = parser.parse_args()
+    if options.heat or not (options.bands or options.only):
+        heat_and_drying.compare(options.measured, options.out)
+    if options.heat:
+        return
     tests = [test for test in beam_tests() if not options.only or test.number in options.only]
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         if options.bands:

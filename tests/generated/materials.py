@@ -1,6 +1,7 @@
 """Random concretes, and the steels."""
 
 import math
+from copy import deepcopy
 
 from .geometry import web
 from .structure import face
@@ -79,6 +80,16 @@ def modernise(dice, material):
         material["temperature"] = dice.pick(10, 30)
 
 
+#: The heat by the default law, and by each kind of calorimeter.
+CURVES = (
+    {},
+    {"adiabatic": [[0, 20], [0.2, 22], [1, 45], [3, 54], [7, 56]], "final_rise": 38},
+    {"adiabatic_rise": [[0, 0], [0.5, 15], [2, 33], [14, 38]], "tested_at": 18},
+    {"isothermal": [[0.02, 9], [0.2, 20], [1, 180], [7, 310]], "tested_at": 23, "counts_from": 0.04, "final_heat": 360},
+    {"isothermal_flow": [[0, 0.5], [0.4, 3], [1, 1], [3, 0.2], [7, 0]], "tested_at": 20},
+)
+
+
 def expose(dice, tables):
     """Drying or hydration in a concrete that follows a code, and a climate for it."""
     concretes = [tables["materials"][part["material"]] for part in tables["parts"]]
@@ -92,6 +103,8 @@ def expose(dice, tables):
         climates += ({"seasons": {"humidity": 15, "wettest": 40}},)
     else:
         concrete |= {"hydration": {"placed_at": 15}, "cement_content": 300, "conductivity": 2.2, "specific_heat": 950}
+        # The choice takes no throw of the dice, so that each seed keeps the rest of its deck.
+        concrete["hydration"] |= deepcopy(CURVES[len(concrete) % len(CURVES)])
         climates = {"temperature": 8, "heat_transfer": 20}, {"struck": 2, "formwork": 3}
         climates += ({"temperature_history": [[10, 20], [50, 5]], "seasons": {"temperature": 6, "warmest": 100}},)
     if dice.chance(0.7):

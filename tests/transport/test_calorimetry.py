@@ -106,6 +106,7 @@ def test_thousands_of_noisy_rows_in_hours_and_fahrenheit(tmp_path):
         ("isothermal", "heat_cal_per_g", 4.184),
         ("isothermal", "Heat, Btu/lb", 2.326),
         ("isothermal_flow", "heat_flow_W_per_g", 1000),
+        ("isothermal_flow", "HEAT_FLOW_MW_PER_G", 1),
         ("isothermal_flow", "Wärmestrom [mW/g]", 1),
         ("isothermal_flow", "Rate (J/g/h)", 1 / 3.6),
         ("isothermal_flow", "Rate [J/(g·h)]", 1 / 3.6),

@@ -20,6 +20,8 @@ TIME_OR_HOURS = "時間|시간"
 HEAT = r"(?:[km]?J|[mµu]?W|k?cal|Btu|BTU)"
 #: This matches a unit of heat or of heat flow per mass, such as "J/g", "mW/g" or "cal/g/h".
 HEAT_PER_MASS = rf"{HEAT}/(?:k?g|lb)(?:/(?:h|hr|s))?"
+#: No calorimeter reads megawatts per gram, so these units mean the same in any letter case.
+_HEAT_IN_ANY_CASE = re.compile(r"(?i)\b(?:k?j|m?w|k?cal)/k?g\b")
 _SYMBOLS = {"tau", *" ".join(known.SYMBOLS.values()).split()}
 
 
@@ -45,7 +47,8 @@ def plain(text: str) -> str:
     if text.isupper():  # In a heading that is all capitals, M and S stand for metres and seconds.
         text = re.sub(r"(?<=/)M\b|(?<=[\[(])[MS](?=[\])])|(?<=[A-Z]{2} )S$", lambda unit: unit[0].lower(), text)
     text = re.sub(rf"\b({HEAT})[ ·*.]?(k?g)\^?-1(?!\d)", r"\1/\2", text)
-    return re.sub(r"(?i) per | ?/ ?", "/", text).strip()
+    text = re.sub(r"(?i) per | ?/ ?", "/", text).strip()
+    return _HEAT_IN_ANY_CASE.sub(lambda unit: unit[0].lower().replace("j", "J").replace("w", "W"), text)
 
 
 def unit_of(text: str, dimension: Dimension, bare: float) -> Unit:
