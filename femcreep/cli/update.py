@@ -39,7 +39,7 @@ def update(
     )
     rows = [
         [probe["name"], *(rounded(value, 4) for value in (*before, *after)), probe["unit"]]
-        for probe, before, after in zip(prior.probes, prior.bands[-1], posterior.bands[-1], strict=True)
+        for probe, before, after in zip(prior.probes, posterior.before[-1], posterior.bands[-1], strict=True)
     ]
     table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
     say("Factors on the deck's values; for humidity, points to add:")
@@ -53,9 +53,5 @@ def update(
     ]
     table([["", "most likely", "5 %", "95 %", "deviation before"], *rows])
     say(f"For the most likely concrete, put these keys in place of the deck's:\n\n{study.block(posterior)}")
-    say(
-        "The new bands take the shape of each law's curve as true, so far past the readings they are too narrow. On "
-        "real creep tests, forecasts from the first 28 days were often 10 % and at worst 30 % off, outside their bands."
-    )
     warn(list(dict.fromkeys([*posterior.warnings, *study.warnings])))
     say(f"Wrote {out}: forecast.csv, forecast.png, forecast.toml")
