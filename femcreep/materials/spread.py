@@ -35,6 +35,9 @@ class Uncertainty(Spec):
 
     creep: Variation | None = Field(None, description="Coefficient of variation, such as 0.2")
     shrinkage: Variation | None = Field(None, description="Coefficient of variation")
+    shape: Annotated[Ratio, Field(ge=0, le=3)] | None = Field(
+        None, description="Factor on the error that an update allows in the curves of creep and shrinkage"
+    )
     modulus: Variation | None = Field(None, description="Coefficient of variation")
     tensile_strength: Variation | None = Field(None, description="Coefficient of variation")
     strength: Annotated[float, Field(ge=0, le=30), measured_in(STRESS)] | None = Field(

@@ -137,8 +137,11 @@ class Probe(Placed):
     relative_error: Annotated[q.Ratio, Field(gt=0, le=1)] | None = Field(
         None, description="The standard deviation of one reading, as a fraction of that reading"
     )
+    drift: Annotated[float, Field(ge=0)] | None = Field(
+        None, description="The standard deviation of a further error that changes slowly, as a logger's does"
+    )
 
-    @field_validator("error", mode="before", json_schema_input_type=float | str)
+    @field_validator("error", "drift", mode="before", json_schema_input_type=float | str)
     @classmethod
     def _an_error_in_that_unit(cls, error: object, info: ValidationInfo) -> object:
         dimension = _dimension_of(info.data.get("quantity"))
@@ -176,7 +179,9 @@ class Probe(Placed):
         if self.what.field != "displacement":
             self.refuse("applies only to a displacement", "relative_to")
         if not self.measured:
-            self.refuse("needs `measured`", "error", "relative_error")
+            self.refuse("needs `measured`", "error", "relative_error", "drift")
+        if not (self.error or self.relative_error):
+            self.refuse("needs `error` or `relative_error`", "drift")
         if self.name.lower() == "time":
             raise InputError("'time' is the first column of history.csv; choose another name", "name")
         return self

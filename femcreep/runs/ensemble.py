@@ -28,7 +28,7 @@ from femcreep.uncertainty.surrogate import PolynomialSurrogate, fewest_samples, 
 #: If more than this share of the samples fail, those that are left cannot give a band.
 MOST_FAILED = 0.25
 #: No result depends on these keys of a probe. Samples leave them out, so stored ones stay valid as readings are added.
-READINGS = ("measured", "error", "relative_error")
+READINGS = ("measured", "error", "relative_error", "drift")
 
 
 class Ensemble:

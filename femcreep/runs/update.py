@@ -74,6 +74,10 @@ class Forecast:
         """Return the most likely sample, (inputs,)."""
         return self.updating.best
 
+    def equivalent(self, day: float) -> Floats:
+        """Return the `samples` with the laws' error on this `day` put into their factors on creep and shrinkage."""
+        return self.updating.equivalent(self.posterior, day)
+
     def draws(self, histories: Floats, rows: Ints, before: bool = False) -> Floats:
         """Return joint draws (n, rows, columns) of any results, with the laws' error; or those `before` the update.
 
@@ -225,7 +229,9 @@ class Update:
         probes = list[dict[str, Any]]()
         for number, (probe, spec) in enumerate(zip(prior.probes, deck.model.probes, strict=True)):
             tables.append({"time": prior.days})
-            for prefix, levels in [("prior_", result.before), ("", result.bands)] if result else [("prior_", prior.bands)]:
+            for prefix, levels in (
+                [("prior_", result.before), ("", result.bands)] if result else [("prior_", prior.bands)]
+            ):
                 tables[-1] |= {f"{prefix}p{p}": levels[:, number, n] for n, p in enumerate(bands.PERCENTILES)}
             size = SYSTEMS[deck.model.units].size(spec.what.dimension)
             probes.append(probe | {"measured": [(day, value / size) for day, value in spec.measured or ()]})

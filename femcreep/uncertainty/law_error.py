@@ -78,6 +78,7 @@ class _Curve(NamedTuple):
     number: int  #: the number of the input
     rates: Floats  #: g + c in each step, (steps, numbers)
     walks: Floats  #: the growth of W in each step, (steps, numbers)
+    growth: Floats  #: the absolute growth of the results that set the clock, (steps,)
 
 
 def _curve(number: int, days: Floats, growth: Floats, share: float, sizes: Sizes) -> _Curve:
@@ -96,7 +97,7 @@ def _curve(number: int, days: Floats, growth: Floats, share: float, sizes: Sizes
     rates = np.c_[sizes.rate * hats @ root, sizes.stage * in_stage]
     walks = sizes.walk / np.sqrt(SPACING) * np.diff(np.clip(times[:, None] - knots[:-1], 0, SPACING), axis=0)
     both = share * block_diag(rates, walks)
-    return _Curve(number, both[: len(rates)], both[len(rates) :])
+    return _Curve(number, both[: len(rates)], both[len(rates) :], growth)
 
 
 class LawError:
@@ -114,6 +115,15 @@ class LawError:
                 self._curves.append(_curve(number, days, growth, share, sizes))
         #: The input that each of the standard normal numbers belongs to, (numbers,).
         self.owners = np.array([curve.number for curve in self._curves for _ in curve.rates.T], int)
+
+    def relative(self, numbers: Floats, row: int, inputs: int) -> Floats:
+        """Return e over S (n, inputs) in a typical result, on the day of this `row`, for some `numbers` (n, k)."""
+        errors = np.zeros((len(numbers), inputs))
+        for curve in self._curves:
+            growth = curve.growth[:row]
+            shape = growth @ curve.rates[:row] + (growth.cumsum() - growth / 2) @ curve.walks[:row]
+            errors[:, curve.number] = numbers[:, self.owners == curve.number] @ shape / (growth.sum() or 1)
+        return errors
 
     def shapes(self, slopes: Floats) -> Floats:
         """Return e (days, numbers) for a unit of each normal number, in a result with the `slopes` (inputs, days)."""

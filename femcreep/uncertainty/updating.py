@@ -14,7 +14,7 @@ from femcreep.base.arrays import Floats
 from femcreep.uncertainty import bands
 from femcreep.uncertainty.inputs import UncertainInput
 from femcreep.uncertainty.law_error import LawError, Sizes, sensitivities, share_of
-from femcreep.uncertainty.posterior import SAMPLES, Misfit, Normal, Prior, most_likely, posterior
+from femcreep.uncertainty.posterior import LARGEST, SAMPLES, Misfit, Normal, Prior, most_likely, posterior
 from femcreep.uncertainty.readings import Gauge, Readings
 from femcreep.uncertainty.surrogate import PolynomialSurrogate
 
@@ -196,6 +196,17 @@ class Updating:
     def shapes(self, surrogate: PolynomialSurrogate, sample: Floats) -> Floats:
         """Return the shapes (days, numbers) of the laws' error in the history of a `surrogate`, at a `sample`."""
         return self._law.shapes(sensitivities(self._inputs, surrogate, sample))
+
+    def equivalent(self, draws: Draws, day: float) -> Floats:
+        """Return samples (n, inputs) whose factors on creep and shrinkage include the laws' error on this `day`."""
+        row = int(np.searchsorted(self.days, day, side="right").clip(1)) - 1
+        relative = self._law.relative(draws.numbers, row, len(self._inputs))
+        samples = draws.samples.copy()
+        for number in np.unique(self._law.owners):
+            uncertain = self._inputs[number]
+            factors = uncertain.value(samples[:, number]) + relative[:, number] * uncertain.value(self.best[number])
+            samples[:, number] = np.log(np.maximum(factors, 1 / LARGEST)) / uncertain.sigma
+        return samples
 
     def last_scatter(self, surrogate: PolynomialSurrogate, draws: Draws) -> float:
         """Return the standard deviation of some `draws` of the last value in the history of a `surrogate`."""

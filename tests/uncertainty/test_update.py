@@ -42,7 +42,7 @@ def test_one_reading_of_an_elastic_prism_against_quadrature(command, save, tmp_p
 def test_it_finds_a_known_concrete_and_its_keys_can_be_pasted(command, save, tmp_path):
     """The readings are those of the law's closed form, with 1.4 times the creep and 0.9 times the modulus."""
     rows = np.c_[DAYS, -3000 * (1 / 27_000 + 1.4 * 6e-5 * (1 - np.exp(-0.03 * (DAYS - 28))))].tolist()
-    tables = gauged({"creep": CREEPING}, rows, relative_error="0.2 %")
+    tables = gauged({"creep": CREEPING, "scatter": {"shape": 0}}, rows, relative_error="0.2 %")
     status, output = command("update", save(tables), "-j", 1)
     block = (tmp_path / "out/forecast.toml").read_text("utf-8")
     truth = -3000 * (1 / 27_000 + 1.4 * 6e-5)
@@ -55,8 +55,9 @@ def test_it_finds_a_known_concrete_and_its_keys_can_be_pasted(command, save, tmp
     assert solve(tables).probe("gauge") == approx(truth, rel=3e-3)
 
     # Further readings need no further samples, and those that nothing explains leave no forecast in place.
+    tables = gauged({"creep": CREEPING, "scatter": {"shape": 0}}, [*rows, [60, -0.1]], error=0.001)
     kept = sorted((tmp_path / "out/cases").iterdir())
-    status, output = command("update", save(gauged({"creep": CREEPING}, [*rows, [60, -0.1]], error=0.001)), "-j", 1)
+    status, output = command("update", save(tables), "-j", 1)
     assert (status, "no sample explains the readings" in output, "on day 60" in output) == (1, True, True)
     assert sorted((tmp_path / "out/cases").iterdir()) == kept
     assert not (tmp_path / "out/forecast.csv").exists()
@@ -108,7 +109,7 @@ def test_bad_readings_are_refused(command, save, tmp_path, rows, keys, words):
 def test_the_updated_band_holds_a_true_concrete_nine_times_in_ten():
     """Each truth is drawn from the prior and solved. Its first four weeks are read with noise."""
     bar = {"name": "bar", "material": "steel", "diameter": 16, "points": [[0, 50, 0], [300, 50, 0]], "element": "truss"}
-    tables = prism(SHRINKING, 1e4, loads=PRESSURE, bars=[bar])
+    tables = prism(SHRINKING | {"scatter": {"shape": 0}}, 1e4, loads=PRESSURE, bars=[bar])
     tables["time"]["accuracy"], tables["probes"] = 2, tables["probes"][:1]
     ensemble = Ensemble(femcreep.build(tables)._checked, None)
     solver = CaseSolver(Workers())
