@@ -3,6 +3,7 @@
 import math
 from copy import deepcopy
 
+from .case import Dice
 from .geometry import web
 from .structure import face
 
@@ -103,8 +104,8 @@ def expose(dice, tables):
         climates += ({"seasons": {"humidity": 15, "wettest": 40}},)
     else:
         concrete |= {"hydration": {"placed_at": 15}, "cement_content": 300, "conductivity": 2.2, "specific_heat": 950}
-        # The choice takes no throw of the dice, so that each seed keeps the rest of its deck.
-        concrete["hydration"] |= deepcopy(CURVES[len(concrete) % len(CURVES)])
+        # The choice has dice of its own, so that each seed keeps the rest of its deck.
+        concrete["hydration"] |= deepcopy(Dice(repr(tables["parts"])).pick(*CURVES))
         climates = {"temperature": 8, "heat_transfer": 20}, {"struck": 2, "formwork": 3}
         climates += ({"temperature_history": [[10, 20], [50, 5]], "seasons": {"temperature": 6, "warmest": 100}},)
     if dice.chance(0.7):
