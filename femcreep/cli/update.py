@@ -17,11 +17,13 @@ def update(
 ) -> None:
     """Narrow the bands by measurements, and forecast the rest of the life.
 
-    A probe gives its `measured` readings, and their `error` or `relative_error`.
+    A probe gives its `measured` readings, and their `error` or `relative_error`. The levels in `casting.survey`
+    also correct the casting table.
     """
     import numpy as np
 
     from femcreep.base.units import SYSTEMS, rounded
+    from femcreep.cli.casting import say_corrected_casting
     from femcreep.deck.checked import CheckedDeck
     from femcreep.runs.cases import Workers
     from femcreep.runs.update import Update
@@ -41,7 +43,8 @@ def update(
         [probe["name"], *(rounded(value, 4) for value in (*before, *after)), probe["unit"]]
         for probe, before, after in zip(prior.probes, posterior.before[-1], posterior.bands[-1], strict=True)
     ]
-    table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
+    if rows:
+        table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
     say("Factors on the deck's values; for humidity, points to add:")
     rows = [
         [
@@ -53,5 +56,9 @@ def update(
     ]
     table([["", "most likely", "5 %", "95 %", "deviation before"], *rows])
     say(f"For the most likely concrete, put these keys in place of the deck's:\n\n{study.block(posterior)}")
+    if study.casting:
+        say_corrected_casting(study.casting)
     warn(list(dict.fromkeys([*posterior.warnings, *study.warnings])))
-    say(f"Wrote {out}: forecast.csv, forecast.png, forecast.toml")
+    names = ["corrected_casting.csv", "corrected_casting.png"] * bool(study.casting)
+    names += ["forecast.csv", "forecast.png"] * bool(prior.probes)
+    say(f"Wrote {out}: {', '.join([*names, 'forecast.toml'])}")

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from femcreep.base.arrays import Flags, Floats, Ints
+from femcreep.base.display import Display
 from femcreep.base.errors import InputError, Problem, Problems, suggest
 from femcreep.model.survey import Level, Survey
-from femcreep.postprocessing.casting import AFTER, BEFORE, BEFORE_THE_POUR, CastingLevels
+from femcreep.postprocessing.casting import AFTER, BEFORE, BEFORE_THE_POUR, CastingLevels, Mark
 from femcreep.structure.structure import Structure
 
 #: A station names a joint if it is within so many mm of it, as one that is rounded to centimetres or inches is.
 NEAR = 15.0
+#: A joint within so many mm of its profile or of the deck's table is never taken for a slip of the datum or the unit.
+FAR = 200.0
+#: Beyond that, a reading is refused at once if it misses the profile by this share of the structure's extent.
+STEEP = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,17 +33,19 @@ class SurveyedLevels:
     errors: Floats  #: the standard deviation of each reading alone
     is_formwork: Flags  #: whether it was taken on the formwork, before the joint's own pour
     is_unsure: Flags  #: whether it stands alone on a day with events, and does not say when it was taken
-    is_cast: Flags  #: whether each joint had been cast by the last reading, (marks,)
+    cast_parts: Flags  #: whether each part had been cast by the last reading, (parts,)
+    is_cast: Flags  #: the same for each joint, (marks,)
 
     def place(self, number: int) -> str:
         """Return the words by which a message names a reading."""
         source = self.spec.levels[number].source
         return f"line {source[1]} of {source[0]}" if source else f"reading {number + 1} of the survey"
 
-    def covariance(self) -> Floats:
-        """Return the covariance (readings, readings) of the errors in mm². A round is all readings of one moment."""
-        same_round = (self.days == self.days[:, None]) & (self.moments == self.moments[:, None])
-        return np.asarray(np.diag(self.errors**2) + self.spec.benchmark_error**2 * same_round)
+    def shared_errors(self) -> Floats:
+        """Return the deviation (readings, rounds) in mm that each reading shares with all others of its moment."""
+        rounds = np.unique(np.c_[self.days, self.moments], axis=0, return_inverse=True)[1].ravel()
+        shared = self.spec.benchmark_error * np.eye(rounds.max() + 1)[rounds]
+        return shared[:, shared.any(axis=0)]
 
 
 def _joint(structure: Structure, casting: CastingLevels, reading: Level) -> int:
@@ -102,6 +109,18 @@ def _refuse_day(structure: Structure, casting: CastingLevels, reading: Level, jo
         raise InputError(f"{reading.day:g} is after the end of the analysis on day {structure.calendar.end:g}", "day")
 
 
+def _height(structure: Structure, mark: Mark, reading: Level, datum: float, farthest: float) -> float:
+    """Return a reading's height above the profile in mm, and refuse one beyond the `farthest` that is credible."""
+    key = "above_profile" if reading.level is None else "level"
+    height = getattr(reading, key) - (datum + mark.point[1] if key == "level" else 0)
+    if abs(height) > farthest:
+        far = Display(structure.units, internal=True)["station"].text(abs(height))
+        advice = "the survey's `datum`, which is the height of y = 0" if key == "level" else "give a height as `level`"
+        side = "above" if height > 0 else "below"
+        raise InputError(f"puts its joint {far} {side} the drawn profile; check its unit, and {advice}", key)
+    return float(height)
+
+
 def _located(problem: Problem, reading: Level, number: int) -> Problem:
     """Return a fault of a reading with its line in the survey's file, or else with its key in the deck."""
     if reading.source:
@@ -115,15 +134,19 @@ def place_survey(structure: Structure, casting: CastingLevels, spec: Survey) -> 
     Of several readings of one joint on one day that do not say `when`, the first is taken before that day's events.
     """
     model = structure.model
-    cast = np.array([model.parts[mark.part].cast for mark in casting.marks])
+    if not casting.marks:
+        raise InputError("has no joint to survey, as no part is of concrete; give `parts`", "casting")
     pours = sorted({part.cast for part in model.parts})
     stressings = sorted({day for tendon in model.tendons for day, _ in tendon.jackings})
     problems = Problems()
     rows = []
+    heights = []
+    extent = np.ptp([mark.point for mark in casting.marks], axis=0).max()
     for number, reading in enumerate(spec.levels):
         try:
             joint = _joint(structure, casting, reading)
             _refuse_day(structure, casting, reading, joint)
+            heights.append(_height(structure, casting.marks[joint], reading, spec.datum, max(FAR, STEEP * extent)))
             rows.append((joint, _moment(reading, pours, stressings)))
         except InputError as error:
             problems += [_located(problem, reading, number) for problem in error.problems]
@@ -138,12 +161,12 @@ def place_survey(structure: Structure, casting: CastingLevels, spec: Survey) -> 
         if reading.when is None and reading.day in {*structure.calendar.days, *pours}:
             is_unsure[number] = counts[pair] == 1
             moments[number] = BEFORE if counts[pair] > 1 and firsts[pair] == number else AFTER
-    heights = [
-        reading.above_profile if reading.level is None else reading.level - spec.datum - casting.marks[joint].point[1]
-        for reading, joint in zip(spec.levels, joints, strict=True)
-    ]
     errors = np.array([reading.error or spec.error for reading in spec.levels])
-    is_formwork = (days == cast[joints]) & (moments != AFTER)
+    cast = np.array([part.cast for part in model.parts])
+    owners = np.array([mark.part for mark in casting.marks])
+    is_formwork = (days == cast[owners[joints]]) & (moments != AFTER)
     today = days.max()
-    is_cast = (cast < today) | ((cast == today) & (moments[days == today] == AFTER).any())
-    return SurveyedLevels(spec, joints, days, moments, np.array(heights), errors, is_formwork, is_unsure, is_cast)
+    cast_parts = (cast < today) | ((cast == today) & (moments[days == today] == AFTER).any())
+    return SurveyedLevels(
+        spec, joints, days, moments, np.array(heights), errors, is_formwork, is_unsure, cast_parts, cast_parts[owners]
+    )

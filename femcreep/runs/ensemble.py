@@ -42,8 +42,8 @@ class Ensemble:
         self.deck = deck
         self.inputs = uncertain_inputs(deck.model) + action_inputs(deck.layout.given)
         with deck.document.located():
-            if not deck.model.probes:
-                raise InputError("bands need at least one probe", "probes")
+            if not (deck.model.probes or deck.model.casting):
+                raise InputError("bands need at least one probe, or a casting table", "probes")
             if not self.inputs:
                 raise InputError(
                     "no concrete has an uncertain input, nor any load or tendon, so there are no bands", "materials"
@@ -71,12 +71,13 @@ class Ensemble:
         return "".join(lines)
 
     def document(self, sample: Floats) -> Document:
-        """Return the deck with the values of a `sample` (inputs,), and without its probes' measurements."""
+        """Return the deck with the values of a `sample` (inputs,), and without its measurements and its survey."""
         data = plain(self.deck.document.data)
         for name, table in self.tables(sample).items():
             data["materials"][name] |= table
         for (kind, number), keys in sampled_entries(self.deck.layout.given, self.inputs, sample).items():
             data[kind][number] |= keys
+        data.get("casting", {}).pop("survey", None)
         # A tunnel has probes although its deck lists none.
         probes = data.get("probes", [])
         data["probes"] = [{key: probe[key] for key in probe if key not in READINGS} for probe in probes]
@@ -133,6 +134,10 @@ class Solved:
         """Return a named array of all solved samples, (samples, ...). The solver must list it in its `arrays`."""
         return np.array([record["arrays"][name] for record in self._records], dtype=float)
 
+    def arrays(self, name: str) -> list[Floats]:
+        """Return a named array of each solved sample, where its shape may differ between them."""
+        return [np.array(record["arrays"][name], dtype=float) for record in self._records]
+
     def surrogate(self, values: Floats) -> PolynomialSurrogate:
         """Fit a polynomial surrogate to some finite `values` (samples, columns) of the solved samples."""
         return PolynomialSurrogate(self.inputs, self.samples, values)
@@ -155,7 +160,7 @@ class Solved:
         """Return the bands (days, probes, percentiles) of the prior. The samples must have been drawn from it."""
         prior = bands.prior(len(self.inputs))
         by_probe = [bands.prior_percentiles(surrogate, prior) for surrogate in self._surrogates]
-        return np.array(by_probe).transpose(2, 0, 1)
+        return np.reshape(by_probe, (-1, len(bands.PERCENTILES), len(self.days))).transpose(2, 0, 1)
 
     def sample_warnings(self, known: set[tuple[str, str | None]]) -> list[str]:
         """Return warnings of failed samples, and those warnings of the samples whose kind and place are not `known`."""

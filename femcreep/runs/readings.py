@@ -34,14 +34,15 @@ def readings_of(deck: CheckedDeck, first: float) -> Readings:
         in_units = np.c_[values, errors, drifts] / SYSTEMS[model.units].size(size)
         table = np.c_[np.full(len(days), number), days, in_units]
         rows += table[(errors > 0) & (days >= first)].tolist()
+    is_surveyed = bool(model.casting and model.casting.survey)
     for number, probe in measured:
-        if not used:
+        if not (used or is_surveyed):
             problems.add("missing; give the deviation of a reading, or relative_error", "probes", number, "error")
         elif not (probe.error or probe.relative_error):
             warnings.append(f"the readings of '{probe.name}' have no error, and are drawn but not used")
-    if not rows and (used or not measured):
-        problems.add("none has `measured` readings to update on", "probes")
+    if not (rows or is_surveyed) and (used or not measured):
+        problems.add("none has `measured` readings to update on, and there is no `casting.survey`", "probes")
     with deck.located():
         problems.refuse()
-    probes, days, values, errors, drifts = np.array(rows).T
+    probes, days, values, errors, drifts = np.reshape(rows, (-1, 5)).T
     return Readings(probes.astype(int), days, values, errors, warnings, drifts=drifts)

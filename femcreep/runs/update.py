@@ -12,20 +12,23 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import AnalysisError
 from femcreep.base.units import SYSTEMS, rounded
 from femcreep.deck.checked import CheckedDeck
+from femcreep.results.corrected_casting import CorrectedCasting
 from femcreep.results.csv_files import write_tables
 from femcreep.results.folder import OutputFolder
 from femcreep.results.queries import Table
-from femcreep.runs.cases import CaseSolver, Workers
+from femcreep.runs.cases import JOINT_HISTORY, CaseSolver, Workers
+from femcreep.runs.correction import Correction
 from femcreep.runs.ensemble import Ensemble, Solved
 from femcreep.runs.readings import readings_of
 from femcreep.runs.single import prepare
+from femcreep.runs.survey import Posterior
 from femcreep.uncertainty import bands
 from femcreep.uncertainty.law_error import Sizes
 from femcreep.uncertainty.posterior import Normal
 from femcreep.uncertainty.readings import Readings
 from femcreep.uncertainty.updating import Draws, Updating
 
-UPDATE_FILES = r"forecast\.(csv|toml)|forecast(-\d+)?\.png"
+UPDATE_FILES = r"forecast\.(csv|toml)|forecast(-\d+)?\.png|corrected_casting\.(csv|png)"
 #: The readings are unexplained if a misfit as large as the best sample's has less than this probability (χ² test).
 UNEXPLAINED = 1e-3
 #: A warning is given if less than this share of the prior lies as far from the deck's concrete as the best sample.
@@ -49,6 +52,8 @@ class Further(NamedTuple):
 
     labels: list[dict[str, Any]]  #: the `name` and the `unit` of each
     histories: Callable[[Solved, Floats], Floats]  #: gives their values (samples, days, results) on some days
+    #: It gives what their readings (samples, readings) have beyond those values, from between the events of a day.
+    shifts: Callable[[Solved], Floats]
 
 
 @dataclass(frozen=True)
@@ -177,7 +182,10 @@ def forecast(
     count = prior.count
     for rounds in range(ROUNDS + 1):
         histories = _histories(solved, prior.days, further)
-        fit = Updating(solved.inputs, solved.samples, prior.days, histories, readings, sizes or Sizes())
+        shifts = np.zeros((len(histories), len(readings.days)))
+        if further:
+            shifts[:, readings.probes >= len(prior.probes)] = further.shifts(solved)
+        fit = Updating(solved.inputs, solved.samples, prior.days, histories, readings, sizes or Sizes(), shifts)
         miss, warnings = _judge(solved, labels, readings, fit)
         if not rounds:
             before = _bands(fit, len(prior.probes), fit.before(), 0 * fit.best)
@@ -214,6 +222,12 @@ class Update:
         self.ensemble = Ensemble(deck, count)
         simulation = prepare(deck)
         self.readings = readings_of(deck, simulation.structure.calendar.start)
+        with deck.located():
+            self._correction = Correction(simulation) if simulation.survey else None
+        if self._correction:
+            self.readings = self.readings.joined(self._correction.readings.readings)
+        #: The casting table as the survey corrects it, once the job has run.
+        self.casting: CorrectedCasting | None = None
         self.warnings = [warning.text for warning in simulation.early_warnings] + self.readings.warnings
 
     def block(self, result: Forecast) -> str:
@@ -223,6 +237,7 @@ class Update:
     def _write(self, folder: Path, prior: Solved, result: Forecast | None) -> None:
         """Plot the readings over the bands, and write forecast.csv and forecast.toml if there is a forecast."""
         from femcreep.report.band_plots import plot_forecast
+        from femcreep.report.casting_plots import plot_corrected_casting
 
         deck = self.ensemble.deck
         tables = list[Table]()
@@ -241,6 +256,9 @@ class Update:
                 folder / "forecast.csv", (({"probe": p["name"]}, t) for p, t in zip(probes, tables, strict=True))
             )
             (folder / "forecast.toml").write_text(self.block(result), "utf-8")
+        if result and self.casting:
+            write_tables(folder / "corrected_casting.csv", [({}, self.casting.table)])
+            plot_corrected_casting(folder / "corrected_casting.png", self.casting)
 
     def run(self, out: Path, workers: Workers) -> tuple[Solved, Forecast]:
         """Solve the samples, write the forecast into the folder `out`, and return the solved prior and the forecast.
@@ -249,14 +267,24 @@ class Update:
         """
         writes = f"{UPDATE_FILES}|previous/({UPDATE_FILES})|cases/"
         with OutputFolder(out, writes, self.ensemble.deck.inputs()) as folder:
-            solver = CaseSolver(workers, out / "cases")
+            joints = self._correction.readings if self._correction else None
+            further = Further(joints.labels, joints.histories, joints.shifts) if joints else None
+            solver = CaseSolver(workers, out / "cases", arrays=(JOINT_HISTORY,) if joints else ())
             prior = self.ensemble.solve(solver)
             try:
-                result = forecast(self.ensemble, solver, prior, self.readings)
+                result = forecast(self.ensemble, solver, prior, self.readings, further)
             except Unexplained as error:
-                with folder.staging(UPDATE_FILES, keep_earlier=(out / "forecast.csv").exists()) as new:
+                has_earlier = any((out / name).exists() for name in ("forecast.csv", "corrected_casting.csv"))
+                with folder.staging(UPDATE_FILES, keep_earlier=has_earlier) as new:
                     self._write(new, prior, None)
-                raise AnalysisError(f"{error}. {out / 'forecast.png'} shows them over the bands") from None
+                sentences = [str(error), joints.diagnosis(prior) if joints else ""]
+                sentences += [f"{out / 'forecast.png'} shows them over the bands"] * bool(prior.probes)
+                raise AnalysisError(". ".join(filter(None, sentences))) from None
+            if self._correction:
+                with self.ensemble.deck.located():
+                    posterior = Posterior(result.last, prior.days, result.samples, result.draws)
+                    self.casting = self._correction.corrected(prior, posterior)
+                self.warnings += self.casting.warnings
             with folder.staging(UPDATE_FILES) as new:
                 self._write(new, prior, result)
         return prior, result

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from femcreep.base.arrays import Flags, Floats, Ints
 
@@ -28,6 +29,8 @@ class Readings:
     drifts: Floats | float = np.nan
     floating: Flags | bool = False  #: whether the reading has an unknown zero, which its probe's readings share
     earlier: Flags | None = None  #: the flags of `before`, if they are known
+    #: The standard deviations (readings, k) of k further errors that readings share, even those of different probes.
+    shared: Floats | None = None
 
     @property
     def before(self) -> Flags:
@@ -37,6 +40,8 @@ class Readings:
         """
         if self.earlier is not None:
             return self.earlier
+        if not len(self.days):
+            return np.zeros(0, dtype=bool)
         same = (np.diff(self.probes) == 0) & (np.diff(self.days) == 0)
         opening = np.r_[True, np.diff(self.probes) != 0] & (self.values == 0)
         return np.asarray(opening | (np.r_[same, False] & ~np.r_[False, same]))
@@ -56,6 +61,7 @@ class Readings:
             both("drifts"),
             both("floating"),
             both("before"),
+            block_diag(*(np.zeros((len(r.days), 0)) if r.shared is None else r.shared for r in (self, other))),
         )
 
     def places(self, days: Floats, before: Flags | bool) -> Floats:

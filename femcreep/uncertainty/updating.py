@@ -58,7 +58,8 @@ def _within(factor: float, least: float, covariance: Floats, signal: float) -> f
 class Updating:
     """Bayes' rule for some `readings` of the `histories` (n, days, probes) that were solved at `samples` (n, inputs).
 
-    A day that is listed twice in `days` is before its events, and then after them.
+    A day that is listed twice in `days` is before its events, and then after them. `shifts` (n, readings) are
+    added to what the histories predict, for readings that were taken between the events of a day.
     """
 
     def __init__(
@@ -69,6 +70,7 @@ class Updating:
         histories: Floats,
         readings: Readings,
         sizes: Sizes,
+        shifts: Floats | float = 0.0,
     ) -> None:
         self._inputs = inputs
         self._samples = samples
@@ -84,8 +86,10 @@ class Updating:
         # All means are divided by their stated errors, so that probes of different units weigh alike.
         self.errors: Floats = self.averaging @ readings.errors
         self.means: Floats = self.averaging @ readings.values / self.errors
-        predicted = readings.of(histories, days, readings.before) @ self.averaging.T / self.errors
+        predicted = (readings.of(histories, days, readings.before) + shifts) @ self.averaging.T / self.errors
         self.surrogate = PolynomialSurrogate(inputs, samples, predicted)
+        shared = np.zeros((len(readings.days), 0)) if readings.shared is None else readings.shared
+        self._shared = self.averaging @ shared / self.errors[:, None]
         #: The factors on the stated variances of each gauge's own scatter and of its drift, (gauges, 2).
         self.variances = np.ones((len(self.gauges), 2))
         #: The factor on the usual variance of the laws' error.
@@ -125,6 +129,7 @@ class Updating:
         """Return the covariance (means, means) of all errors, where the laws' has these `shapes` (means, numbers)."""
         misses = self.surrogate.misses
         covariance = self.law_variance * shapes @ shapes.T + misses.T @ misses / len(misses)
+        covariance += self._shared @ self._shared.T
         for gauge, factors in zip(self.gauges, self.variances, strict=True):
             block = np.tensordot(factors, self._stated(gauge), 1)
             if gauge.floats:

@@ -56,6 +56,11 @@ def _headings(row: Row) -> tuple[dict[str, Heading], list[str]]:
     return headings, others
 
 
+def _heading_row(grid: Grid) -> int | None:
+    """Return the number of the first row with two or more of a survey's headings, or None if there is none."""
+    return next((number for number, row in enumerate(grid.rows) if len(_headings(row)[0]) > 1), None)
+
+
 def _number(row: Row, heading: Heading, dimension: Dimension, mark: str, system: Units) -> float:
     """Return the number of a row under a heading, in mm or days. `mark` is the decimal mark."""
     cell = row.at(heading.column)
@@ -88,8 +93,8 @@ def _dated(rows: list[Row], column: int, given: TableFile) -> dict[int, float]:
 
 def _read(grid: Grid, given: TableFile, system: Units) -> tuple[list[Level], list[str]]:
     """Return the readings in a grid, and the warnings. Any title above the headings is passed over."""
-    lines = [row for row in grid.rows if not row.comment]
-    first = next((number for number, row in enumerate(lines) if len(_headings(row)[0]) > 1), None)
+    lines = grid.rows
+    first = _heading_row(grid)
     if first is None:
         raise AmbiguousTableError(f"has no row of headings; a survey needs these: {NEEDED}")
     headings, others = _headings(lines[first])
@@ -98,7 +103,7 @@ def _read(grid: Grid, given: TableFile, system: Units) -> tuple[list[Level], lis
     heights = [headings[key].column for key in HEIGHTS if key in headings]
     rows = []
     blank = []
-    for row in lines[first + 1 :]:
+    for row in (row for row in lines[first + 1 :] if not row.comment):
         if row.width > lines[first].width:
             raise AmbiguousTableError("has more cells than there are headings; check its commas", row.line)
         if all(row.at(column).kind == "gap" for column in heights):
@@ -143,6 +148,7 @@ def read_levels(data: bytes, file: str, given: TableFile, system: Units) -> tupl
         if given.sheet is not None:
             raise AmbiguousTableError("is a text file, which has no sheets")
         text = text_of(data, file, CODE_PAGES, HEAD_BYTES, given.encoding)
-        return _read(text_grid(text.content, 2, limits.SURVEY_LEVELS, "\t;|,"), given, system)
+        grids = [text_grid(text.content, 2, limits.SURVEY_LEVELS, delimiter) for delimiter in "\t;|,"]
+        return _read(next((grid for grid in grids if _heading_row(grid) is not None), grids[0]), given, system)
     except AmbiguousTableError as error:
         raise refuse(error.message(given, "levels"), file, error.line) from None
