@@ -9,6 +9,7 @@ import numpy as np
 
 from femcreep.base import quantities as q
 from femcreep.base.arrays import Floats
+from femcreep.base.units import Units
 from femcreep.design.cracked_steel import CrackedSteel
 from femcreep.elements.truss import chain_ends
 from femcreep.linalg.tensors import TO_TENSOR, principal_values, von_mises
@@ -35,6 +36,11 @@ DIMENSIONS = {
 CELL_FIELDS = ("crack_direction", "crack_width", "diameter_loss", "force", "steel_stress", "active")
 #: The values of the cell array `kind`.
 BRICK, BAR, TENDON = range(3)
+
+
+def field_units(units: Units) -> dict[str, str]:
+    """Return the unit of each field in a unit system, as people write it. It is empty for a plain number."""
+    return {name: units.label(dimension) for name, dimension in DIMENSIONS.items()}
 
 
 def derived_field(name: str, sample: Callable[[str], Floats]) -> Floats:

@@ -14,6 +14,7 @@ from femcreep.base.times import whens
 from femcreep.report.labels import few_of
 from femcreep.report.surface import TOWARD, Surface
 from femcreep.results.result_file import ResultFile
+from femcreep.results.vtkhdf import ANIMATION_DAYS
 
 #: The largest number of values in a page, at a byte each. Beyond it, the page gets an evenly spaced choice of days.
 MOST_VALUES = 3_000_000
@@ -85,7 +86,8 @@ def viewer_data(file: ResultFile, surface: Surface) -> dict[str, Any] | None:
     projected = surface.points[nodes] @ np.array([right, down]).T
     projected = (projected - projected.min(axis=0)) / np.ptp(projected, axis=0).max()
     most_days = max(2, MOST_VALUES // (len(COMPONENTS) * len(nodes)))
-    frames = few_of(list(range(len(times))), most_days)
+    animated = file.read(ANIMATION_DAYS) if file.has(ANIMATION_DAYS) else []
+    frames = few_of(np.flatnonzero(~np.isin(times, animated)).tolist(), most_days)
     fields = {
         name: np.array([frame[nodes] for frame in file.frames(name, frames)]) for name in ("stress", "principal_stress")
     }

@@ -65,15 +65,12 @@ def _fields(file: ResultFile, names: list[str] | None, day: float | None) -> dic
     """Return the named fields, or all, on a day. Each comes with "Point" or "Cell" for where its values lie."""
     step = _row(file.times, day, "field is")
     fields = {}
-    with file.open() as hdf:
-        root = hdf["VTKHDF"]
-        kinds = {name: kind for kind in ("Point", "Cell") for name in root[f"{kind}Data"]}
+    with file.kept_open():
+        kinds = file.fields
         for name in kinds if names is None else names:
             _index(name, list(kinds), "field")
-            kind = kinds[name]
-            start = root[f"Steps/{kind}DataOffsets/{name}"][step]
-            count = root[f"NumberOf{kind}s"][0]
-            fields[name] = kind, np.asarray(root[f"{kind}Data"][name][start : start + count])
+            (values,) = file.frames(name, [step])
+            fields[name] = kinds[name], values
     return fields
 
 

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
 from io import BytesIO
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,7 +17,8 @@ from femcreep.base.errors import InputError, Problem
 from femcreep.base.units import SYSTEMS
 from femcreep.results.folder import READY, finish_publishing
 from femcreep.results.summary import Summary
-from femcreep.results.vtkhdf import RESULT_FORMAT
+from femcreep.results.viewing import GHOSTS, field_of, unit_of
+from femcreep.results.vtkhdf import DAY, FIELD_GROUPS, FRAME_DAYS, RESULT_FORMAT
 
 RESULTS = "results.vtkhdf"
 
@@ -46,6 +48,7 @@ class ResultFile:
                     f"has format {version}, but this femcreep reads up to {RESULT_FORMAT}; upgrade femcreep"
                 )
             self.summary: Summary = json.loads(file["femcreep/summary"][()])
+        self._days_path = DAY if version == 1 else FRAME_DAYS
         self.units = SYSTEMS[self.summary["units"]]
 
     def _refusal(self, cause: str) -> InputError:
@@ -116,16 +119,37 @@ class ResultFile:
         finally:
             self._cache = outer
 
+    @cached_property
+    def _field_paths(self) -> dict[str, list[str]]:
+        """Return the paths of the arrays that hold each field. In format 1 it is one array, with the field's name."""
+        paths: dict[str, list[str]] = {}
+        with self.open() as file:
+            for group in FIELD_GROUPS:
+                for array in sorted(set(file[group]) - {GHOSTS}):
+                    paths.setdefault(field_of(array), []).append(f"{group}/{array}")
+        return paths
+
+    @property
+    def fields(self) -> dict[str, str]:
+        """Return the names of the fields, each with "Point" or "Cell" for where its values lie."""
+        return {name: "Point" if "/PointData/" in paths[0] else "Cell" for name, paths in self._field_paths.items()}
+
+    @property
+    def field_units(self) -> dict[str, str]:
+        """Return the unit of each field that has one. A file of format 1 names none."""
+        return {name: unit for name, paths in self._field_paths.items() if (unit := unit_of(paths[0]))}
+
     def frames(self, name: str, which: list[int] | None = None) -> Iterator[Floats]:
         """Yield a field's values by point or by cell on each stored day, or on the days with the numbers `which`."""
+        numbers = range(len(self.times)) if which is None else which
         with self.open() as file:
-            root = file["VTKHDF"]
-            kind = "Point" if name in root["PointData"] else "Cell"
-            starts = root[f"Steps/{kind}DataOffsets/{name}"][()]
-            count = root[f"NumberOf{kind}s"][0]
-            values = root[f"{kind}Data"][name]
-            for start in starts if which is None else starts[which]:
-                yield values[start : start + count]
+            count = file[f"VTKHDF/NumberOf{self.fields[name]}s"][0]
+            arrays = [file[path] for path in self._field_paths[name]]
+            # A field that never changes is stored once.
+            stride = count if len(arrays[0]) > count else 0
+            for number in numbers:
+                columns = [array[number * stride : number * stride + count] for array in arrays]
+                yield np.column_stack(columns) if len(columns) > 1 else columns[0]
 
     def has(self, path: str) -> bool:
         """Return whether the file holds a dataset or a group at an HDF5 path."""
@@ -137,7 +161,7 @@ class ResultFile:
     @property
     def times(self) -> Floats:
         """Return the days for which fields are stored."""
-        return np.asarray(self.read("VTKHDF/Steps/Values"))
+        return np.asarray(self.read(self._days_path))
 
     @property
     def deck(self) -> str:

@@ -3,7 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,21 @@ from typing import Any
 import h5py
 import numpy as np
 
+from femcreep.results.viewing import GHOSTS, Animation, labelled_arrays
+
 #: Raise this number whenever the meaning or the place of anything stored changes, and keep reading the older layout.
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 #: The size of one chunk of a dataset, in bytes.
 PIECE = 2**16
 #: A chunk is compressed if less than this fraction of its numbers, or of its dataset's numbers so far, are nonzero.
 DENSE = 0.75
+#: The path of a frame's day. In the file it holds only the days that a viewer shows, and `FRAME_DAYS` holds all.
+DAY = "VTKHDF/Steps/Values"
+FRAME_DAYS = "femcreep/frames/times"
+#: The path of the days of those frames that are stored for the animation alone.
+ANIMATION_DAYS = "femcreep/frames/animation_times"
+#: The groups that hold the fields.
+FIELD_GROUPS = ("VTKHDF/PointData", "VTKHDF/CellData")
 
 
 class _PatientFile(io.FileIO):
@@ -121,6 +130,51 @@ class _Growing:
             self._dataset.id.write_direct_chunk(corner, data, filter_mask=1)
 
 
+def _labelled(arrays: dict[str, Any], units: Mapping[str, str]) -> dict[str, Any]:
+    """Return arrays by their paths in the file, where the name of a field has its unit."""
+    stored: dict[str, Any] = {}
+    for path, values in arrays.items():
+        group, _, name = path.rpartition("/")
+        named = labelled_arrays(name, values, units.get(name, "")) if group in FIELD_GROUPS else {name: values}
+        stored |= {f"{group}/{label}": array for label, array in named.items()}
+    return stored
+
+
+def _with_ghosts(frame: dict[str, Any], animation: Animation) -> dict[str, Any]:
+    """Add a frame to the animation, and return its arrays with the flags of its hidden points and cells."""
+    fields = {path.rpartition("/")[2]: values for path, values in frame.items() if path.startswith(FIELD_GROUPS)}
+    ghosts = animation.add(frame[DAY][0], fields)
+    arrays = frame | {f"{group}/{GHOSTS}": flags for group, flags in zip(FIELD_GROUPS, ghosts, strict=True)}
+    del arrays[DAY]
+    return arrays
+
+
+def _write_steps(file: h5py.File, offsets: dict[str, list[int]], animation: Animation) -> None:
+    """List the frames to show as VTK's steps. `offsets` has each array's first row in each frame."""
+    days = np.array(animation.days, dtype=float)
+    file[FRAME_DAYS] = days
+    first = animation.first()
+    shown = np.arange(first, len(days))
+    if first and len(shown) == 1:
+        # VTK ignores the offsets of a single step, and would show the first frame in its place.
+        shown = shown.repeat(2)
+    steps = file.create_group("VTKHDF/Steps")
+    steps.attrs["NSteps"] = len(shown)
+    steps["Values"] = days[shown]
+    zeros = np.zeros(len(shown), dtype=np.int64)
+    steps["PartOffsets"] = zeros
+    steps["NumberOfParts"] = zeros + 1
+    steps["PointOffsets"] = zeros
+    steps["CellOffsets"] = zeros[:, None]
+    steps["ConnectivityIdOffsets"] = zeros[:, None]
+    # Every array needs offsets, or a viewer shows its first step at all times.
+    for group in FIELD_GROUPS:
+        for name in file[group]:
+            rows = offsets.get(f"{group}/{name}")
+            path = f"{group.removeprefix('VTKHDF/')}Offsets/{name}"
+            steps[path] = np.array(rows, dtype=np.int64)[shown] if rows else zeros
+
+
 def write_results(
     path: Path,
     geometry: dict[str, Any],
@@ -128,25 +182,27 @@ def write_results(
     tables: dict[str, Any],
     deck: str,
     summary: dict[str, Any],
+    units: Mapping[str, str],
 ) -> None:
     """Write a result file in the format that docs/results.md describes.
 
     `geometry` holds the datasets of the mesh under /VTKHDF, and `tables` those under /femcreep. Each frame holds the
     arrays of one stored day by their full HDF5 paths. Frames are taken one at a time, so that memory does not grow with
-    their number.
+    their number. `units` has the unit of each field by its name.
     """
     with _PatientFile(path, "w+") as stream, h5py.File(stream, "w", rdcc_nbytes=0) as file:
         root = file.create_group("VTKHDF")
         root.attrs["Version"] = (2, 0)
         root.attrs["Type"] = np.bytes_("UnstructuredGrid")
-        for name, values in geometry.items():
-            root[name] = values
+        for name, values in _labelled({f"VTKHDF/{name}": array for name, array in geometry.items()}, units).items():
+            file[name] = values
         for name, counted in (("Points", "Points"), ("Cells", "Types"), ("ConnectivityIds", "Connectivity")):
             root[f"NumberOf{name}"] = [len(geometry[counted])]
 
         growing: dict[str, _Growing] = {}
+        animation = Animation(geometry["Connectivity"], geometry["Offsets"], summary["reported"])
         for number, frame in enumerate(frames):
-            for name, values in frame.items():
+            for name, values in _labelled(_with_ghosts(frame, animation), units).items():
                 if name not in growing:
                     growing[name] = _Growing(file, name, values)
                     # An earlier release that began the run may have lacked this field, which is NaN in its frames.
@@ -157,20 +213,7 @@ def write_results(
                 stream.check()
         for dataset in growing.values():
             dataset.flush()
-        offsets = {name: dataset.offsets for name, dataset in growing.items()}
-        steps = root["Steps"]
-        count = len(steps["Values"])
-        steps.attrs["NSteps"] = count
-        zeros = np.zeros(count, dtype=np.int64)
-        steps["PartOffsets"] = zeros
-        steps["NumberOfParts"] = zeros + 1
-        steps["PointOffsets"] = zeros
-        steps["CellOffsets"] = zeros[:, None]
-        steps["ConnectivityIdOffsets"] = zeros[:, None]
-        # Every array needs offsets, or a viewer shows its first step at all times.
-        for group in ("PointData", "CellData"):
-            for name in root[group]:
-                steps[f"{group}Offsets/{name}"] = np.array(offsets.get(f"VTKHDF/{group}/{name}", zeros), dtype=np.int64)
+        _write_steps(file, {name: dataset.offsets for name, dataset in growing.items()}, animation)
 
         femcreep = file.require_group("femcreep")
         femcreep.attrs["format"] = RESULT_FORMAT

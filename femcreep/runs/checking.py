@@ -47,7 +47,8 @@ def check(deck: CheckedDeck, out: Path) -> tuple[dict[str, Any], str | None]:
     geometry = record.geometry_of(simulation)
     frame = {"VTKHDF/Steps/Values": np.zeros(1), "VTKHDF/PointData/displacement": 0 * geometry["Points"]}
     with TemporaryDirectory() as scratch, Pictures() as pictures, output, output.staging() as new:
-        write_results(Path(scratch, RESULTS), geometry, [frame], record.sketch_of(simulation.structure), "", summary)
+        sketch = record.sketch_of(simulation.structure)
+        write_results(Path(scratch, RESULTS), geometry, [frame], sketch, "", summary, {})
         pictures.order(Path(scratch), fields=False)
         # matplotlib is slow to load, so it is imported only once the child process is at work.
         from femcreep.report.png import write_png

@@ -99,6 +99,11 @@ class Checkpoints:
         self._waiting.clear()
         self._spool.truncate(0)
 
+    def has_frame(self, done: int) -> bool:
+        """Return whether the frame after `done` steps has been stored."""
+        self._finish_writing()
+        return done in self._waiting or self._frame_path(done).exists()
+
     def frames(self, done: list[int]) -> Iterator[dict[str, Any]]:
         """Yield the stored frames one at a time. `done` lists the number of steps before each."""
         self._finish_writing()
@@ -178,7 +183,7 @@ class Checkpoints:
                 (self._folder / CHECKPOINT).unlink()
                 return CORRECTED
             # Reading each frame now finds a damaged one before the run goes on.
-            for _ in self.frames(simulation.stored()):
+            for _ in self.frames([*simulation.stored(), *filter(self.has_frame, simulation.animated())]):
                 pass
         except InputError:
             raise

@@ -14,6 +14,7 @@ from femcreep.model.layout import Layout
 from femcreep.postprocessing.fields import CELL_FIELDS, DIMENSIONS
 from femcreep.results.corrosion_tables import corrosion_of
 from femcreep.results.summary import TunnelEntry
+from femcreep.results.vtkhdf import ANIMATION_DAYS, DAY
 from femcreep.runs.combination_records import added_by, stored_combinations
 from femcreep.runs.member_records import MemberRecords
 from femcreep.runs.simulation import Simulation
@@ -76,7 +77,9 @@ def frame_of(simulation: Simulation, records: MemberRecords) -> Arrays:
     state = simulation.state()
     units = simulation.structure.units
     step = state.step
-    frame = {"VTKHDF/Steps/Values": np.array([state.step.end])}
+    frame = {DAY: np.array([step.end])}
+    if simulation.is_animated(step):
+        frame[ANIMATION_DAYS] = frame[DAY]
     for name, values in simulation.field_mesh.fields(state).items():
         group = "CellData" if name in CELL_FIELDS else "PointData"
         frame[f"VTKHDF/{group}/{name}"] = np.divide(

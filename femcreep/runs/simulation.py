@@ -54,7 +54,7 @@ from femcreep.runs.short_term import ShortTermLoads
 from femcreep.runs.sources import Sources
 from femcreep.stepping.integrator import Integrator
 from femcreep.stepping.second_order import StepTooLong
-from femcreep.stepping.steps import divided, plan_steps
+from femcreep.stepping.steps import animation_days, divided, plan_steps
 from femcreep.structure.placing import place, with_other_laws
 from femcreep.structure.structure import Structure
 from femcreep.structure.supports import refuse_contradictions
@@ -113,6 +113,7 @@ class Simulation(Checkpointed):
         self.structure: Structure = structure
         calendar = structure.calendar
         self.steps = plan_steps(structure)
+        self._animation_days = animation_days(self.steps, model.time.frames)
         refuse_contradictions(structure.supports, self.steps, structure.points.size)
         with self.stopwatch("assemble"):
             self.response = StructureResponse(structure)
@@ -320,6 +321,14 @@ class Simulation(Checkpointed):
     def stored(self) -> list[int]:
         """Return, for each frame so far, the number of steps after which it was stored."""
         return [number for number, step in enumerate(self.steps[: self.done], 1) if step.stored]
+
+    def is_animated(self, step: Step) -> bool:
+        """Tell whether a step has a frame for the animation alone, which neither the checks nor the report look at."""
+        return step.end in self._animation_days and not (step.stored or step.reported)
+
+    def animated(self) -> list[int]:
+        """Return, for each such frame so far, the number of steps before it."""
+        return [number for number, step in enumerate(self.steps[: self.done], 1) if self.is_animated(step)]
 
     def arrays(self, prefix: str = "") -> dict[str, Any]:
         """Return the whole state by its names in a checkpoint, with the list of steps, which a run may have divided."""

@@ -13,6 +13,7 @@ from femcreep.base.errors import AnalysisError
 from femcreep.base.warnings import RunWarning
 from femcreep.deck.checked import CheckedDeck
 from femcreep.linalg.threads import blas_threads
+from femcreep.postprocessing.fields import field_units
 from femcreep.report.pictures import Pictures
 from femcreep.results import csv_files
 from femcreep.results.calculations import calculation_tables
@@ -92,7 +93,7 @@ def _step(simulation: Simulation, records: MemberRecords, checkpoints: Checkpoin
                 step = simulation.advance()
             with stopwatch("checks"):
                 simulation.inspect()
-            if step.stored:
+            if step.stored or simulation.is_animated(step):
                 with stopwatch("fields"):
                     checkpoints.keep_frame(simulation.done, record.frame_of(simulation, records))
             options.progress(simulation.done, len(simulation.steps), step.end)
@@ -138,7 +139,8 @@ def _write(
     convergence: dict[str, Any] | None,
 ) -> ResultFile:
     """Write the result file into `folder`, with STOPPED.txt if the run ended early."""
-    stored = simulation.stored()
+    # An earlier release that began the run kept no frames for the animation.
+    stored = sorted([*simulation.stored(), *filter(checkpoints.has_frame, simulation.animated())])
     step = simulation.steps[simulation.done - 1]
     if stopped:
         # The state in which the run stopped is always stored, and replaces any frame of the same day.
@@ -163,7 +165,8 @@ def _write(
             tables["casting/bands"] = bands.cambers
         summary["scatter"] = bands.summary
     frames = (record.upgraded(frame, simulation, records) for frame in checkpoints.frames(stored))
-    write_results(folder / RESULTS, geometry, frames, tables, deck.document.toml(), summary)
+    units = field_units(simulation.structure.units)
+    write_results(folder / RESULTS, geometry, frames, tables, deck.document.toml(), summary, units)
     return ResultFile(folder)
 
 

@@ -29,6 +29,10 @@ CORROSION_HEAD_START = 100.0
 SHORT = 7.5
 #: In such a stretch, the steps after the first are even in this power of the time.
 POWER = 0.25
+#: From this many days after the start on, the animation gets further frames where it has few.
+LONG_TERM = 182.0
+#: It then has about this share of `time.frames` to a decade of time.
+FRAMES_TO_A_DECADE = 1 / 3
 
 
 def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Iterator[tuple[float, float]]:
@@ -119,6 +123,23 @@ def _with_frames(steps: list[Step], frames: int, event_days: set[float]) -> list
         if not steps[number].instant and steps[number].end not in event_days:
             steps[number] = replace(steps[number], stored=True)
     return steps
+
+
+def animation_days(steps: list[Step], frames: int) -> set[float]:
+    """Return the ends of further steps that fill the gaps between the stored ones, in the years of creep.
+
+    They divide each gap evenly in the logarithm of the time since the start. `frames` is the deck's `time.frames`.
+    """
+    ends = np.array([step.end for step in steps])
+    decades = np.log10(np.maximum(ends - steps[0].start, LONG_TERM))
+    stored = [number for number, step in enumerate(steps) if step.stored]
+    days: set[float] = set()
+    for before, after in pairwise([0, *stored]):
+        within = np.flatnonzero((decades > decades[before]) & (decades < decades[after]))
+        pieces = round(min(frames, limits.STEPS) * FRAMES_TO_A_DECADE * (decades[after] - decades[before]))
+        for wanted in np.linspace(decades[before], decades[after], min(pieces, len(within) + 1) + 1)[1:-1]:
+            days.add(float(ends[within[np.abs(decades[within] - wanted).argmin()]]))
+    return days
 
 
 def plan_steps(structure: Structure) -> list[Step]:

@@ -45,6 +45,15 @@ def assert_fields_follow_the_law(grid, day):
     assert grid["force"][grid["kind"] == 1] == pytest.approx(2e5 * np.pi * 0.25e-4 * strain, rel=1e-4)
 
 
+def by_field(reader):
+    """Return the output of VTK's reader, with its arrays under the names of the fields too."""
+    grid = pyvista.wrap(reader.GetOutput()).copy()
+    for name, unit in (("displacement", "mm"), ("stress", "MPa"), ("von_mises", "MPa"), ("force", "N")):
+        grid[name] = grid[f"{name} [{unit}]"]
+    grid["principal_stress"] = np.column_stack([grid[f"principal_stress_{number} [MPa]"] for number in (1, 2, 3)])
+    return grid
+
+
 def test_vtk_reads_every_step(folder):
     reader = vtkHDFReader()
     reader.SetFileName(str(folder / "results.vtkhdf"))
@@ -55,7 +64,7 @@ def test_vtk_reads_every_step(folder):
     assert (np.diff(days) > 0).all()
     for day in days:
         reader.UpdateTimeStep(day)
-        assert_fields_follow_the_law(pyvista.wrap(reader.GetOutput()), day)
+        assert_fields_follow_the_law(by_field(reader), day)
 
 
 def test_the_zeros_of_parts_that_have_not_joined_take_no_room_and_vtk_reads_them(tmp_path):
@@ -66,13 +75,13 @@ def test_the_zeros_of_parts_that_have_not_joined_take_no_room_and_vtk_reads_them
     tables = deck([part | {"propped": True}], 5, {"poisson": 0, "creep": ELASTIC}, supports=supports, loads=loads)
     results = femcreep.run(femcreep.build(tables), tmp_path, report=False)
     with h5py.File(tmp_path / "results.vtkhdf") as file:
-        stress = file["VTKHDF/PointData/stress"]
+        stress = file["VTKHDF/PointData/stress [MPa]"]
         assert stress.id.get_storage_size() < 0.3 * stress.nbytes
     reader = vtkHDFReader()
     reader.SetFileName(str(tmp_path / "results.vtkhdf"))
     for day in results.times:
         reader.UpdateTimeStep(day)
-        found = pyvista.wrap(reader.GetOutput())["stress"]
+        found = pyvista.wrap(reader.GetOutput())["stress [MPa]"]
         assert found[:225, 0] == pytest.approx(-15, abs=1e-2)
         assert not found[3 * 225 :].any()
 
@@ -83,13 +92,13 @@ def test_vtk_reads_chunks_that_skip_the_filter(tmp_path, monkeypatch):
         femcreep.build(prism({"creep": ALEKSANDROVSKY}, 200, [10], loads=LOADS, bars=[WIRE])), tmp_path, report=False
     )
     with h5py.File(tmp_path / "results.vtkhdf") as file:
-        stored = file["VTKHDF/PointData/von_mises"].id, file["VTKHDF/PointData/displacement"].id
+        stored = file["VTKHDF/PointData/von_mises [MPa]"].id, file["VTKHDF/PointData/displacement [mm]"].id
         assert {each.get_chunk_info(n).filter_mask for each in stored for n in range(each.get_num_chunks())} == {0, 1}
     reader = vtkHDFReader()
     reader.SetFileName(str(tmp_path / "results.vtkhdf"))
     for day in femcreep.Results(tmp_path).times:
         reader.UpdateTimeStep(day)
-        assert_fields_follow_the_law(pyvista.wrap(reader.GetOutput()), day)
+        assert_fields_follow_the_law(by_field(reader), day)
 
 
 def test_the_export_holds_every_step(folder, command, tmp_path):

@@ -150,8 +150,8 @@ def test_a_result_file_holds_its_deck_and_a_newer_or_broken_one_is_refused(comma
     path = tmp_path / "out/results.vtkhdf"
     assert femcreep.Results(path).deck == (tmp_path / "deck.toml").read_text()
     with h5py.File(path, "r+") as file:
-        file["femcreep"].attrs["format"] = 2
-    assert "has format 2, but this femcreep reads up to 1" in command("report", "out")[1]
+        file["femcreep"].attrs["format"] = 3
+    assert "has format 3, but this femcreep reads up to 2" in command("report", "out")[1]
     path.write_bytes(path.read_bytes()[:5000])
     assert command("export", "out") == (2, f"error: {path}: is damaged, or is not a result file\n")
 
