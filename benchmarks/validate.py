@@ -4,6 +4,7 @@ See docs/validation.md.
 
 scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
 scripts/benchmark validate --heat [--measured FOLDER]
+scripts/benchmark validate --walls
 scripts/benchmark validate --bands [--samples N] [--jobs N] [--only NUMBER ...]
 """
 
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, comparison, forecasts, heat_and_drying
+from validation import basic_creep, comparison, forecasts, heat_and_drying, thin_walls
 from validation.beams import beam_tests
 
 
@@ -29,7 +30,12 @@ def main() -> None:
     parser.add_argument("--samples", type=int, help="for each beam's band")
     parser.add_argument("--heat", action="store_true", help="compare only heat and drying")
     parser.add_argument("--measured", type=Path, metavar="FOLDER", help="holds the measurements that have no licence")
+    parser.add_argument("--walls", action="store_true", help="show only what local sizes do to the cantilever bridge")
     options = parser.parse_args()
+    if options.walls or not (options.heat or options.bands or options.only):
+        thin_walls.compare()
+    if options.walls:
+        return
     if options.heat or not (options.bands or options.only):
         heat_and_drying.compare(options.measured, options.out)
     if options.heat:

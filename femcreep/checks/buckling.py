@@ -74,7 +74,7 @@ def _effective_modulus(region: Region, stress: Floats, day: float) -> float:
     material = region.part.material
     bricks = region.bricks
     elastic = 1 / region.factors.modulus
-    most = material.sustained_compliance(day)
+    most = max(each.sustained_compliance(day) for each in material.zones or [material])
     weighted = (stress * bricks.gauss_volumes[..., None]).reshape(-1, 6)
     energy = float(np.vdot(weighted.T @ stress.reshape(-1, 6), np.linalg.inv(bricks.hooke)))
     if not energy > 0:

@@ -6,6 +6,7 @@ import numpy as np
 
 from femcreep.base.arrays import Ints
 from femcreep.base.warnings import RunWarning
+from femcreep.checks.zones import zone_warnings
 from femcreep.materials.concrete import Concrete
 from femcreep.materials.kernel import Kernel
 from femcreep.materials.relaxation import Ec2Relaxation
@@ -85,6 +86,9 @@ def _of_halved_members(structure: Structure) -> Iterator[RunWarning]:
         sizes = part.material.sizes
         if not (part.concrete and part.concrete.reads_its_size and sizes.mirrored):
             continue
+        if part.material.zoning and structure.model.exposures:
+            # The exposures say which of its faces dry.
+            continue
         last = structure.calendar.end - part.material.part.cast
         for age in sorted(age for age, _ in (*sizes.by_age, *sizes.mirrored) if age < last):
             taken = size_at(sizes.by_age, age)
@@ -134,7 +138,8 @@ def _of_idle_keys(structure: Structure) -> Iterator[RunWarning]:
             keys = [key for key in READ_BY[air] if key in entry.model_fields_set]
             if getattr(entry.seasons, air, 0):
                 keys.append(f"seasons.{air}")
-            if keys and air not in structure.exposed:
+            is_read = air in structure.exposed or (air == "humidity" and structure.model.is_zoned)
+            if keys and not is_read:
                 text = f"exposure {number + 1}: no concrete has `{table}`, so {', '.join(keys)} has no effect"
                 yield RunWarning("idle key", text, entry.name)
 
@@ -169,8 +174,9 @@ def _of_drying(structure: Structure, part: PlacedPart, entries: dict[float, Ints
         last = entries[days[-1]][of_part]
         airs = [faces.entries[entry].extremes("humidity", own) for entry in np.unique(last[last != NONE]).tolist()]
         if all(own < low - FAR or own > high + FAR for low, high in airs):
+            what = "the final shrinkage is" if concrete.follows_exposures else "creep and the final shrinkage are"
             text = (
-                f"material '{spec.material}': creep and the final shrinkage are the law's for its humidity of "
+                f"material '{spec.material}': {what} the law's for its humidity of "
                 f"{own:g} %, which is far from that of its exposures; give it their mean"
             )
             yield RunWarning("range of a law", text, spec.material)
@@ -195,6 +201,7 @@ def climate_warnings(structure: Structure) -> Iterator[RunWarning]:
     yield from _of_kernels(structure)
     yield from _of_displaced_air(structure)
     yield from _of_idle_keys(structure)
+    yield from zone_warnings(structure)
     end = structure.calendar.end
     faces = structure.exposed.get("humidity")
     entries = {day: stage.entry for day, stage in faces.stages(end).items()} if faces else {}

@@ -8,6 +8,7 @@ import typer
 
 from femcreep.cli.tables import show_table
 from femcreep.cli.terminal import AllowPython, DeckPath, Out, say, table, warn
+from femcreep.cli.zones import say_zones
 
 
 def _list_members(summary: dict[str, Any]) -> None:
@@ -45,6 +46,7 @@ def check(deck: DeckPath, out: Out = Path("out"), allow_python: AllowPython = Fa
     ]
     if sizes:
         table([["part", f"notional size, {units.length}"], *sizes])
+    say_zones(summary, each_part=True)
     for name, day, size in summary["covered"]:
         say(f"From day {day:g} the notional size of '{name}' is {size:.4g} {units.length}")
     for joint in summary["joints"]:

@@ -55,6 +55,7 @@ def _summarise(file: "ResultFile", seconds: float, out: Path) -> None:
     from femcreep.base.display import Display, figure
     from femcreep.base.times import in_years, on, whens
     from femcreep.cli.findings import say_chances, say_findings
+    from femcreep.cli.zones import say_zones
     from femcreep.results.chances import chances_in
     from femcreep.results.folder import RUN_FILES
     from femcreep.results.notable_days import notable_days, probe_values
@@ -66,6 +67,7 @@ def _summarise(file: "ResultFile", seconds: float, out: Path) -> None:
         say(summary["title"])
     say(f"{summary['bricks']:,} bricks, {summary['unknowns']:,} unknowns, {summary['steps']} steps in {seconds:.1f} s")
     say(f"Solver: {summary['solver']}. Largest residual: {summary['residual']:.0e} of the load")
+    say_zones(summary, each_part=False)
     if summary["probes"]:
         days = notable_days(file, 5)
         rows = []

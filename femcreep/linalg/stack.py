@@ -110,6 +110,10 @@ class Stack:
     def _multiplier(self) -> Multiplier:
         return Multiplier(self._indptr, self._indices, self._data)
 
+    def padded(self, scales: Floats) -> Floats:
+        """Return the scales (blocks,) that are the given `scales` for the first blocks, and zero for the rest."""
+        return np.concatenate([scales, np.zeros(len(self.blocks) - len(scales))])
+
     def own(self, values: Floats, number: int) -> Floats:
         """Return the slice of stacked `values` that belongs to the block with this `number`."""
         return values[self.starts[number] : self.starts[number + 1]]

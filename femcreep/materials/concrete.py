@@ -1,11 +1,13 @@
 """A concrete, with its mix, its laws of creep and shrinkage, and its options."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, StrictBool, model_validator
 
 from femcreep.base.errors import InputError
+from femcreep.base.quantities import Ratio
 from femcreep.base.spec import ANY_CASE
 from femcreep.materials import codes, hereditary, kernel, python_law, tabulated
 from femcreep.materials.codes.checks import OPTIONAL_KEYS
@@ -78,6 +80,11 @@ class Concrete(Mix, Solid):
     cracking: AnyCracking = Field(None, description="true, or a table of its settings")
     drying: Drying | None = Field(None, description="Resolves its humidity, which its shrinkage then follows")
     hydration: Hydration | None = Field(None, description="Resolves its heat, and the temperature of all parts")
+    local_size: StrictBool = Field(False, description="Gives each place its own notional size, from its thickness")
+    follows_exposures: StrictBool = Field(False, description="Lets its laws take the humidity of the exposures")
+    size_tolerance: Annotated[Ratio, Field(ge=0.01, le=1)] = Field(
+        0.1, description="Bricks share their laws within this share of their size, and ten times as many points of air"
+    )
     conductivity: Conductivity = Field(1.8, description="W/m/K")
     specific_heat: SpecificHeat = Field(1000, description="J/kg/K")
     scatter: Uncertainty | None = Field(None, description="How uncertain its inputs are, in place of the defaults")
@@ -105,6 +112,24 @@ class Concrete(Mix, Solid):
             self.refuse(cause, "heat_curing", "fci", "Eci")
             self.hydration.release(self, self.heat_capacity)
         return self
+
+    @model_validator(mode="after")
+    def _can_have_zones(self) -> Self:
+        if self.local_size:
+            self.refuse("cannot go with `local_size`, which finds the size of each place", "notional_size")
+        if not self.is_zoned:
+            self.refuse("has no effect without `local_size` or `follows_exposures`", "size_tolerance")
+        elif not self.reads_its_size:
+            key = "local_size" if self.local_size else "follows_exposures"
+            raise InputError("has no effect, because neither its creep nor its shrinkage follows a code's law", key)
+        if self.follows_exposures and self.humidity is None:
+            raise InputError("missing; `follows_exposures` needs it for faces whose exposure gives none", "humidity")
+        return self
+
+    @property
+    def is_zoned(self) -> bool:
+        """Whether the size or the air for its laws is found from each face, and may differ within a part."""
+        return self.local_size or self.follows_exposures
 
     @property
     def heat_capacity(self) -> float:
@@ -150,13 +175,13 @@ class Concrete(Mix, Solid):
         """Return the mean tensile strength fctm at an age in days, MPa."""
         return max(self.hardening.tensile_strength(age), 1e-3)
 
-    def shrinking(self, sizes: Sizes = ()) -> Shrinking | None:
-        """Return its shrinkage against the real age, with a notional size that changes if `sizes` are given."""
+    def shrinking(self, sizes: Sizes = (), humidities: Sequence[float] = ()) -> Shrinking | None:
+        """Return its shrinkage against the real age, through any changes of its size and air, as in `Shrinking`."""
         if self.shrinkage is None:
             return None
         if not reads_the_mix(self.shrinkage):
             return Shrinking(self.shrinkage, self.model_copy(update={"notional_size": None}))
-        return Shrinking(self.shrinkage, self, sizes)
+        return Shrinking(self.shrinkage, self, sizes, humidities)
 
     def final_drying_shrinkage(self) -> float:
         """Return the final strain of drying shrinkage alone, once the concrete has dried to its `humidity`."""
@@ -191,6 +216,15 @@ class Concrete(Mix, Solid):
         idle = [key for key in idle if key != "temperature" or ignores_age(self.creep)]
         return [f"neither its creep nor its shrinkage takes account of {', '.join(idle)}"] if idle else []
 
+    def _idle_air(self) -> list[str]:
+        """Return a warning for each law that cannot take the humidity of the exposures, although it is asked to."""
+        deaf = (codes.as3600.As3600Creep, codes.as3600.As3600Shrinkage)
+        return [
+            f"the {kind} law '{law.law}' reads no humidity, so the air of the exposures does not reach it"
+            for kind, law in (("creep", self.creep), ("shrinkage", None if self.drying else self.shrinkage))
+            if self.follows_exposures and law and (not reads_the_mix(law) or isinstance(source_of(law), deaf))
+        ]
+
     def _assumed_strength(self, first: float) -> list[str]:
         """Return a warning if a result rests on the fck of weak concrete that is first loaded at the age `first`."""
         if self.nonlinear_creep == "ec2-2004" and self.strength(first) < WEAK:
@@ -214,7 +248,7 @@ class Concrete(Mix, Solid):
                 f"{FIT_TOLERANCE:.1%} is the aim; a curve with scatter, kinks or a falling stretch is smoothed"
             )
         warnings += self.hydration.check(self, self.heat_capacity) if self.hydration else []
-        return warnings + self._idle_keys() + self._assumed_strength(first)
+        return warnings + self._idle_keys() + self._idle_air() + self._assumed_strength(first)
 
     @property
     def design_code(self) -> str:

@@ -61,7 +61,19 @@ class _PointFactors(NamedTuple):
     gain: Floats  #: a λ, 1/MPa, (n, units)
 
 
-class PointChains(Checkpointed):
+class PointCreep(Checkpointed):
+    """The linear creep of n points that do not all have the same factors in a step."""
+
+    def begin(self, stress: Floats) -> tuple[Floats, Real, Real]:
+        """Return the step's creep c (n, 6) under a constant `stress` (n, 6), and then 1/E and 1/E″ − 1/E."""
+        raise NotImplementedError
+
+    def advance(self, stress_increment: Floats) -> None:
+        """End the step that was begun, in which the stress rose by `stress_increment` (n, 6), MPa."""
+        raise NotImplementedError
+
+
+class PointChains(PointCreep):
     """A Kelvin chain for each point. It does what `Chain.step` and `KelvinHistory` do for points of one age."""
 
     STORED: ClassVar[dict[str, str]] = {"pending": "_internal_variables"}
@@ -139,8 +151,8 @@ class PointChains(Checkpointed):
         _advance(self._internal_variables, self._present.released, self._present.gain, stress_increment)
 
 
-class MaturingConcreteLaw(ConcreteLaw[PointChains]):
-    """Concrete whose points differ in age. Its `history` must be prepared with their ages before each step."""
+class UnevenConcreteLaw(ConcreteLaw[PointCreep]):
+    """Concrete whose points differ in age or in size. Its `history` must be prepared before each step."""
 
     def linear_creep(self, stress: Floats, step: LawStep) -> tuple[Floats, Real, Real]:
         """Return c (n, 6) for a constant `stress` (n, 6), and then 1/E and 1/E″ − 1/E of each point."""

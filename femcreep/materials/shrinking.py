@@ -31,13 +31,15 @@ class _Period(NamedTuple):
 
 
 class Shrinking:
-    """This class follows a shrinkage law through changes of the notional size and of the temperature.
+    """This class follows a shrinkage law through changes of the notional size, the air and the temperature.
 
     After each change, drying goes on along the law's new curve, from the time at which that curve has the strain so
     far. Concrete that has already passed the final value of the new curve dries no more.
     """
 
-    def __init__(self, law: ShrinkageLaw, mix: Mix, sizes: Sizes = ()) -> None:
+    def __init__(self, law: ShrinkageLaw, mix: Mix, sizes: Sizes = (), humidities: Sequence[float] = ()) -> None:
+        """If the air changes too, `humidities` has its value in per cent for each of the `sizes`."""
+        self._humidities = humidities
         self._law = law
         self._mix = mix
         self._history = TemperatureHistory.of(mix)
@@ -54,6 +56,8 @@ class Shrinking:
         changes = {"temperature": temperatures_so_far[-1]}
         if sizes_so_far:
             changes["notional_size"] = sizes_so_far[-1]
+        if self._humidities:
+            changes["humidity"] = self._humidities[len(sizes_so_far) - 1]
         mix = self._mix.model_copy(update=changes)
         onset = mix.drying_from or 0.0
         if start <= onset:
@@ -61,7 +65,9 @@ class Shrinking:
         reached = float(self._dried(self._periods[-1], start))
         # Bisect in log(time) for the time of drying at which the new curve has the strain reached so far.
         low = SHORTEST
-        high = LONGEST
+        # Concrete that has swollen under water starts to dry at the beginning of its new curve, and vice versa.
+        is_reversed = self._humidities and reached * float(self._drying(mix, onset + LONGEST)) < 0
+        high = SHORTEST if is_reversed else LONGEST
         for _ in range(56):
             middle = math.sqrt(low * high)
             if abs(self._drying(mix, onset + middle)) < abs(reached):

@@ -267,6 +267,16 @@ class Model(Drawing):
         return any(concrete.drying for concrete in self._concretes().values())
 
     @property
+    def is_zoned(self) -> bool:
+        """Tell whether some part's concrete has `local_size` or `follows_exposures`."""
+        return any(concrete.is_zoned for concrete in self._concretes().values())
+
+    @property
+    def follows_exposures(self) -> bool:
+        """Tell whether the laws of some part's concrete take the humidity of the exposures."""
+        return any(concrete.follows_exposures for concrete in self._concretes().values())
+
+    @property
     def heats(self) -> bool:
         """Tell whether some part hydrates, so that the temperature of all parts is computed."""
         return any(concrete.hydration for concrete in self._concretes().values())
@@ -283,8 +293,15 @@ class Model(Drawing):
     @model_validator(mode="after")
     def _has_what_transport_needs(self) -> Self:
         problems = Problems()
-        if self.exposures and not (self.dries or self.heats):
-            problems.add("have no effect unless a part's concrete has `drying` or `hydration`", "exposures")
+        if self.exposures and not (self.dries or self.heats or self.is_zoned):
+            keys = "`drying` or `hydration`, or `local_size` or `follows_exposures`"
+            problems.add(f"have no effect unless a part's concrete has {keys}", "exposures")
+        if self.exposures and self.is_zoned and all(entry.sealed for entry in self.exposures):
+            cause = "are all sealed, and so is each face that none selects; start with one for the faces that dry"
+            problems.add(cause, "exposures")
+        for name, concrete in self._concretes().items():
+            if concrete.follows_exposures and not self.exposures:
+                problems.add("has no effect without [[exposures]]", "materials", name, "follows_exposures")
         curves = {name: (c.drying.alpha, c.drying.hc, c.drying.n) for name, c in self._concretes().items() if c.drying}
         first = next(iter(curves), "")
         for name, curve in curves.items():

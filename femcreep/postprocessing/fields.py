@@ -13,8 +13,10 @@ from femcreep.base.units import Units
 from femcreep.design.cracked_steel import CrackedSteel
 from femcreep.elements.truss import chain_ends
 from femcreep.linalg.tensors import TO_TENSOR, principal_values, von_mises
+from femcreep.materials.shrinking import SEALED
 from femcreep.model.probes import TRANSPORTED
 from femcreep.response.state import State
+from femcreep.structure.parts import Zone
 from femcreep.structure.structure import Structure
 
 #: The dimension of each field. The further fields that a law at a point may give are strains.
@@ -29,11 +31,16 @@ DIMENSIONS = {
     "crack_direction": q.RATIO,
     "crack_width": q.LENGTH,
     "diameter_loss": q.PERCENT,
+    "notional_size": q.LENGTH,
+    "air_humidity": q.PERCENT,
     "force": q.FORCE,
     "steel_stress": q.STRESS,
     "active": q.RATIO,
 } | {name: quantity.dimension for name, quantity in TRANSPORTED.items()}
-CELL_FIELDS = ("crack_direction", "crack_width", "diameter_loss", "force", "steel_stress", "active")
+CELL_FIELDS = (
+    *("crack_direction", "crack_width", "diameter_loss", "notional_size", "air_humidity"),
+    *("force", "steel_stress", "active"),
+)
 #: The values of the cell array `kind`.
 BRICK, BAR, TENDON = range(3)
 
@@ -64,6 +71,7 @@ class FieldMesh:
 
     def __init__(self, structure: Structure, cracked: CrackedSteel) -> None:
         self._cracked = cracked
+        self._structure = structure
         parts = structure.parts
         bars = structure.bars
         self._bars = structure.bars
@@ -89,6 +97,23 @@ class FieldMesh:
         kind, entry, self._areas = np.repeat(rows, counts, axis=0).T
         self.kind = kind.astype(np.uint8)
         self.entry = entry.astype(np.int32)
+
+    def _size_and_air(self, day: float) -> dict[str, Floats]:
+        """Return the notional size in mm and the humidity in per cent that the laws take in each cell on a day.
+
+        Both are NaN in what is not concrete, and the size is NaN in concrete that is sealed.
+        """
+        values = np.full((len(self.kind), 2), np.nan)
+        first = 0
+        for part in self._structure.parts:
+            cells = first + np.arange(len(part.members))
+            first += len(cells)
+            for bricks, material in (
+                (part.zones or [Zone(np.arange(len(cells)), part.material)]) if part.concrete else ()
+            ):
+                values[cells[bricks]] = material.size_and_air(day)
+        values[values >= SEALED] = np.nan
+        return {"notional_size": values[:, 0], "air_humidity": values[:, 1]}
 
     def fields(self, state: State) -> dict[str, Floats]:
         """Return all fields of a state by name, in N and mm.
@@ -119,6 +144,8 @@ class FieldMesh:
         if self._bars and self._bars.corroding:
             fields["diameter_loss"] = np.zeros(len(self.kind))
             fields["diameter_loss"][self.kind == BAR] = self._bars.diameter_loss(state.step.end)
+        if self._structure.model.is_zoned:
+            fields |= self._size_and_air(state.step.end)
         if self._cracked.possible:
             fields["crack_width"] = np.r_[np.zeros(len(self.bricks)), self._cracked.at(state).largest().width]
         force = np.r_[np.zeros(len(self.bricks)), state.steel_forces]

@@ -18,6 +18,7 @@ from femcreep.results.loss_groups import loss_groups
 from femcreep.results.notable_days import notable_days, probe_values
 from femcreep.results.result_file import ResultFile
 from femcreep.results.stages import REACTIONS, Stages, Stresses, utilisation, worst_stress
+from femcreep.results.zones import zone_ranges
 
 #: The largest number of days in a short table. With more, the full table is added and folded away.
 DAYS = 7
@@ -283,6 +284,23 @@ class Tables:
             numbers("E at loading", shown["stress"], [entry["E"][0] for entry in entries]),
             numbers("φ at the end", Unit("", 1), [entry["phi"][-1] for entry in entries], 3),
             numbers("Shrinkage at the end", shown["strain"], [entry["shrinkage"][-1] for entry in entries], 3),
+        ]
+
+    def zones(self) -> list[Column]:
+        """Return the range of sizes and of humidities in each part that has zones."""
+        ranges = zone_ranges(self._summary.get("zones", []))
+        if not ranges:
+            return []
+        length = self._shown["length"]
+        per_cent = Unit("%", 1)
+        return [
+            words("Part", [each.part for each in ranges]),
+            Column("Zones", "", [str(each.zones) for each in ranges]),
+            numbers("Least size", length, [each.thinnest for each in ranges], 3),
+            numbers("Largest size", length, [each.thickest for each in ranges], 3),
+            Column("Error of a size", "%", [f"{each.error:.1f}" for each in ranges]),
+            numbers("Driest air", per_cent, [each.driest for each in ranges], 3),
+            numbers("Wettest air", per_cent, [each.wettest for each in ranges], 3),
         ]
 
     def casting(self) -> list[Column]:

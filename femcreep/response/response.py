@@ -45,9 +45,13 @@ class StructureResponse(Checkpointed):
         self.regions = [region_for(part, structure.mesh, structure.steel) for part in structure.parts]
         self._stack = structure.stack
         self.transport = transport or Transport(structure)
-        self._linear = LinearParts([region for region in self.regions if isinstance(region, NodalRegion)], self._stack)
-        self._others = [region for region in self.regions if not isinstance(region, NodalRegion)]
-        self._stressed_linear = [region.part for region in self._linear.regions if region.part.initial]
+        solved = [(each, region.part.number) for region in self.regions for each in region.zones or [region]]
+        self._linear = LinearParts([region for region, _ in solved if isinstance(region, NodalRegion)], self._stack)
+        #: The number of the part to which each linear region belongs.
+        self._linear_parts = [number for region, number in solved if isinstance(region, NodalRegion)]
+        self._others = [region for region, _ in solved if not isinstance(region, NodalRegion)]
+        linear = (structure.parts[number] for number in dict.fromkeys(self._linear_parts))
+        self._stressed_linear = [part for part in linear if part.initial]
         self.line_elements = line_elements_in(structure)
         self.geometric = GeometricStiffness(structure)
         self._elements = len(structure.steel.hosts)
@@ -77,17 +81,18 @@ class StructureResponse(Checkpointed):
         return list(compress(self.regions, stage.active.parts.tolist()))
 
     def begin_regions(self, step: Step, stage: Stage, environment: EnvironmentIncrement, unbalanced: Floats) -> Floats:
-        """Prepare the active regions for a step, and return each part's incremental modulus (parts,) in MPa.
+        """Prepare the active regions for a step, and return the incremental modulus of each block of the stack.
 
-        The modulus of a part that is not active is zero. The initial-stress forces of all linear regions are subtracted
-        in place from the `unbalanced` forces (unknowns,).
+        It is in MPa, and zero for a part that is not active or whose zones stand for it. The initial-stress forces of
+        all linear regions are subtracted in place from the `unbalanced` forces (unknowns,).
         """
-        moduli = np.zeros(len(self.regions))
+        moduli = np.zeros(len(self._stack.blocks))
         for region in self.active_regions(stage):
             region.begin(step, stage, environment)
-            moduli[region.part.number] = region.modulus
+            for each in region.zones or (region,):
+                moduli[each.part.number] = each.modulus
         active = stage.active.parts.tolist()
-        self._linear.begin([active[region.part.number] for region in self._linear.regions], unbalanced)
+        self._linear.begin([active[number] for number in self._linear_parts], unbalanced)
         for part in self._stressed_linear:
             if initial := active[part.number] and part.initial:
                 unbalanced[part.block.dofs] -= initial.forces

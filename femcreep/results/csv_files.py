@@ -192,6 +192,11 @@ def _write_corrosion(file: ResultFile, folder: Path) -> None:
     write_tables(folder / "corrosion.csv", tables)
 
 
+def _write_zones(file: ResultFile, folder: Path) -> None:
+    if zones := file.summary.get("zones"):
+        write_csv(folder / "zones.csv", list(zones[0]), (entry.values() for entry in zones))
+
+
 def _write_tunnel(file: ResultFile, folder: Path) -> None:
     tunnel = file.summary.get("tunnel")
     if not tunnel:
@@ -215,4 +220,5 @@ def write_all(file: ResultFile, folder: Path) -> None:
         _write_section_forces(file, folder)
         _write_casting(file, folder)
         _write_corrosion(file, folder)
+        _write_zones(file, folder)
         _write_tunnel(file, folder)

@@ -40,7 +40,7 @@ REPORT_FILES = (
 RUN_FILES = (
     r"results\.vtkhdf|STOPPED\.txt|(history|restoring_forces|tendon_losses|tendon_elongations|section_forces"
     r"|member_forces|casting_table|casting_levels|corrosion|scatter|scatter_inputs|stress_checks|envelopes"
-    r"|ground_reaction|tunnel_history|plastic_zone|lining_forces|governing_forces|governing_reactions"
+    r"|zones|ground_reaction|tunnel_history|plastic_zone|lining_forces|governing_forces|governing_reactions"
     rf"|governing_positions|reaction_envelopes|girder_shares|findings|chances|convergence)\.csv|{REPORT_FILES}"
 )
 

@@ -25,6 +25,18 @@ class PartEntry(TypedDict):
     notional_size: float | None  #: None for a part that is not concrete
 
 
+class ZoneEntry(TypedDict):
+    """This entry gives the size and the air of one zone of a part, from a day until that zone's next entry."""
+
+    part: str
+    zone: int  #: its number in the part, from 1
+    time: float
+    share: float  #: its share of the part's volume
+    notional_size: float | None  #: None while it is sealed
+    humidity: float | None  #: per cent; None while it is sealed, or if its concrete has none
+    size_error: float  #: the largest share by which its size differs from that of one of its bricks, on any day
+
+
 class TendonEntry(TypedDict):
     """This entry describes one tendon."""
 
@@ -277,6 +289,7 @@ class Summary(TypedDict):
     findings: NotRequired[list[FindingEntry]]
     supports: NotRequired[list[str]]
     concretes: NotRequired[list[ConcreteEntry]]
+    zones: NotRequired[list[ZoneEntry]]
     sections: NotRequired[list[SectionEntry]]
     limits: NotRequired[Limits]
     casting: NotRequired[CastingEntry | None]

@@ -24,7 +24,7 @@ def _covered(structure: Structure) -> list[tuple[str, float, float]]:
     """List each change of a notional size by a later part: the part, the day and the new size in the deck's unit."""
     rows = []
     for part in structure.parts:
-        for age, size in part.material.sizes.by_age[1:]:
+        for age, size in () if part.material.zoning else part.material.sizes.by_age[1:]:
             day = part.material.part.cast + age
             if day <= structure.calendar.end:
                 rows.append((part.name, day, size / structure.units.millimetres))

@@ -53,7 +53,7 @@ class ElasticStructure:
         row_stiffness = system.row_scales.copy()
         for elements, stiffness in response.by_line_elements(row_stiffness):
             elements.stiffness_after(stiffness, state.stage)
-        self._system = replace(system, scales=self.moduli, row_scales=row_stiffness)
+        self._system = replace(system, scales=structure.stack.padded(self.moduli), row_scales=row_stiffness)
         self._solver = _solver_with(self._of_the_run)
         self._own_factor: Inverse | None = None
         self._cases = 0
@@ -74,7 +74,7 @@ class ElasticStructure:
         other = copy(self)
         other.moduli = moduli
         other._bricks = ElasticBricks(self._structure, moduli)
-        other._system = replace(self._system, scales=moduli)
+        other._system = replace(self._system, scales=self._structure.stack.padded(moduli))
         other._own_factor = None
         other._solver = _solver_with(self._of_the_run)
         return other

@@ -18,6 +18,7 @@ from femcreep.results.vtkhdf import ANIMATION_DAYS, DAY
 from femcreep.runs.combination_records import added_by, stored_combinations
 from femcreep.runs.member_records import MemberRecords
 from femcreep.runs.simulation import Simulation
+from femcreep.runs.zone_records import zones_of
 from femcreep.structure.structure import Structure
 from femcreep.structure.tendons import LOSSES
 
@@ -262,6 +263,7 @@ def summary_of(simulation: Simulation, stopped: str | None, layout: Layout | Non
         "events": [(event.day, event.text) for event in structure.calendar.events],
         "reported": reported,
         "joints": _joints(structure),
+        **zones_of(structure),
         "tunnel": _tunnel(structure),
         "materials": list(model.materials),
         "parts": parts,

@@ -118,7 +118,7 @@ class Simulation(Checkpointed):
         with self.stopwatch("assemble"):
             self.response = StructureResponse(structure)
         self.integrator = Integrator(structure, self.response, self.stopwatch)
-        if like:
+        if like and like.structure.stack is structure.stack:
             self.integrator.solver.take_over(like.integrator.solver)
         self.members = Members(structure)
         cracked = CrackedSteel(structure, self.members)

@@ -187,6 +187,8 @@ def _files_to_write(simulation: Simulation, options: Options) -> str:
         tables += ["restoring_forces", "tendon_losses", "tendon_elongations"]
     if any(bar.corrosion for bar in model.bars):
         tables += ["corrosion"]
+    if model.is_zoned:
+        tables += ["zones"]
     if options.scatter:
         tables += ["scatter", "scatter_inputs"] + ["chances"] * options.chances
     if options.converge:

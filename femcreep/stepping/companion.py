@@ -36,7 +36,8 @@ class ElasticStep:
         row_stiffness = integrator.system.row_scales.copy()
         for elements, stiffness in () if state.step.instant else response.by_line_elements(row_stiffness):
             elements.stiffness_after(stiffness, state.stage)
-        self.system: System = replace(integrator.system, scales=state.moduli, row_scales=row_stiffness)
+        moduli = structure.stack.padded(state.moduli)
+        self.system: System = replace(integrator.system, scales=moduli, row_scales=row_stiffness)
         self.solver = SubspaceSolver(lambda _: integrator.matrix()[1])
 
     @cached_property
@@ -83,7 +84,7 @@ class Companion(Checkpointed):
             if structure.model.parts[number].release:
                 rows = [elements.rows_in(number) for elements in self._response.line_elements.values()]
                 internal = on_unknowns(self._response.rows, self._row_forces * np.concatenate([np.zeros(0), *rows]))
-                structure.stack.add(self._internal, 1.0 * (np.arange(len(structure.parts)) == number), internal)
+                structure.stack.add(self._internal, 1.0 * (np.arange(len(structure.stack.blocks)) == number), internal)
                 self._retained.keep(number, loads_lost(structure, number, stage.day, self._loads) - internal)
         self._retained.limit_to(staying_unknowns(structure, stage))
 
@@ -105,7 +106,7 @@ class Companion(Checkpointed):
         loads = self._retained.added_to(elastic.loads.summed(state.load_factors * self._loads)[0], step)
         line_forces = on_unknowns(self._response.rows, self._row_forces)
         unbalanced = loads - line_forces
-        structure.stack.add(self._internal, -1.0 * state.active.parts, unbalanced)
+        structure.stack.add(self._internal, structure.stack.padded(-1.0 * state.active.parts), unbalanced)
         acting = max(float(np.linalg.norm(forces)) for forces in (loads, line_forces, self._constraint_forces))
         tolerance = structure.model.solver.tolerance * max(acting, system.residual(unbalanced)[1])
         # A load that has gone leaves a residual, which need not be chased further than the run chases its own.

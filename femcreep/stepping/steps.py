@@ -41,6 +41,9 @@ def _kinks(model: Model, materials: Sequence[AgeingMaterial], end: float) -> Ite
     Each comes with the time in days over which that rate changes next.
     """
     yield from material_kinks(model.parts, [material.spec for material in materials], end)
+    for material in materials:
+        ages = {ambient.age for each in material.zones or [material] for ambient in each.ambients[1:]}
+        yield from ((material.part.cast + age, ONSET_OF_DRYING) for age in ages)
     for _, _, action in model.actions():
         yield from gaps_around(day for day, _ in action.history or ())
     for part in model.parts:

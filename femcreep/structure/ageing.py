@@ -1,14 +1,16 @@
 """This module gives each part its material as a function of the day, from the part's age and notional size."""
 
+from copy import copy
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from femcreep.base.arrays import Floats, Real
 from femcreep.base.errors import Problems
+from femcreep.materials.ambient import Ambient, Ambients, through
 from femcreep.materials.chain import Chain, StepFactors, period_of, spliced
 from femcreep.materials.concrete import YOUNGEST, Concrete
-from femcreep.materials.shrinking import Shrinking, Sizes
+from femcreep.materials.shrinking import SEALED, Shrinking, Sizes
 from femcreep.materials.solid import ElasticSolid
 from femcreep.materials.timber import Timber
 from femcreep.model.model import Model
@@ -16,6 +18,7 @@ from femcreep.model.parts import Part
 from femcreep.structure.first_loading import FirstLoading, FirstLoadings
 from femcreep.structure.notional_sizes import NotionalSizes
 from femcreep.structure.tendons import PlacedTendon
+from femcreep.structure.zoning import Zoning
 
 #: Concrete on which nothing acts yet has at least the strength of this age in days.
 SETTING = 1.0
@@ -30,17 +33,38 @@ def _sized(concrete: Concrete, size: float) -> Concrete:
     return concrete.model_copy(update={"notional_size": size})
 
 
+def _within(concrete: Concrete, ambient: Ambient) -> Concrete:
+    """Return a copy of the concrete with the size of an `ambient`, and with its air if it follows the exposures."""
+    air = {"humidity": ambient.humidity} if concrete.follows_exposures else {}
+    return concrete.model_copy(update={"notional_size": ambient.size, **air})
+
+
+def ambient_at(ambients: Ambients, age: float) -> Ambient:
+    """Return the one of some `ambients` that holds at an age in days."""
+    return ambients[period_of(age, [ambient.age for ambient in ambients[1:]])]
+
+
+def first_drying(ambients: Ambients) -> Ambient:
+    """Return the first of some `ambients` in which the concrete is not sealed, or else the last."""
+    return next((ambient for ambient in ambients if ambient.size < SEALED), ambients[-1])
+
+
 def size_at(sizes: Sizes, age: float) -> float:
     """Return the notional size in mm that holds at an age in days."""
     return sizes[period_of(age, [start for start, _ in sizes[1:]])][1]
 
 
-def materials_of(model: Model, sizes: list[NotionalSizes], joined: Floats) -> list[Concrete | ElasticSolid]:
+def materials_of(
+    model: Model, sizes: list[NotionalSizes], joined: Floats, zonings: dict[int, Zoning]
+) -> list[Concrete | ElasticSolid]:
     """Return each part's material. A concrete without a notional size gets that of the day on which it is `joined`."""
     materials = []
-    for part, part_sizes, day in zip(model.parts, sizes, joined.tolist(), strict=True):
+    for number, (part, part_sizes, day) in enumerate(zip(model.parts, sizes, joined.tolist(), strict=True)):
         material = model.materials[part.material]
-        if isinstance(material, Concrete) and material.notional_size is None:
+        if isinstance(material, Concrete) and number in zonings:
+            mean = zonings[number].mean
+            material = _sized(material, max(ambient_at(mean, day - part.cast), first_drying(mean)).size)
+        elif isinstance(material, Concrete) and material.notional_size is None:
             material = _sized(material, size_at(part_sizes.by_age, day - part.cast))
         materials.append(material)
     return materials
@@ -79,17 +103,22 @@ class Ageing:
 
     def __init__(self, spec: Concrete | ElasticSolid, origin: float, sizes: Sizes = ()) -> None:
         """Build the Kelvin chain for each of the notional `sizes`. `origin` is the age in days at the first stress."""
-        remembered = lru_cache(REMEMBERED)
         self._changes = [age for age, _ in sizes[1:]]
         self.shrinking: Shrinking | None = None
         if isinstance(spec, Concrete):
             self._chains = [_sized(spec, size).hardening.chain(origin) for _, size in sizes]
             self.shrinking = spec.shrinking(sizes)
-            self.strength = remembered(spec.strength)
-            self.tensile_strength = remembered(spec.tensile_strength)
         else:
             self._chains = [spec.chain()]
-        self.chain = spliced(self._chains, self._changes)
+        self._remember(spec, spliced(self._chains, self._changes))
+
+    def _remember(self, spec: Concrete | ElasticSolid, chain: Chain) -> None:
+        """Take the `chain` through all ages, and make the functions that keep their results."""
+        remembered = lru_cache(REMEMBERED)
+        if isinstance(spec, Concrete):
+            self.strength = remembered(spec.strength)
+            self.tensile_strength = remembered(spec.tensile_strength)
+        self.chain = chain
         self.step = remembered(self.chain.step)
         self.shrinkage = remembered(self._shrinkage)
 
@@ -101,8 +130,29 @@ class Ageing:
         return float(self.shrinking.strain(age)) if self.shrinking else 0.0
 
 
-#: The `Ageing` of each combination of a material's name, its notional sizes and its age at the first stress.
-Shared = dict[tuple[str, Sizes, float], Ageing]
+class AmbientAgeing(Ageing):
+    """This is a concrete as a function of its age, whose size and air come from its faces."""
+
+    def __init__(self, spec: Concrete, origin: float, ambients: Ambients) -> None:
+        """Build the Kelvin chain for each of the `ambients` that hold after the age `origin` of the first stress.
+
+        A hydrating concrete has one set of Kelvin units, so each stress keeps the final creep of the time at which it
+        is applied. Its time in the formwork must then count as if the faces were open.
+        """
+        first = ambient_at(ambients, origin)
+        if spec.hydration:
+            first = max(first, first_drying(ambients))
+        stressed = ambients[ambients.index(first) :]
+        self._changes = [ambient.age for ambient in stressed[1:]]
+        self._chains = [_within(spec, ambient).hardening.chain(origin) for ambient in stressed]
+        humidities = [ambient.humidity for ambient in ambients if spec.follows_exposures]
+        self.shrinking = spec.shrinking([(ambient.age, ambient.size) for ambient in ambients], humidities)
+        chain = spliced(self._chains, self._changes) if spec.hydration else through(stressed, self._chains)
+        self._remember(spec, chain)
+
+
+#: The `Ageing` of each combination of a material's name, its sizes or ambients and its age at the first stress.
+Shared = dict[tuple[str, Sizes | Ambients, float], Ageing]
 
 
 class AgeingMaterial:
@@ -117,11 +167,18 @@ class AgeingMaterial:
         loading: FirstLoading,
         end: float,
         shared: Shared,
+        zoning: Zoning | None = None,
     ) -> None:
         """Check the laws for the ages up to the day `end`, and raise `InputError` if one lacks an input.
 
         The part is active from the day `joined`. It takes its `Ageing` from `shared`, or adds it there.
+        With a `zoning` it has the mean size and air of its zones.
         """
+        self.zoning = zoning
+        #: Its size and air against its age, if they come from a `zoning`.
+        self.ambients = zoning.mean if zoning else ()
+        #: The material of each zone, if it has more than one.
+        self.zones = list[AgeingMaterial]()
         self.sizes = sizes
         self.part = part
         self.spec = spec
@@ -143,15 +200,41 @@ class AgeingMaterial:
         with problems.under("materials", part.material):
             self.origin = self._first_stressed(spec, first, end)
             self.remarks = spec.check(first, max(first, self.age(end)))
-            last_size = size_at(sizes.by_age, self.age(end))
-            if last_size != spec.notional_size:
-                later = _sized(spec, last_size).check(first, max(first, self.age(end)))
-                self.remarks += [text for text in later if "notional_size" in text]
-            key = (part.material, sizes.by_age, self.origin)
-            if key not in shared:
-                shared[key] = Ageing(spec, self.origin, sizes.by_age)
-            self.by_age = shared[key]
+            if zoning:
+                self.remarks += self._remarks_on_zones(spec, zoning, first, max(first, self.age(end)))
+                self._take(spec, zoning.mean, shared)
+                if len(zoning.ambients) > 1:
+                    self.zones = [copy(self)._take(spec, ambients, shared) for ambients in zoning.ambients]
+            else:
+                last_size = size_at(sizes.by_age, self.age(end))
+                if last_size != spec.notional_size:
+                    later = _sized(spec, last_size).check(first, max(first, self.age(end)))
+                    self.remarks += [text for text in later if "notional_size" in text]
+                key = (part.material, sizes.by_age, self.origin)
+                if key not in shared:
+                    shared[key] = Ageing(spec, self.origin, sizes.by_age)
+                self.by_age = shared[key]
         problems.refuse()
+
+    def _take(self, concrete: Concrete, ambients: Ambients, shared: Shared) -> "AgeingMaterial":
+        """Let this material have some `ambients`, and return it."""
+        key = (self.part.material, ambients, self.origin)
+        if key not in shared:
+            shared[key] = AmbientAgeing(concrete, self.origin, ambients)
+        self.ambients = ambients
+        self.by_age = shared[key]
+        return self
+
+    def _remarks_on_zones(self, concrete: Concrete, zoning: Zoning, first: float, last: float) -> list[str]:
+        """Return the further warnings of the laws for the extreme sizes and airs of the zones, between two ages."""
+        drying = [ambient for ambients in zoning.ambients for ambient in ambients if ambient.size < SEALED]
+        remarks = list[str]()
+        for extreme in (min, max) if drying else ():
+            size = extreme(ambient.size for ambient in drying)
+            mix = _within(concrete, Ambient(0, size, extreme(ambient.humidity for ambient in drying)))
+            remarks += mix.hardening.check(first, last)
+            remarks += mix.shrinkage.check(mix, first, last) if mix.shrinkage else []
+        return [text for text in dict.fromkeys(remarks) if text not in self.remarks]
 
     @property
     def chain(self) -> Chain:
@@ -176,6 +259,16 @@ class AgeingMaterial:
         if self.timber:
             return day - self.part.cast
         return max(day - self.part.cast, YOUNGEST)
+
+    def size_and_air(self, day: float) -> tuple[float, float]:
+        """Return the notional size in mm and the humidity in per cent, or NaN, that a concrete's laws take on a day."""
+        assert self.concrete
+        age = day - self.part.cast
+        ambient = ambient_at(self.ambients, age) if self.ambients else None
+        size = ambient.size if ambient else size_at(self.sizes.by_age, age)
+        if self.concrete.humidity is None:
+            return size, np.nan
+        return size, ambient.humidity if ambient else self.concrete.humidity
 
     def hardening_age(self, day: float) -> float:
         """Return the age in days from which to take the part's strength on a day.
@@ -233,7 +326,8 @@ class AgeingMaterial:
         """
         concrete = self.concrete
         assert concrete and concrete.humidity is not None
-        at_onset = _sized(concrete, size_at(self.sizes.by_age, concrete.drying_from or 0))
+        size = size_at(self.sizes.by_age, concrete.drying_from or 0)
+        at_onset = _sized(concrete, first_drying(self.ambients).size if self.ambients else size)
         return at_onset.final_drying_shrinkage() / (concrete.humidity - 100)
 
     def is_stiff(self, day: float) -> bool:

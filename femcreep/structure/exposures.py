@@ -33,15 +33,19 @@ class ExposedFaces:
     The faces between two parts are among them. A later part covers a face from the day on which it is cast.
     """
 
-    def __init__(self, air: Air, model: Model, staged: StagedMesh, symmetry: Symmetry, problems: Problems) -> None:
-        """Find the faces that each exposure of the deck selects, and add the faults of the exposures to `problems`."""
+    def __init__(
+        self, air: Air, model: Model, staged: StagedMesh, symmetry: Symmetry, problems: Problems, for_laws: bool = False
+    ) -> None:
+        """Find the faces that each exposure of the deck selects, and add the faults of the exposures to `problems`.
+
+        If they are `for_laws`, they are those of all parts, and tell the laws of a concrete where a part dries.
+        """
+        self._of_all_parts = air == "temperature" or for_laws
         self.air = air
         mesh = staged.mesh
         materials = [model.materials[part.material] for part in model.parts]
         #: Whether each part has the field, (parts,).
-        self.parts = np.array(
-            [air == "temperature" or bool(getattr(material, "drying", None)) for material in materials]
-        )
+        self.parts = np.array([self._of_all_parts or bool(getattr(material, "drying", None)) for material in materials])
         self.part_days = staged.part_days
         #: The day on which each part is cast, (parts,).
         self.cast = staged.part_days.cast
@@ -73,9 +77,10 @@ class ExposedFaces:
         #: The deck's exposures. Without any, one with all defaults applies.
         self.entries = model.exposures or (Exposure.model_validate({}),)
         self._chosen = np.zeros((len(self.entries), len(self.faces)), dtype=bool)
+        must_select = air == "temperature" or not (model.heats or (model.is_zoned and not for_laws))
         for number, entry in enumerate(self.entries):
             with problems.under("exposures", number):
-                self._chosen[number] = self._select(entry, staged, must_select=air == "temperature" or not model.heats)
+                self._chosen[number] = self._select(entry, staged, must_select)
                 self._refuse_impossible_air(entry, self._chosen[number])
 
     def _select(self, entry: Exposure, staged: StagedMesh, must_select: bool) -> Flags:
@@ -92,7 +97,7 @@ class ExposedFaces:
         chosen[self.faces[open_once]] = True
         chosen = selection.among(chosen & selection.bricks.repeat(6))[self.faces]
         if must_select and not chosen.any():
-            whose = "concrete with `drying`" if self.air == "humidity" else "any part"
+            whose = "any part" if self._of_all_parts else "concrete with `drying`"
             raise InputError(f"selects no face on the surface of {whose}", "where")
         if axis := staged.short_axis(selection):
             raise InputError(f"its range along {axis} ends inside a brick; give one that ends at nodes", "where")

@@ -42,6 +42,13 @@ class NotionalSizes(NamedTuple):
     mirrored: tuple[tuple[float, float], ...] = ()
 
 
+class DryingShares(NamedTuple):
+    """These are the shares (6 × bricks,) of the area of each face of the mesh that dry."""
+
+    sides: Floats  #: the share that runs along the face's member
+    ends: Floats  #: the rest
+
+
 def _circles(model: Model, part: Part) -> list[Circle]:
     """Return five sections evenly along a drawn part if they are round, and else none."""
     assert part.x and part.section and not isinstance(part.section, str)
@@ -91,7 +98,7 @@ def _drawn_surfaces(model: Model, surfaces: PartSurfaces, vectors: Floats, volum
     return columns
 
 
-class _Sizes:
+class FreeSurface:
     """This follows the free surface of all bodies from day to day, as parts are cast and supports come and go."""
 
     def __init__(self, model: Model, mesh: Mesh, symmetry: Symmetry, mirrored: bool) -> None:
@@ -115,6 +122,9 @@ class _Sizes:
             columns = np.outer(surfaces.areas, np.ones(WHOLE + 1))
         self._surfaces = surfaces
         self._columns = columns
+        #: The area of each face as it is drawn, mm², (faces,).
+        self._areas = np.linalg.norm(vectors, axis=1)
+        self._face_count = len(mesh.faces)
         self._part_days = PartDays(model.parts)
         self.cast = self._part_days.cast
         ends = self._drawn & (np.abs(unit(vectors)[:, 0]) > SQUARE)
@@ -155,7 +165,8 @@ class _Sizes:
         for spec, faces in self._seals:
             at_casting |= faces & np.array([spec.is_on(part.cast) for part in model.parts])[surfaces.part]
         bodies = DryingBodies(model.parts, kinds, surfaces, corners, columns * ~at_casting[:, None])
-        self._body = bodies.body
+        #: The number of each part's body, (parts,).
+        self.body = bodies.body
         self._continued = bodies.continued
         self._axes = np.unique([part.axis or "" for part in model.parts], return_inverse=True)[1]
         #: The direction in which each part's member runs, among those of the part's axis.
@@ -214,16 +225,17 @@ class _Sizes:
         The parts that are `gone` (parts,) no longer count.
         """
         free = free * ~gone[:, None]
-        sides = np.bincount(self._body, free[np.arange(len(free)), self._direction])
+        sides = np.bincount(self.body, free[np.arange(len(free)), self._direction])
         # A body whose sides are covered, such as the filling of a tube, still dries through its ends.
-        drying = np.maximum(sides, np.bincount(self._body, free[:, WHOLE]) - sides)
-        volumes = np.bincount(self._body, self._volumes * ~gone)
+        drying = np.maximum(sides, np.bincount(self.body, free[:, WHOLE]) - sides)
+        volumes = np.bincount(self.body, self._volumes * ~gone)
         sizes = np.divide(2 * volumes, drying, out=np.full(len(volumes), SEALED), where=drying > 0)
-        return np.asarray(np.minimum(sizes, SEALED).round(6)[self._body])
+        return np.asarray(np.minimum(sizes, SEALED).round(6)[self.body])
 
     def on(self, day: float) -> tuple[Floats, Floats]:
         """Return each part's size and its bare size in mm after the castings of a day. The days must come in order."""
         present = self._part_days.in_place(day)
+        self._day = day
         covers = self._part_days.filled(day)[self._covering]
         sealed = np.zeros_like(self._sealed)
         for spec, faces in self._seals:
@@ -234,18 +246,49 @@ class _Sizes:
             self._seal(sealed)
         if self._drawn:
             continued = self._continued[present[self._continued].all(axis=1)]
-            member = connected(len(present), self._body[continued])[self._body]
+            member = connected(len(present), self.body[continued])[self.body]
             outer = self._free(covers & (member[self._covered] == member[self._covering]))
             for label in np.unique(member[changed & present]):
                 parts = np.flatnonzero(member == label)
                 self._orient(parts, outer[parts])
-        bare = self._free(self._body[self._covered] == self._body[self._covering])
+        bare = self._free(self.body[self._covered] == self.body[self._covering])
         bare[:, WHOLE] = 0
         gone = self._part_days.gone(day)
         return self._of_bodies(self._free(covers), gone), self._of_bodies(bare, gone)
 
+    def _on_all_faces(self, values: Floats | Flags) -> Floats:
+        """Spread values of the parts' faces over all faces (6 × bricks,) of the mesh, with zero on the others."""
+        spread = np.zeros(self._face_count)
+        spread[self._surfaces.faces] = values
+        return spread
 
-def _from_geometry(model: Model, geometry: _Sizes) -> list[NotionalSizes]:
+    def shares(self, bare: bool = False) -> DryingShares:
+        """Return the shares of the faces that dry on the last day that was asked for, or would if they were `bare`."""
+        surfaces = self._surfaces
+        contacts = surfaces.contacts
+        free = 1 / self._areas
+        if not bare:
+            covering = contacts.share * self._part_days.filled(self._day)[contacts.other]
+            free *= ~self._sealed * np.maximum(1 - np.bincount(contacts.face, covering, len(free)), 0).round(9)
+        sides = self._columns[np.arange(len(free)), self._direction[surfaces.part]]
+        ends = np.maximum(self._columns[:, WHOLE] - sides, 0)
+        return DryingShares(self._on_all_faces(sides * free), self._on_all_faces(ends * free))
+
+    def mirrors(self) -> Flags:
+        """Flag the faces (6 × bricks,) that lie on a declared plane of symmetry that is never released."""
+        mirrors: Flags = np.asarray(~self._columns.any(axis=1))
+        for spec, faces in self._seals:
+            if spec.symmetry and spec.until is None:
+                mirrors |= faces
+        return self._on_all_faces(mirrors) > 0
+
+    def per_volume(self, parts: Flags) -> tuple[Ints, Floats]:
+        """Return the faces (n,) of some `parts` (parts,), and the area of each over those parts' volume in 1/mm."""
+        own = parts[self._surfaces.part]
+        return self._surfaces.faces[own], self._areas[own] / self._volumes[parts].sum()
+
+
+def _from_geometry(model: Model, geometry: FreeSurface) -> list[NotionalSizes]:
     """Return the sizes of each part from its casting on, with one entry for each change."""
     days = geometry.days
     sizes, bare = np.array([geometry.on(day) for day in days.tolist()]).transpose(1, 2, 0)
@@ -265,9 +308,11 @@ def notional_sizes(model: Model, mesh: Mesh, symmetry: Symmetry) -> list[Notiona
     given = [getattr(model.materials[part.material], "notional_size", 0.0) for part in model.parts]
     if None not in given:
         return [NotionalSizes(((0.0, size),), size) for size in given]
-    geometry = _Sizes(model, mesh, symmetry, mirrored=False)
+    geometry = FreeSurface(model, mesh, symmetry, mirrored=False)
     plain = _from_geometry(model, geometry)
-    mirrored = _from_geometry(model, _Sizes(model, mesh, symmetry, mirrored=True)) if geometry.is_halved else plain
+    mirrored = plain
+    if geometry.is_halved:
+        mirrored = _from_geometry(model, FreeSurface(model, mesh, symmetry, mirrored=True))
     return [
         computed._replace(mirrored=whole.by_age) if size is None else NotionalSizes(((0.0, size),), size)
         for size, computed, whole in zip(given, plain, mirrored, strict=True)

@@ -25,7 +25,7 @@ from femcreep.structure.initial_stress import place_initial_stresses
 from femcreep.structure.joints import PlacedJoints
 from femcreep.structure.loads import PlacedLoad, place_loads
 from femcreep.structure.notional_sizes import NotionalSizes, notional_sizes
-from femcreep.structure.parts import place_parts
+from femcreep.structure.parts import PlacedPart, place_parts
 from femcreep.structure.short_term import place_short_term
 from femcreep.structure.steel import SteelElements
 from femcreep.structure.structure import Structure
@@ -33,6 +33,7 @@ from femcreep.structure.supports import PlacedSupport, place_supports
 from femcreep.structure.symmetry import Symmetry
 from femcreep.structure.temperatures import Temperatures
 from femcreep.structure.tendons import PlacedTendon, place_tendons
+from femcreep.structure.zoning import Zoning, zonings_of
 
 #: The keys of a concrete that may differ between cases which share one placed structure. Any other key forces a new
 #: placing. A key belongs here only if placing does not read it, or if `with_other_laws` makes anew all that does: the
@@ -95,7 +96,12 @@ def _refuse_mechanisms(staged: StagedMesh, supports: list[PlacedSupport], calend
 
 
 def _ageing(
-    model: Model, first: FirstLoadings, sizes: list[NotionalSizes], actions: Actions, problems: Problems
+    model: Model,
+    first: FirstLoadings,
+    sizes: list[NotionalSizes],
+    zonings: dict[int, Zoning],
+    actions: Actions,
+    problems: Problems,
 ) -> list[AgeingMaterial]:
     """Return each part's material as a function of the day, and add the faults of its laws or days to `problems`."""
     calendar = first.calendar
@@ -109,7 +115,8 @@ def _ageing(
     for number, (part, spec, loading) in enumerate(zip(model.parts, specs, loadings, strict=True)):
         with problems.under():
             joined = float(calendar.part_days.joined[number])
-            materials.append(AgeingMaterial(part, spec, sizes[number], joined, loading, calendar.end, shared))
+            zoning = zonings.get(number)
+            materials.append(AgeingMaterial(part, spec, sizes[number], joined, loading, calendar.end, shared, zoning))
             _refuse_young_concrete(materials[-1], number, calendar)
     return materials
 
@@ -126,17 +133,21 @@ def _joints(
 def with_other_laws(earlier: Structure, model: Model) -> Structure:
     """Return the structure of a model that differs from the `earlier` one only in the `LAW_KEYS` of its concretes.
 
-    It shares the mesh, the stiffness matrices, the steel, the supports and the loads with the earlier structure.
+    It shares the mesh, the stiffness matrices, the steel, the supports and the loads with the earlier structure,
+    unless its parts fall into other zones.
     """
     problems = Problems()
     lines = earlier.bars.lines if earlier.bars else []
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for line in lines)])
     sizes = notional_sizes(model, earlier.mesh, earlier.symmetry)
-    specs = materials_of(model, sizes, earlier.calendar.part_days.joined)
+    zonings = zonings_of(model, earlier.staged, earlier.symmetry, earlier.calendar.end, problems)
+    specs = materials_of(model, sizes, earlier.calendar.part_days.joined, zonings)
     first = FirstLoadings(earlier.staged, earlier.calendar, specs, earlier.supports, hosts)
-    materials = _ageing(model, first, sizes, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
+    materials = _ageing(model, first, sizes, zonings, (earlier.loads, earlier.tendons, earlier.temperatures), problems)
     exposed = place_exposures(model, earlier.staged, earlier.symmetry, problems)
     problems.refuse()
+    if not all(map(PlacedPart.zoned_as, earlier.parts, materials)):
+        return place(model, mesh=earlier.mesh)
     parts = [part.made_of(material) for part, material in zip(earlier.parts, materials, strict=True)]
     joints = _joints(earlier.staged, earlier.supports, materials, earlier.joints.slips if earlier.joints else {})
     return replace(earlier, model=model, parts=parts, joints=joints, exposed=exposed)
@@ -169,9 +180,10 @@ def place(model: Model, stopwatch: Stopwatch | None = None, mesh: Mesh | None = 
 
     hosts = np.concatenate([np.zeros(0, int), *(line.hosts for entry in bar_lines for line in entry)])
     sizes = notional_sizes(model, mesh, symmetry)
-    specs = materials_of(model, sizes, calendar.part_days.joined)
+    zonings = zonings_of(model, staged, symmetry, calendar.end, problems)
+    specs = materials_of(model, sizes, calendar.part_days.joined, zonings)
     first_loadings = FirstLoadings(staged, calendar, specs, supports, hosts)
-    materials = _ageing(model, first_loadings, sizes, (loads, tendons, temperatures), problems)
+    materials = _ageing(model, first_loadings, sizes, zonings, (loads, tendons, temperatures), problems)
     for number, probe in enumerate(model.probes):
         with problems.under("probes", number):
             if probe.kind == "at" and probe.at:

@@ -40,7 +40,7 @@ class Structure:
     calendar: Calendar
     staged: StagedMesh
     parts: list[PlacedPart]
-    stack: Stack  #: the stiffness matrices of the parts for a modulus of one
+    stack: Stack  #: the stiffness matrices for a modulus of one: of the parts, and then of their `pieces`
     bars: PlacedBars | None
     tendons: list[PlacedTendon]
     steel: SteelElements

@@ -1,6 +1,7 @@
 """This module turns humidity and temperature into eigenstrain and maturity at the structure's Gauss points."""
 
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -190,7 +191,8 @@ class Transport:
         self.forget_before(step.start)
         wetting = self._increments(self.moisture, step, stage)
         warming = self._increments(self.heat, step, stage)
-        drying = {number: parts[number].material.strain_per_humidity * wetting[number] for number in wetting}
+        per_humidity = attrgetter("strain_per_humidity")
+        drying = {number: parts[number].by_brick(per_humidity) * wetting[number] for number in wetting}
         heating = {number: parts[number].material.spec.thermal_expansion * warming[number] for number in warming}
         steel = self._steel_elongations(step, warming) if warming else None
         ages = {}

@@ -125,9 +125,10 @@ def _mixes(concretes: dict[str, Concrete]) -> list[dict[str, Concrete]]:
 def has_given_air(model: Model) -> bool:
     """Return whether exposures give the humidity in which a concrete dries.
 
-    The concrete's own `humidity` then only scales its shrinkage, and is not uncertain.
+    The concrete's own `humidity` then at most scales its shrinkage, and is not uncertain.
     """
-    return model.dries and any(entry.humidity is not None or entry.humidity_history for entry in model.exposures)
+    is_read = model.dries or model.follows_exposures
+    return is_read and any(entry.humidity is not None or entry.humidity_history for entry in model.exposures)
 
 
 def uncertain_inputs(model: Model) -> list[UncertainInput]:

@@ -3,6 +3,7 @@
 The files of this folder hold the kinds of region. They are found without being listed anywhere.
 """
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -35,6 +36,8 @@ class Region(Checkpointed):
     FIELDS: tuple[str, ...] = ("stress", "strain", "creep_strain")
     #: Its cracks, if it is of a concrete that keeps its state at the Gauss points.
     cracks: Cracks | None = None
+    #: The linear regions that stand for it in the equations, if its part has `pieces`.
+    zones: Sequence["Region"] = ()
     #: Its field of eigenstrain from drying alone, where the check of tension needs that.
     held: RestrainedEigenstrain | None = None
 

@@ -16,8 +16,9 @@ from femcreep.materials.chain import StepFactors
 from femcreep.materials.concrete import YOUNGEST
 from femcreep.materials.concrete_law import EvenConcreteLaw
 from femcreep.materials.kelvin_chain import KelvinHistory
-from femcreep.materials.maturing import MaturingConcreteLaw, PointChains, Times
+from femcreep.materials.maturing import PointChains, Times, UnevenConcreteLaw
 from femcreep.materials.point import PointLaw
+from femcreep.materials.zoned_chains import EvenChain, ZonedChains
 from femcreep.mesh.mesh import Mesh
 from femcreep.response.cracks import Cracks
 from femcreep.response.regions import ALL, Which
@@ -55,7 +56,18 @@ class ConcreteRegion(GaussRegion):
             self.STORED = self.STORED | {"held": "held"}  # type: ignore[misc]
 
     def _new_law(self) -> PointLaw:
-        return EvenConcreteLaw(self._concrete, KelvinHistory(self.part.material.units, 48 * len(self.part.members)))
+        part = self.part
+        if not part.zones:
+            return EvenConcreteLaw(self._concrete, KelvinHistory(part.material.units, 48 * len(part.members)))
+        self._of_zones = [EvenChain(zone.material.units, 8 * len(zone.bricks)) for zone in part.zones]
+        points = [points_of(zone.bricks) for zone in part.zones]
+        return UnevenConcreteLaw(self._concrete, ZonedChains(self._of_zones, points))
+
+    def _factors_in(self, step: Step, environment: EnvironmentIncrement) -> StepFactors:
+        """Give each zone its factors, and return those of the whole part, which then only serve the iteration."""
+        for number, zone in enumerate(self.part.zones):
+            self._of_zones[number].factors = zone.material.step(step.start, step.end)
+        return super()._factors_in(step, environment)
 
     @property
     def opening(self) -> Floats:
@@ -164,8 +176,14 @@ class MaturingRegion(ConcreteRegion):
         return bool(part.concrete and part.concrete.hydration)
 
     def _new_law(self) -> PointLaw:
-        self._chains = PointChains(self._concrete.creep, self.part.material.units, 8 * len(self.part.members))
-        return MaturingConcreteLaw(self._concrete, self._chains)
+        part = self.part
+        creep = self._concrete.creep
+        #: The points and the chains of each zone. With zones, the part's own chains only give its mean factors.
+        self._points = [points_of(zone.bricks) for zone in part.zones]
+        self._zone_chains = [PointChains(creep, zone.material.units, 8 * len(zone.bricks)) for zone in part.zones]
+        self._chains = PointChains(creep, part.material.units, 0 if part.zones else 8 * len(part.members))
+        history = ZonedChains(self._zone_chains, self._points) if part.zones else self._chains
+        return UnevenConcreteLaw(self._concrete, history)
 
     def _factors_in(self, step: Step, environment: EnvironmentIncrement) -> StepFactors:
         material = self.part.material
@@ -174,6 +192,9 @@ class MaturingRegion(ConcreteRegion):
         real_ages = np.array([material.age(step.start), material.age(step.end)])
         times = Times(self._ages, real_ages, environment.paces[number].ravel())
         self._chains.prepare(material.by_age.chain_at(float(real_ages.mean())), times)
+        for zone, chains, points in zip(self.part.zones, self._zone_chains, self._points, strict=True):
+            own = Times(times.ages[:, points], real_ages, times.pace[points])
+            chains.prepare(zone.material.by_age.chain_at(float(real_ages.mean())), own)
         return self._chains.mean_factors(self.bricks.gauss_volumes.ravel())
 
     def hardening_ages(self, step: Step, share: float = 1.0) -> Real:

@@ -106,6 +106,8 @@ class GaussRegion(NonlinearRegion):
         self.start |= self.law.begin(SelectedPoints(self.state), self._step)
         # The part's eigenstrain is a sum of fixed shapes, plus any field from humidity or temperature.
         of_shapes = sum(amount * shape for amount, shape in zip(self.eigenstrain, self.part.shapes, strict=True))
+        if self.part.zones:
+            of_shapes = of_shapes + self.part.uneven_shrinkage(step.start, step.end)
         #: The step's increment of eigenstrain at each Gauss point, (bricks, 8).
         self._eigenstrain = np.ascontiguousarray(of_shapes + environment.free_strain(self.part.number))
         initial_stress = self._eigenstrain_times(-UNIT_VOLUMETRIC @ elasticity)
