@@ -17,7 +17,8 @@ class Spread(NamedTuple):
 
     size: float
     source: str  #: where the size comes from
-    standing: Literal["read", "from memory", "assumed", "given"]  #: how well it is confirmed; "given" is by the deck
+    #: How well the size is confirmed. It is "fitted" to tests, or "given" by the deck.
+    standing: Literal["read", "from memory", "assumed", "fitted", "given"]
 
 
 CREEP = Spread(0.25, "as for Model Code 2010; none is published for this law", "assumed")
@@ -26,6 +27,7 @@ MODULUS = Spread(0.15, "JCSS Probabilistic Model Code, 3.1, at a given strength"
 STRENGTH = Spread(4.9, "fcm − fck = 8 MPa is 1.64 deviations, EN 1992-1-1", "read")
 TENSILE_STRENGTH = Spread(0.18, "the fractiles 0.7 and 1.3 fctm of EN 1992-1-1, Table 3.1", "read")
 HUMIDITY = Spread(5.0, "the error of a site's long-term mean", "assumed")
+CRACKING = Spread(0.3, "set from the deflections of 66 measured beams and slabs", "fitted")
 
 Variation = Annotated[Ratio, Field(ge=0, le=1)]
 
@@ -40,6 +42,7 @@ class Uncertainty(Spec):
     )
     modulus: Variation | None = Field(None, description="Coefficient of variation")
     tensile_strength: Variation | None = Field(None, description="Coefficient of variation")
+    cracking: Variation | None = Field(None, description="Coefficient of variation of what cracking changes")
     strength: Annotated[float, Field(ge=0, le=30), measured_in(STRESS)] | None = Field(
         None, description="Standard deviation"
     )

@@ -128,6 +128,7 @@ def solve_case(task: Task) -> dict[str, Any]:
     case_record = {key: summary[key] for key in ("version", "probes", "reported", "warnings", "bricks", "steps")}
     warnings = [warning for cause in summary["warning_details"] for warning in cause["places"]]
     case_record["places"] = [(warning["kind"], warning["place"], warning["text"]) for warning in warnings]
+    case_record["cracked"] = any(region.was_damaged for region in simulation.response.regions)
     case_record["arrays"] = {name: values.tolist() for name, values in _arrays(simulation).items()}
     return case_record | findings | {"format": CASE_FORMAT, "history": record.history_of(simulation).tolist()}
 

@@ -4,6 +4,7 @@ A sample holds one standard normal variable for each uncertain input.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -19,6 +20,7 @@ from femcreep.deck.writing import inline, inline_tables
 from femcreep.results.scatter import at_days
 from femcreep.runs.cases import CaseSolver
 from femcreep.runs.checked_inputs import checked_inputs
+from femcreep.runs.cracking_error import solve_uncracked, with_errors
 from femcreep.runs.sample_findings import SampleFinding, specified_of
 from femcreep.uncertainty import bands
 from femcreep.uncertainty.actions import action_inputs, sampled_entries
@@ -68,6 +70,9 @@ class Ensemble:
         lines = [inline_tables("materials", self.tables(sample, 4))]
         for (table, number), keys in sampled_entries(self.deck.layout.given, self.inputs, sample, 4).items():
             lines += [f"# In entry {number + 1} of [[{table}]]: {key} = {inline(keys[key])}\n" for key in keys]
+        for uncertain, normal in zip(self.inputs, sample, strict=True):
+            if uncertain.kind == "cracking":
+                lines.append(f"# No key gives the factor of {uncertain.value(normal):.3g} on what cracking changes.\n")
         return "".join(lines)
 
     def document(self, sample: Floats) -> Document:
@@ -89,7 +94,13 @@ class Ensemble:
         The first solved sample supplies the days and the descriptions of the probes for all.
         """
         samples = bands.design(len(self.inputs), self.count) if samples is None else samples
-        return Solved(self, samples, solver.solve([partial(self.document, sample) for sample in samples]))
+        cases: list[Callable[[], Document]] = [partial(self.document, sample) for sample in samples]
+        outcomes = solver.solve(cases)
+        for uncertain, normals in zip(self.inputs, samples.T, strict=True):
+            if uncertain.kind == "cracking":
+                uncracked = solve_uncracked(solver, cases, outcomes, uncertain.concretes)
+                outcomes = with_errors(outcomes, uncracked, uncertain.value(normals), self.deck.model.probes)
+        return Solved(self, samples, outcomes)
 
 
 class Solved:

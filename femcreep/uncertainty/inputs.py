@@ -24,7 +24,7 @@ WETTEST_SAMPLE = 95.0
 POWERS = {"creep": 1, "shrinkage": 1, "modulus": -1, "strength": 0, "tensile_strength": 0, "humidity": 0}
 #: These are the kinds of input that each mix has for itself.
 OF_A_MIX = [kind for kind in POWERS if kind != "humidity"]
-POWERS |= {"load": 1, "prestress": 1, "friction": 1, "wobble": 1}
+POWERS |= {"cracking": 1, "load": 1, "prestress": 1, "friction": 1, "wobble": 1}
 #: An entry of the deck is known by its table and its number in that.
 Entry = tuple[str, int]
 
@@ -91,6 +91,7 @@ def _defaults(concrete: Concrete) -> Iterator[tuple[str, Spread]]:
         yield "strength", spread.STRENGTH
     if concrete.cracking:
         yield "tensile_strength", spread.TENSILE_STRENGTH
+        yield "cracking", spread.CRACKING
     dries = any(not isinstance(law, As3600Creep | As3600Shrinkage) for law in coded)
     if dries and concrete.humidity is not None and concrete.humidity < WETTEST_SAMPLE:
         yield "humidity", spread.HUMIDITY
@@ -134,7 +135,8 @@ def has_given_air(model: Model) -> bool:
 def uncertain_inputs(model: Model) -> list[UncertainInput]:
     """Return the uncertain inputs of the concretes that parts use. Each mix has its own, and all share the air.
 
-    Concretes whose scatter of one kind differs get separate inputs of that kind.
+    Concretes whose scatter of one kind differs get separate inputs of that kind. The error of the model of cracking is
+    one input for all, with the largest scatter that any of them has.
     """
     used = {part.material for part in model.parts}
     concretes = {name: spec for name, spec in model.materials.items() if name in used and isinstance(spec, Concrete)}
@@ -149,6 +151,10 @@ def uncertain_inputs(model: Model) -> list[UncertainInput]:
             if len(affected) < len(concretes):
                 label += f" of {' and '.join(affected)}"
             inputs.append(UncertainInput(kind, affected, number, scatter, label))
+    cracking = {name: size for name, concrete in concretes.items() if (size := _spreads(concrete).get("cracking"))}
+    if cracking:
+        affected = {name: concretes[name] for name in cracking}
+        inputs.append(UncertainInput("cracking", affected, None, max(cracking.values()), "effect of cracking"))
     return inputs
 
 
@@ -157,6 +163,8 @@ def _keys(kind: str, value: float, concrete: Concrete, stress: float) -> dict[st
 
     `stress` is the deck's unit of stress in MPa.
     """
+    if kind == "cracking":
+        return {}  # It acts on a sample's results.
     if kind == "creep":
         return {"creep.creep_scale": value * concrete.creep.creep_scale}
     if kind == "modulus":
