@@ -37,15 +37,15 @@ def _split(line: str, delimiter: str) -> list[Cell]:
     return [cell_of(part) for part in parts]
 
 
-def _delimiter(lines: list[str], columns: int, delimiters: str) -> str:
+def _delimiter(lines: list[str], columns: int) -> str:
     """Return the delimiter that gives the most rows of numbers. A comma may be a decimal mark, so it loses a tie."""
     scores = {}
-    for delimiter in delimiters:
+    for delimiter in "\t;|, ":
         rows = [[cell.is_value for cell in _split(line, delimiter) if cell.text] for line in lines[:200]]
         scores[delimiter] = sum(sum(row) >= columns for row in rows), sum(len(row) > 1 and all(row) for row in rows)
     # Padding after another delimiter does not make the space one.
     if max(scores[";"], scores["|"])[0] and re.search("[;|]", lines[-1]):
-        scores.pop(" ", None)
+        del scores[" "]
     return max(scores, key=scores.__getitem__)
 
 
@@ -76,10 +76,13 @@ def _row(number: int, line: str, delimiter: str, columns: int) -> Row:
     return row
 
 
-def text_grid(text: str, columns: int, most: int | None, delimiters: str = "\t;|, ") -> Grid:
-    """Split a text into cells. `columns` is how many numbers a row of data needs, and `most` limits such rows."""
+def text_grid(text: str, columns: int, most: int | None, delimiter: str = "") -> Grid:
+    """Split a text into cells. `columns` is how many numbers a row of data needs, and `most` limits such rows.
+
+    Without a `delimiter`, the rows of numbers show which it is.
+    """
     lines = dict(_lines(text))
-    delimiter = _delimiter([line for line in lines.values() if not COMMENT.match(line)], columns, delimiters)
+    delimiter = delimiter or _delimiter([line for line in lines.values() if not COMMENT.match(line)], columns)
     rows = rows_within((_row(*line, delimiter, columns) for line in lines.items()), len(lines), columns, most)
     if _has_row_names(list(lines.values()), rows):
         rows[0].cells.insert(0, EMPTY)
