@@ -18,6 +18,7 @@ from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document
 from femcreep.linalg.threads import blas_threads
 from femcreep.materials.concrete import Specified
+from femcreep.response.regions import NonlinearRegion
 from femcreep.results.folder import whole_file
 from femcreep.runs import pool, record
 from femcreep.runs.sample_findings import sample_findings, with_specified
@@ -128,7 +129,8 @@ def solve_case(task: Task) -> dict[str, Any]:
     case_record = {key: summary[key] for key in ("version", "probes", "reported", "warnings", "bricks", "steps")}
     warnings = [warning for cause in summary["warning_details"] for warning in cause["places"]]
     case_record["places"] = [(warning["kind"], warning["place"], warning["text"]) for warning in warnings]
-    case_record["cracked"] = any(region.was_damaged for region in simulation.response.regions)
+    regions = simulation.response.regions
+    case_record["cracked"] = any(isinstance(region, NonlinearRegion) and region.was_damaged for region in regions)
     case_record["arrays"] = {name: values.tolist() for name, values in _arrays(simulation).items()}
     return case_record | findings | {"format": CASE_FORMAT, "history": record.history_of(simulation).tolist()}
 

@@ -9,8 +9,9 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.deck.document import Document
 from femcreep.model.probes import Probe
+from femcreep.postprocessing.casting import BEFORE
 from femcreep.results.scatter import at_days
-from femcreep.runs.cases import CaseSolver, Outcome
+from femcreep.runs.cases import JOINT_HISTORY, CaseSolver, Outcome
 from femcreep.uncertainty.cracking import scaled_movement, scaled_probes
 
 #: No concrete cracks with this tensile strength. The deck keeps its `cracking`, which some of its probes need.
@@ -63,6 +64,15 @@ def _on_steps(rows: list[list[float]], days: Floats) -> Floats:
     return at_days(history, days, np.r_[days[1:] == days[:-1], False])
 
 
+def _on_rows(joints: Floats, other: Floats) -> Floats:
+    """Return a `JOINT_HISTORY` on the rows of an `other`, which has the same events but may have other steps."""
+    between = other[:, 1] == BEFORE
+    rows = other.copy()
+    rows[~between] = joints[joints[:, 1] != BEFORE]
+    rows[between, 2:] = at_days(np.delete(joints, 1, axis=1), other[between, 0], True)
+    return rows
+
+
 def _with_error(cracked: Outcome, uncracked: Outcome, factor: float, probes: Sequence[Probe]) -> Outcome:
     """Return a sample's outcome with a `factor` on its difference from the `uncracked` one."""
     if isinstance(cracked, str):
@@ -74,6 +84,8 @@ def _with_error(cracked: Outcome, uncracked: Outcome, factor: float, probes: Seq
     record = cracked | {"history": history, "arrays": {}}
     for name in cracked.get("arrays", {}).keys() & uncracked.get("arrays", {}).keys():
         moved, base = (np.array(each["arrays"][name], dtype=float) for each in (cracked, uncracked))
+        if name == JOINT_HISTORY:
+            base = _on_rows(base, moved)
         record["arrays"][name] = scaled_movement(moved, base, factor)
     if "in_service" in cracked and "in_service" in uncracked:
         record["in_service"] = _scaled_findings(cracked["in_service"], uncracked["in_service"], factor)
