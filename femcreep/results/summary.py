@@ -209,7 +209,7 @@ class ChanceEntry(TypedDict):
     finding: str
     member: str
     combination: str
-    limit: float  #: the median over the samples
+    limit: float  #: that of the deck's own concrete, or else the median over the samples
     values: list[float | None]  #: the percentiles 5, 50 and 95 of its worst value
     utilisations: list[float | None]  #: the same of that value over its limit
     chance: float | None  #: the probability, between 0 and 1, that the value exceeds the limit

@@ -27,6 +27,7 @@ from femcreep.runs.checkpoint import Checkpoints
 from femcreep.runs.convergence import convergence_of, refuse_without_probes
 from femcreep.runs.description import description_of
 from femcreep.runs.member_records import MemberRecords
+from femcreep.runs.sample_findings import sample_findings
 from femcreep.runs.simulation import Simulation
 from femcreep.runs.tunnel_records import tunnel_tables
 
@@ -116,7 +117,7 @@ def _add_bands(simulation: Simulation, ensemble: "Ensemble", workers: Workers) -
         texts = solved.sample_warnings(known) + solved.rough()
         summary = solved.summary()
         if ensemble.specified is not None:
-            own = simulation.findings(ensemble.deck.layout.given_names("tendons"))
+            own = sample_findings(simulation, ensemble.deck.layout.given_names("tendons"))
             summary["chances"] = chances_of_prior(ensemble.deck.model, solved, own)
         cambers, rough = camber_bands(solved, simulation.casting.day) if simulation.casting else (None, [])
         texts += rough
@@ -244,6 +245,8 @@ def run_into(deck: CheckedDeck, out: Path, options: Options, pictures: Pictures 
         simulation.integrator.solver.forget()
         if ensemble and options.scatter and not stopped:
             checkpoints.save(simulation)
+            if options.chances and deck.model.short_term:
+                options.note(f"Each of {ensemble.count} samples takes the short-term loads; --no-chances is faster.")
             bands = _add_bands(simulation, ensemble, options.scatter)
         if options.converge and not stopped:
             convergence = convergence_of(deck, simulation, options.converge)

@@ -7,7 +7,7 @@ surrogate. Otherwise the samples are counted. No chance is given as smaller than
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, ndtr
+from scipy.special import bdtr, bdtrc, betaincinv, ndtr
 
 from femcreep.base.arrays import Floats
 from femcreep.uncertainty import bands
@@ -29,9 +29,14 @@ class Chance(NamedTuple):
     qualifier: Qualifier
 
 
+def _most(count: float, samples: int) -> float:
+    """Return the largest chance that a `count` among the `samples` does not rule out, by Clopper and Pearson."""
+    return float(betaincinv(count + 1, samples - count, 1 - UNLIKELY))
+
+
 def counted(exceeding: int, samples: int) -> Chance:
     """Return the chance for so many `exceeding` of the `samples`. For none or all, it is a bound of 95 % confidence."""
-    unseen = 1 - UNLIKELY ** (1 / samples)
+    unseen = _most(0, samples)
     if not exceeding:
         return Chance(unseen, "at most")
     return Chance(1 - unseen, "at least") if exceeding == samples else Chance(exceeding / samples, "roughly")
@@ -69,13 +74,19 @@ def of_smooth(surrogate: PolynomialSurrogate, draws: Floats) -> Chance:
     return counted(exceeding, samples) if min(as_few, as_many) < UNLIKELY / 2 else _resolved(share, samples)
 
 
-def with_unknown(chance: Chance, unknown: float) -> Chance | None:
-    """Return a bound on a chance to which the share `unknown` of all samples may add, or None if nothing can be said.
+def with_unknown(chance: Chance, unknown: int, samples: int) -> Chance | None:
+    """Return a bound on a chance if so many of all `samples` are `unknown` and may exceed, or None if there is none.
 
-    That is an upper bound if it lies below one half, and else a lower one if the limit is seen to be exceeded.
+    It is an upper bound if the two together lie below one half, and else a lower one if the limit is seen to be
+    exceeded. What is counted enters with its bound of confidence.
     """
     if not unknown:
         return chance
-    if chance.share + unknown < 0.5:
-        return Chance(chance.share + unknown, "at most")
-    return None if chance.qualifier == "at most" else Chance(chance.share, "at least")
+    is_counted = chance.qualifier == "roughly"
+    seen = chance.share * samples
+    if seen + unknown < samples / 2:
+        most = _most(seen + unknown, samples) if is_counted else chance.share + _most(unknown, samples)
+        return Chance(most, "at most")
+    if chance.qualifier == "at most":
+        return None
+    return Chance(1 - _most(samples - seen, samples) if is_counted else chance.share, "at least")

@@ -74,9 +74,14 @@ def test_the_specified_strength_stays_and_the_tensile_strength_varies(units, meg
 def test_no_count_of_samples_gives_a_chance_of_zero_or_one():
     assert counted(0, 59) == (approx(0.05, abs=1e-3), "at most")
     assert counted(59, 59) == (approx(0.95, abs=1e-3), "at least")
-    assert with_unknown(Chance(0.1, "about"), 0.05) == (approx(0.15), "at most")
-    assert with_unknown(Chance(0.1, "about"), 1) == (0.1, "at least")
-    assert with_unknown(Chance(0.02, "at most"), 1) is None
+
+
+def test_unknown_samples_leave_only_a_bound():
+    """A chance of 9.14 % gives at most one in 50 samples with a probability of 5 %: q⁵⁰ + 50 p q⁴⁹ = 0.05."""
+    assert with_unknown(Chance(0.1, "about"), 1, 50) == (approx(0.1914, abs=1e-4), "at most")
+    assert with_unknown(Chance(0.1, "about"), 50, 50) == (0.1, "at least")
+    assert with_unknown(Chance(1 / 50, "roughly"), 50, 50) == (approx(1 - 0.95 ** (1 / 50)), "at least")
+    assert with_unknown(Chance(0.02, "at most"), 50, 50) is None
 
 
 @pytest.mark.parametrize(
