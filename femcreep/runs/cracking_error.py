@@ -81,7 +81,7 @@ def _with_error(cracked: Outcome, uncracked: Outcome, factor: float, probes: Seq
         return f"solved without cracks, for the error of their model: {uncracked}"
     history: Floats = np.array(cracked["history"])
     history[:, 1:] = scaled_probes(probes, history[:, 1:], _on_steps(uncracked["history"], history[:, 0]), factor)
-    record = cracked | {"history": history, "arrays": {}}
+    record: dict[str, Any] = cracked | {"history": history, "arrays": {}}
     for name in cracked.get("arrays", {}).keys() & uncracked.get("arrays", {}).keys():
         moved, base = (np.array(each["arrays"][name], dtype=float) for each in (cracked, uncracked))
         if name == JOINT_HISTORY:
