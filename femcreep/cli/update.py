@@ -4,13 +4,26 @@ from functools import partial
 from pathlib import Path
 
 from femcreep.base.cores import cores
-from femcreep.cli.terminal import AllowPython, DeckPath, Jobs, Out, Samples, Scheduler, progress_bar, say, table, warn
+from femcreep.cli.terminal import (
+    AllowPython,
+    Chances,
+    DeckPath,
+    Jobs,
+    Out,
+    Samples,
+    Scheduler,
+    progress_bar,
+    say,
+    table,
+    warn,
+)
 
 
 def update(
     deck: DeckPath,
     out: Out = Path("out"),
     samples: Samples = None,
+    chances: Chances = True,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     allow_python: AllowPython = False,
@@ -22,13 +35,15 @@ def update(
     """
     import numpy as np
 
+    from femcreep.base.display import Display
     from femcreep.base.units import SYSTEMS, rounded
     from femcreep.cli.casting import say_corrected_casting
+    from femcreep.cli.findings import say_chances
     from femcreep.deck.checked import CheckedDeck
     from femcreep.runs.cases import Workers
     from femcreep.runs.update import Update
 
-    study = Update(CheckedDeck.read(deck, allow_python), samples)
+    study = Update(CheckedDeck.read(deck, allow_python), samples, chances)
     with progress_bar("samples") as show:
         note = partial(say, error=True)
         workers = Workers(jobs or cores(), scheduler, lambda done, total: show(done, total, "samples"), note)
@@ -56,9 +71,11 @@ def update(
     ]
     table([["", "most likely", "5 %", "95 %", "deviation before"], *rows])
     say(f"For the most likely concrete, put these keys in place of the deck's:\n\n{study.block(posterior)}")
+    say_chances(study.chances, Display(units), "forecast_chances.csv")
     if study.casting:
         say_corrected_casting(study.casting)
     warn(list(dict.fromkeys([*posterior.warnings, *study.warnings])))
     names = ["corrected_casting.csv", "corrected_casting.png"] * bool(study.casting)
     names += ["forecast.csv", "forecast.png"] * bool(prior.probes)
+    names += ["forecast_chances.csv"] * bool(study.chances)
     say(f"Wrote {out}: {', '.join([*names, 'forecast.toml'])}")

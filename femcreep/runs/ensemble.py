@@ -50,13 +50,14 @@ class Ensemble:
                 raise InputError(
                     "no concrete has an uncertain input, nor any load or tendon, so there are no bands", "materials"
                 )
+        fewest = fewest_samples(self.inputs)
+        if count and count < fewest:
+            raise InputError(f"--samples: {len(self.inputs)} uncertain inputs need at least {fewest}")
         self.inputs += checked_inputs(deck.model) if checked else []
         #: The deck's own strengths, which a solver needs to check the samples, or None if they are not to be checked.
         self.specified = specified_of(deck.model) if checked else None
-        self.count = count or usual_samples(self.inputs)
-        fewest = fewest_samples(self.inputs)
-        if self.count < fewest:
-            raise InputError(f"--samples: {len(self.inputs)} uncertain inputs need at least {fewest}")
+        # A number of samples that is enough for the probes is raised by what the further inputs need.
+        self.count = max(count, fewest_samples(self.inputs)) if count else usual_samples(self.inputs)
 
     def tables(self, sample: Floats, digits: int = 9) -> dict[str, dict[str, Any]]:
         """Return the keys that give the deck's materials the values of a `sample` (inputs,), by material."""

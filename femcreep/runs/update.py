@@ -12,11 +12,14 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.base.errors import AnalysisError
 from femcreep.base.units import SYSTEMS, rounded
 from femcreep.deck.checked import CheckedDeck
+from femcreep.results.chances import chances_table
 from femcreep.results.corrected_casting import CorrectedCasting
 from femcreep.results.csv_files import write_tables
 from femcreep.results.folder import OutputFolder
 from femcreep.results.queries import Table
+from femcreep.results.summary import ChanceEntry
 from femcreep.runs.cases import JOINT_HISTORY, CaseSolver, Workers
+from femcreep.runs.chances import chances_of_posterior
 from femcreep.runs.correction import Correction
 from femcreep.runs.ensemble import Ensemble, Solved
 from femcreep.runs.readings import readings_of
@@ -28,7 +31,7 @@ from femcreep.uncertainty.posterior import Normal
 from femcreep.uncertainty.readings import Readings
 from femcreep.uncertainty.updating import Draws, Updating
 
-UPDATE_FILES = r"forecast\.(csv|toml)|forecast(-\d+)?\.png|corrected_casting\.(csv|png)"
+UPDATE_FILES = r"forecast\.(csv|toml)|forecast(-\d+)?\.png|forecast_chances\.csv|corrected_casting\.(csv|png)"
 #: The readings are unexplained if a misfit as large as the best sample's has less than this probability (χ² test).
 UNEXPLAINED = 1e-3
 #: A warning is given if less than this share of the prior lies as far from the deck's concrete as the best sample.
@@ -218,8 +221,11 @@ class Update:
     The constructor refuses bad input, and solves nothing.
     """
 
-    def __init__(self, deck: CheckedDeck, count: int | None) -> None:
+    def __init__(self, deck: CheckedDeck, count: int | None, chances: bool = True) -> None:
         self.ensemble = Ensemble(deck, count)
+        self._checked = Ensemble(deck, count, checked=True) if chances else None
+        #: The findings' bands and chances after the readings, once the job has run.
+        self.chances: list[ChanceEntry] = []
         simulation = prepare(deck)
         self.readings = readings_of(deck, simulation.structure.calendar.start)
         with deck.located():
@@ -256,6 +262,8 @@ class Update:
                 folder / "forecast.csv", (({"probe": p["name"]}, t) for p, t in zip(probes, tables, strict=True))
             )
             (folder / "forecast.toml").write_text(self.block(result), "utf-8")
+        if self.chances:
+            write_tables(folder / "forecast_chances.csv", [({}, chances_table(self.chances))])
         if result and self.casting:
             write_tables(folder / "corrected_casting.csv", [({}, self.casting.table)])
             plot_corrected_casting(folder / "corrected_casting.png", self.casting)
@@ -285,6 +293,11 @@ class Update:
                     posterior = Posterior(result.last, prior.days, result.samples, result.draws)
                     self.casting = self._correction.corrected(prior, posterior)
                 self.warnings += self.casting.warnings
+            try:
+                if self._checked:
+                    self.chances = chances_of_posterior(self._checked, solver, result.best, result.equivalent)
+            except AnalysisError as error:
+                self.warnings.append(f"the findings have no chances, as after the readings {error}")
             with folder.staging(UPDATE_FILES) as new:
                 self._write(new, prior, result)
         return prior, result

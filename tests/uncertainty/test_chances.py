@@ -1,15 +1,20 @@
 """The chance of exceeding a limit against closed forms. A lognormal value exceeds L with Φ(ln(median / L) / σ)."""
 
 import csv
+from functools import partial
 
 import numpy as np
 import pytest
-from decks import ELASTIC, prism
+from decks import ELASTIC, point, prism
 from pytest import approx
 from scipy.stats import norm
 
 import femcreep
 from femcreep.results.chances import in_words
+from femcreep.runs.cases import CaseSolver, Workers
+from femcreep.runs.chances import chances_of_prior
+from femcreep.runs.ensemble import Ensemble, Solved
+from femcreep.uncertainty import bands
 from femcreep.uncertainty.chances import Chance, counted, with_unknown
 
 #: This presses the prism's top down by 90 · 100 / 30 000 = 0.3 mm.
@@ -69,6 +74,57 @@ def test_the_specified_strength_stays_and_the_tensile_strength_varies(units, meg
     assert [compression["utilisation_p5"], compression["utilisation_p95"]] == approx([17 / 18] * 2, rel=1e-4)
     assert compression["chance_is"] == "at most"
     assert row_of(table, "tension")["chance_of_exceeding"] == approx(norm.cdf(np.log(2.5 / 3) / sigma(0.18)), abs=2e-3)
+
+
+def test_a_crack_that_only_some_samples_have_is_counted():
+    """A tie has 2.8 MPa in its uncracked section, against fctm = 3 MPa. Any crack is too wide."""
+    bar = {"name": "bar", "material": "steel", "diameter": 12, "points": [[0, 50, 0], [300, 50, 0]], "element": "truss"}
+    concrete = {"creep": ELASTIC, "fcm": 38, "fctm": 3, "scatter": {"modulus": 0.01}}
+    loads = [{"where": {"x": 300}, "pressure": -2.8 * (1 + 113.1 * 200 / 30 / 1e4), "from": 28}]
+    tables = prism(concrete, 28, loads=loads, bars=[bar], limits={"crack_width": 0.01, "exposure": "XC3"})
+    tables["combinations"] = [{"name": "lasting", "kind": "quasi-permanent"}, {"name": "ULS", "kind": "ultimate"}]
+    tables["materials"]["steel"]["fyk"] = 500
+    table = chances(tables)
+    assert "ULS" not in table["combination"]
+    row = row_of({name: column[table["combination"] == "lasting"] for name, column in table.items()}, "crack_width")
+    assert row["chance_is"] == "roughly"
+    assert row["chance_of_exceeding"] == approx(norm.cdf(np.log(2.8 / 3) / sigma(0.18)), abs=1 / 24)
+    assert row["value_p5"] == row["value_p50"] == 0 < row["value_p95"]
+
+
+def test_samples_that_fail_and_findings_that_are_not_checked_do_not_reassure():
+    tables = prism({"creep": ELASTIC}, 28, loads=ON_TOP, limits={"deflection": 0.35, "camber": 1})
+    ensemble = Ensemble(femcreep.build(tables)._checked, 12, checked=True)
+    samples = bands.design(1, 12)
+    solver = CaseSolver(Workers(), specified=ensemble.specified)
+    outcomes = solver.solve([partial(ensemble.document, sample) for sample in samples])
+    own = outcomes[0]["in_service"]
+    exact = norm.cdf(np.log(0.3 / 0.35) / sigma(0.15))
+    model = ensemble.deck.model
+
+    doubted = [row | {"reason": "a doubt"} for row in own]
+    deflection, camber = chances_of_prior(model, Solved(ensemble, samples, outcomes), doubted)
+    assert (deflection["chance"], deflection["qualifier"]) == (approx(exact, abs=1e-3), "at least")
+    assert (camber["chance"], camber["qualifier"]) == (None, "not checked")
+
+    outcomes[samples.argmin()] = "it collapses"
+    deflection, camber = chances_of_prior(model, Solved(ensemble, samples, outcomes), own)
+    assert deflection["qualifier"] == camber["qualifier"] == "at most"
+    assert deflection["chance"] > exact + 1 / 12
+    assert "1 of 12 samples fails" in camber["remark"]
+
+
+def test_the_chance_after_a_reading_against_quadrature(command, save, tmp_path):
+    gauge = point("gauge", [150, 100, 0], "uy", measured=[[28, -0.33]], error=0.03)
+    tables = prism({"creep": ELASTIC}, 28, loads=ON_TOP, probes=[gauge], limits={"deflection": 0.35})
+    status, output = command("update", save(tables), "-j", 1, "--samples", 12)
+    assert (status, "chance of exceeding" in output) == (0, True), output
+    normal = np.linspace(-6, 6, 20_001)
+    deflections = 0.3 * np.exp(sigma(0.15) * normal)
+    density = norm.pdf(normal) * norm.pdf(deflections, 0.33, 0.03)
+    with (tmp_path / "out/forecast_chances.csv").open(encoding="utf-8") as file:
+        row = next(csv.DictReader(file))
+    assert float(row["chance_of_exceeding"]) == approx(density[deflections > 0.35].sum() / density.sum(), abs=0.02)
 
 
 def test_no_count_of_samples_gives_a_chance_of_zero_or_one():
