@@ -38,6 +38,12 @@ UNEXPLAINED = 1e-3
 FEW = 1e-2
 #: If less than this share of the prior lies as far out, the readings are unexplained.
 NONE = 1e-6
+#: A probe's readings are a slip of sign or unit if they are over this many times the deck's, or under its inverse.
+SLIP = 7.0
+#: That is judged only if every solved sample gives this share of the deck's result. A camber near zero does not.
+SURE = 0.2
+#: The advice that goes with readings that are unexplained, or nearly so.
+ADVICE = "check the readings' sign, unit and zero, and the deck's loads"
 #: A surrogate is accurate enough if its error is below this share of all other errors and the forecast's scatter.
 SHARP = 0.5
 #: While it is not, new samples are solved around the posterior, with a spread that is this many times as wide.
@@ -120,6 +126,25 @@ def _at_jumps(prior: Solved, readings: Readings) -> list[str]:
     return [text] if lone else []
 
 
+def _refuse_slips(labels: list[dict[str, Any]], fit: Updating) -> None:
+    """Raise `Unexplained` if a probe's readings have another sign or order of magnitude than the prior samples."""
+    for gauge in fit.gauges:
+        ratio, deviation, least = fit.ratio(gauge)
+        if least > SURE and (ratio - 2 * deviation > SLIP or ratio + 2 * deviation < 1 / SLIP):
+            raise Unexplained(
+                f"no sample explains the readings: those of '{labels[gauge.probe]['name']}' are "
+                f"{rounded(ratio, 2)} times what the deck gives; {ADVICE}"
+            )
+
+
+def _learned_errors(labels: list[dict[str, Any]], fit: Updating) -> list[str]:
+    """Return a warning that names the probes whose readings scatter over twice as much as stated, if any."""
+    found = zip(fit.gauges, fit.scatter().tolist(), strict=True)
+    noisy = [f"'{labels[gauge.probe]['name']}' by {rounded(factor, 2)} times" for gauge, factor in found if factor > 2]
+    text = f"the readings scatter by more than their stated error, and the forecast allows for it: {', '.join(noisy)}"
+    return [text] if noisy else []
+
+
 def _judge(solved: Solved, labels: list[dict[str, Any]], readings: Readings, fit: Updating) -> tuple[float, list[str]]:
     """Return the root mean square residual of the most likely sample, in errors, and a warning if that is rare.
 
@@ -128,14 +153,15 @@ def _judge(solved: Solved, labels: list[dict[str, Any]], readings: Readings, fit
     best = fit.best
     misses = fit.misses()
     miss = float(np.sqrt((misses**2).mean()))
-    squares = fit.prior.squares(best)
     at_bound = np.abs(best) > 0.999 * fit.prior.farthest
-    far = int((squares + 1e3 * at_bound).argmax())
-    rarity = chi2.sf(squares.sum(), len(best))
-    strained = (
-        f"its {solved.inputs[far].name} is {abs(best[far]):.1f} deviations {'above' if best[far] > 0 else 'below'}"
-    )
-    advice = "check the readings' sign, unit and zero, and the deck's loads"
+    far = int((np.abs(best) + 1e3 * at_bound).argmax())
+    uncertain = solved.inputs[far]
+    side = "above" if best[far] > 0 else "below"
+    strained = f"its {uncertain.name} is {abs(best[far]):.1f} deviations {side} the deck's"
+    if uncertain.kind != "humidity":
+        strained += f", by a factor of {rounded(float(uncertain.value(best[far])), 2)}"
+    # An input with heavy tails is refused only at its bound.
+    usual = best[fit.prior.heavy == 0]
     if chi2.sf(fit.chi_squared, len(misses)) < UNEXPLAINED:
         worst = int(np.abs(misses).argmax())
         probe, day, reading = (fit.averaging @ np.c_[readings.probes, readings.days, readings.values])[worst]
@@ -144,24 +170,24 @@ def _judge(solved: Solved, labels: list[dict[str, Any]], readings: Readings, fit
             f"no sample explains the readings. The nearest misses them by {miss:.3g} times their error, most in "
             f"'{label['name']}' on day {day:g}: {rounded(reading - misses[worst] * fit.errors[worst])} against "
             f"{rounded(reading)} {label['unit']}".rstrip()
-            + f". {advice.capitalize()}; or raise the error if the readings do scatter so much"
+            + f". {ADVICE.capitalize()}; or raise the error if the readings do scatter so much"
         )
-    if rarity < NONE or at_bound.any():
+    if chi2.sf(usual @ usual, max(len(usual), 1)) < NONE or at_bound.any():
         raise Unexplained(
-            f"no sample explains the readings: for a concrete that would, {strained} the deck's"
-            f"{' or more' if at_bound.any() else ''}; {advice}"
+            f"no sample explains the readings: for a concrete that would, {strained}"
+            f"{', or farther still' if at_bound.any() else ''}; {ADVICE}"
         )
     few = (
-        f"too few samples explain the readings: only 1 concrete in {rounded(1 / rarity, 1)} is as far from the deck's "
-        f"as the most likely one, and {strained}. The forecast rests on the far tail of the scatter; {advice}"
+        f"too few samples explain the readings: the most likely concrete is rarer than 1 in {1 / FEW:g}, "
+        f"and {strained}. The forecast rests on the far tail of the scatter; {ADVICE}"
     )
-    return miss, [few] if rarity < FEW else []
+    return miss, [few] if chi2.sf(best @ best, len(best)) < FEW else []
 
 
 def _bands(fit: Updating, probes: int, draws: Draws, sample: Floats) -> Floats:
     """Return the bands (days, probes, percentiles) of some `draws`, with the laws' error as it is at a `sample`."""
     levels = [
-        bands.percentiles(each, draws.samples, each.reach(draws.samples), (draws.numbers, fit.shapes(each, sample)))
+        bands.percentiles(each, draws.samples, each.reach(draws.samples), fit.law_errors(each, draws, sample))
         for each in fit.surrogates[:probes]
     ]
     return np.reshape(levels, (probes, len(bands.PERCENTILES), len(fit.days))).transpose(2, 0, 1)
@@ -189,6 +215,8 @@ def forecast(
         if further:
             shifts[:, readings.probes >= len(prior.probes)] = further.shifts(solved)
         fit = Updating(solved.inputs, solved.samples, prior.days, histories, readings, sizes or Sizes(), shifts)
+        if not rounds:
+            _refuse_slips(labels, fit)
         miss, warnings = _judge(solved, labels, readings, fit)
         if not rounds:
             before = _bands(fit, len(prior.probes), fit.before(), 0 * fit.best)
@@ -210,6 +238,7 @@ def forecast(
             f"the polynomial surrogate does not fit the solved samples of {names}, "
             "so the forecast is rough; raise --samples"
         )
+    warnings += _learned_errors(labels, fit)
     warnings += _at_jumps(prior, readings)
     warnings += solved.sample_warnings(set())
     return Forecast(_bands(fit, len(prior.probes), draws, fit.best), before, miss, count, warnings, solved, fit, draws)

@@ -38,12 +38,12 @@ def is_poor(surrogate: PolynomialSurrogate) -> Flags:
 
 
 def percentiles(
-    surrogate: PolynomialSurrogate, samples: Floats, reach: float = 1.0, further: tuple[Floats, Floats] | None = None
+    surrogate: PolynomialSurrogate, samples: Floats, reach: float = 1.0, further: Floats | None = None
 ) -> Floats:
     """Return the `PERCENTILES` (3, columns) of the surrogate's predictions over some `samples` (n, inputs).
 
     The surrogate's own error, times `reach`, counts as further normal scatter. A column that does not vary gets the
-    value of the first solved sample. A `further` error is the product of numbers (n, k) and shapes (columns, k).
+    value of the first solved sample. Any `further` errors (n, columns) are added to the predictions.
     """
     terms = surrogate.terms(samples)
     values = surrogate.values
@@ -52,8 +52,8 @@ def percentiles(
     for first in range(0, values.shape[1], CHUNK):
         columns = slice(first, first + CHUNK)
         predicted = terms @ surrogate.constants[:, columns] + noise * surrogate.errors[columns]
-        if further:
-            predicted += further[0] @ further[1][columns].T
+        if further is not None:
+            predicted += further[:, columns]
         chunks.append(np.percentile(predicted, PERCENTILES, axis=0))
     # A least or largest value that several solved samples share is a bound, as zero is for a crack's width.
     ordered = np.sort(values, axis=0)

@@ -9,6 +9,9 @@ g is the relative error of the law's rate, and forgets its past as the logarithm
 error of the rate that is drawn anew at each event, since a law's effect of the age at loading errs too. W is a random
 walk in the logarithm of time, so the error goes on growing where the law's curve has levelled off. All three are
 normal, and are the same for all results. So e is linear in a few standard normal numbers, and needs no solving.
+
+Only beyond the last reading is the rate's factor exp(g + c) in place of 1 + g + c. A rate is as likely to be twice the
+law's as half of it, and is never reversed.
 """
 
 from typing import NamedTuple
@@ -29,10 +32,10 @@ SPACING = 0.5
 
 
 class Sizes(NamedTuple):
-    """The constants of the law's error. `validation/creep_forecasts.py` fits the first three to measured creep."""
+    """The constants of the law's error. `validation/creep_forecasts.py` fits `rate` and `walk` to measured creep."""
 
     rate: float = 0.45  #: the standard deviation of g
-    memory: float = 3.0  #: the span of the clock over which the correlation of g falls to 1/e
+    memory: float = 2.0  #: the span of the clock in which the correlation of g falls to 1/e, which is assumed
     walk: float = 0.07  #: the standard deviation that W gains in one unit of the clock
     stage: float = 0.2  #: the standard deviation of c, which is assumed
     shrinkage: float = 1.0  #: the error of shrinkage over that of creep, which is assumed
@@ -116,15 +119,6 @@ class LawError:
         #: The input that each of the standard normal numbers belongs to, (numbers,).
         self.owners = np.array([curve.number for curve in self._curves for _ in curve.rates.T], int)
 
-    def relative(self, numbers: Floats, row: int, inputs: int) -> Floats:
-        """Return e over S (n, inputs) in a typical result, on the day of this `row`, for some `numbers` (n, k)."""
-        errors = np.zeros((len(numbers), inputs))
-        for curve in self._curves:
-            growth = curve.growth[:row]
-            shape = growth @ curve.rates[:row] + (growth.cumsum() - growth / 2) @ curve.walks[:row]
-            errors[:, curve.number] = numbers[:, self.owners == curve.number] @ shape / (growth.sum() or 1)
-        return errors
-
     def shapes(self, slopes: Floats) -> Floats:
         """Return e (days, numbers) for a unit of each normal number, in a result with the `slopes` (inputs, days)."""
         steps = [np.zeros((slopes.shape[1] - 1, 0))]
@@ -132,3 +126,23 @@ class LawError:
             slope = slopes[curve.number][:, None]
             steps.append(np.diff(slope, axis=0) * curve.rates + (slope[1:] + slope[:-1]) / 2 * curve.walks)
         return np.r_[np.zeros((1, len(self.owners))), np.concatenate(steps, axis=1).cumsum(axis=0)]
+
+    def errors(self, slopes: Floats, numbers: Floats, known: int) -> Floats:
+        """Return e (n, days) for some `numbers` (n, numbers), in a result with the `slopes` (inputs, days).
+
+        After the first `known` steps the rate's factor is exp(g + c).
+        """
+        errors = numbers @ self.shapes(slopes).T
+        for curve in self._curves:
+            rates = numbers[:, self.owners == curve.number] @ curve.rates[known:].T
+            rates -= rates.mean(axis=0)
+            excess = (np.expm1(rates) - rates) * np.diff(slopes[curve.number])[known:]
+            errors[:, known + 1 :] += excess.cumsum(axis=1)
+        return np.asarray(errors)
+
+    def relative(self, numbers: Floats, known: int, row: int, number: int) -> Floats:
+        """Return e over S (n,) of the input with this `number` in a typical result, on the day of this `row`."""
+        (curve,) = (curve for curve in self._curves if curve.number == number)
+        slopes = np.zeros((self.owners.max() + 1, len(curve.growth) + 1))
+        slopes[number, 1:] = curve.growth.cumsum()
+        return np.asarray(self.errors(slopes, numbers, known)[:, row] / (slopes[number, row] or 1))

@@ -24,8 +24,8 @@ FARTHEST = 6.0
 #: This share of all decks misjudges the creep or the shrinkage of its concrete by `WIDE` times the usual scatter.
 MISJUDGED = 0.05
 WIDE = 3.0
-#: The factor on such a law may reach this value or its inverse, which is still short of a slip of units.
-LARGEST = 6.0
+#: The factor on such a law may reach this value or its inverse.
+LARGEST = 8.0
 
 
 class Prior(NamedTuple):

@@ -22,13 +22,15 @@ from femcreep.uncertainty.surrogate import PolynomialSurrogate
 PASSES = 6
 #: The stated size of an error counts as much as this many readings.
 TRUST = 2.0
+#: The usual size of the laws' error counts as much as this many.
+TRUST_IN_LAW = 10.0
 #: A probe's own scatter may be found as small as this share of the stated one. Its drift is never found smaller.
 LEAST = 0.3
 #: An error of the readings may be found twice as large as stated, or as large as this share of what was measured.
 #: Beyond that it would hide a wrong sign or unit.
 NOISIEST = 0.1
 #: The error of the laws may be found this many times as large as usual, and never smaller.
-WORST_LAW = 2.5
+WORST_LAW = 1.5
 
 
 class Draws(NamedTuple):
@@ -36,9 +38,10 @@ class Draws(NamedTuple):
 
     samples: Floats  #: the inputs, (n, inputs)
     numbers: Floats  #: the numbers that multiply the shapes of the laws' error, (n, numbers)
+    known: int  #: the number of steps up to the last reading that they follow
 
 
-def _learned(variance: float, covariance: Floats, weights: Floats, precision: Floats) -> float:
+def _learned(variance: float, covariance: Floats, weights: Floats, precision: Floats, trust: float) -> float:
     """Return the next estimate of the factor on one `covariance` among those of the readings, from this `variance`.
 
     `precision` is the inverse of the sum of all, and `weights` are its product with the residuals. The estimate is the
@@ -46,7 +49,7 @@ def _learned(variance: float, covariance: Floats, weights: Floats, precision: Fl
     """
     squares = variance**2 * (weights @ covariance @ weights)
     determined = variance * (precision * covariance).sum()
-    return float((TRUST + squares) / (TRUST + determined))
+    return float((trust + squares) / (trust + determined))
 
 
 def _within(factor: float, least: float, covariance: Floats, signal: float) -> float:
@@ -82,6 +85,7 @@ class Updating:
         self.averaging = readings.averaging(days)
         self.gauges = [Gauge(readings, self.averaging, probe) for probe in np.unique(readings.probes).tolist()]
         interpolation = readings.interpolation(days, readings.before)
+        self._known = int(np.ceil(readings.places(days, readings.before).max()))
         self._reading = [gauge.averaging @ interpolation for gauge in self.gauges]
         # All means are divided by their stated errors, so that probes of different units weigh alike.
         self.errors: Floats = self.averaging @ readings.errors
@@ -158,6 +162,26 @@ class Updating:
             misses[gauge.rows] -= gauge.floats * misses[gauge.rows].mean()
         return np.asarray(misses / self.errors)
 
+    def ratio(self, gauge: Gauge) -> tuple[float, float, float]:
+        """Return the factor that takes the median prediction of a gauge to its readings, by least squares.
+
+        Its standard deviation by the readings' errors follows, as if all of them drifted together, and then the least
+        such factor among the solved samples. If nothing is predicted, the first two are infinite.
+        """
+        errors = self.errors[gauge.rows]
+        rows = np.r_[self.surrogate.values, self.means[None]][:, gauge.rows] * errors
+        rows = (rows - gauge.floats * rows.mean(axis=1, keepdims=True)) / errors
+        median = np.median(rows[:-1], axis=0)
+        if not median @ median > 1e-12:
+            return np.inf, np.inf, 0.0
+        factors = rows @ median / (median @ median)
+        return float(factors[-1]), float(np.abs(median).sum() / (median @ median)), float(factors[:-1].min())
+
+    def scatter(self) -> Floats:
+        """Return the factor (gauges,) on each gauge's stated error that its readings show, with their drift."""
+        stated = np.array([[part.trace() for part in self._stated(gauge)] for gauge in self.gauges])
+        return np.asarray(np.sqrt((self.variances * stated).sum(axis=1) / stated.sum(axis=1)))
+
     def _learn(self) -> None:
         """Move the sizes of the errors towards those under which the readings are most likely."""
         # What the inputs could explain says nothing of the errors, so the linearised prior joins the covariance.
@@ -170,9 +194,9 @@ class Updating:
             block = precision[np.ix_(gauge.rows, gauge.rows)]
             signal = gauge.signal / np.sqrt(np.mean(self.errors[gauge.rows] ** 2))
             for kind, (stated, least) in enumerate(zip(self._stated(gauge), (LEAST**2, 1.0), strict=True)):
-                factor = _learned(factors[kind], stated, weights[gauge.rows], block)
+                factor = _learned(factors[kind], stated, weights[gauge.rows], block, TRUST)
                 factors[kind] = _within(factor, least, stated, signal)
-        factor = _learned(self.law_variance, self._pure_shapes @ self._pure_shapes.T, weights, precision)
+        factor = _learned(self.law_variance, self._pure_shapes @ self._pure_shapes.T, weights, precision, TRUST_IN_LAW)
         self.law_variance = float(np.clip(factor, 1, WORST_LAW**2))
 
     def blur(self) -> float:
@@ -185,7 +209,7 @@ class Updating:
     def before(self) -> Draws:
         """Return draws from the prior."""
         numbers = np.random.default_rng(1).standard_normal((SAMPLES, len(self._law.owners)))
-        return Draws(self.prior.at(bands.prior(len(self._inputs))[:SAMPLES]), numbers)
+        return Draws(self.prior.at(bands.prior(len(self._inputs))[:SAMPLES]), numbers, 0)
 
     def after(self) -> Draws:
         """Return draws from the posterior."""
@@ -196,27 +220,28 @@ class Updating:
         gains = self.law_variance * np.linalg.solve(covariance, self._shapes)
         variances, directions = np.linalg.eigh(self.law_variance * (np.eye(gains.shape[1]) - self._shapes.T @ gains))
         standard = np.random.default_rng(1).standard_normal((SAMPLES, len(variances)))
-        return Draws(samples, self.residuals(samples) @ gains + standard * np.sqrt(variances.clip(0)) @ directions.T)
+        numbers = self.residuals(samples) @ gains + standard * np.sqrt(variances.clip(0)) @ directions.T
+        return Draws(samples, numbers, self._known)
 
-    def shapes(self, surrogate: PolynomialSurrogate, sample: Floats) -> Floats:
-        """Return the shapes (days, numbers) of the laws' error in the history of a `surrogate`, at a `sample`."""
-        return self._law.shapes(sensitivities(self._inputs, surrogate, sample))
+    def law_errors(self, surrogate: PolynomialSurrogate, draws: Draws, sample: Floats) -> Floats:
+        """Return `draws` (n, days) of the laws' error in the history of a `surrogate`, as it is at a `sample`."""
+        return self._law.errors(sensitivities(self._inputs, surrogate, sample), draws.numbers, draws.known)
 
     def equivalent(self, draws: Draws, day: float) -> Floats:
         """Return samples (n, inputs) whose factors on creep and shrinkage include the laws' error on this `day`."""
         row = int(np.searchsorted(self.days, day, side="right").clip(1)) - 1
-        relative = self._law.relative(draws.numbers, row, len(self._inputs))
         samples = draws.samples.copy()
         for number in np.unique(self._law.owners):
             uncertain = self._inputs[number]
-            factors = uncertain.value(samples[:, number]) + relative[:, number] * uncertain.value(self.best[number])
+            relative = self._law.relative(draws.numbers, draws.known, row, number)
+            factors = uncertain.value(samples[:, number]) + relative * uncertain.value(self.best[number])
             samples[:, number] = np.log(np.maximum(factors, 1 / LARGEST)) / uncertain.sigma
         return samples
 
     def last_scatter(self, surrogate: PolynomialSurrogate, draws: Draws) -> float:
         """Return the standard deviation of some `draws` of the last value in the history of a `surrogate`."""
         values = surrogate.terms(draws.samples) @ surrogate.constants[:, -1]
-        return float((values + draws.numbers @ self.shapes(surrogate, self.best)[-1]).std())
+        return float((values + self.law_errors(surrogate, draws, self.best)[:, -1]).std())
 
     def drawn(self, histories: Floats, draws: Draws, sample: Floats, rows: np.ndarray) -> Floats:
         """Return `draws` (n, rows, columns) of any results with the solved `histories` (solved, days, columns).
@@ -231,5 +256,5 @@ class Updating:
             surrogate = PolynomialSurrogate(self._inputs, self._samples, history)
             values = surrogate.terms(draws.samples) @ surrogate.constants[:, rows]
             values += surrogate.reach(draws.samples) * mixing @ surrogate.misses[:, rows]
-            columns.append(values + draws.numbers @ self.shapes(surrogate, sample)[rows].T)
+            columns.append(values + self.law_errors(surrogate, draws, sample)[:, rows])
         return np.stack(columns, axis=2)
