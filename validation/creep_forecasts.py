@@ -153,18 +153,19 @@ def _left_out(curves: list[Curve], trials: list[list[Trial]]) -> None:
 
 
 def update_database_curves(folder: Path | None, cases: Path, thorough: bool) -> None:
-    """Print the forecasts of the curves in a `folder`. Only a `thorough` run tries all settings, and fits anew."""
+    """Print the forecasts of the curves in a `folder`. Only a `thorough` run tries all settings."""
     if folder is None or not (folder / "curves.csv").exists():
         print("Skipped: the forecasts of the database's creep curves, which need --measured with creep_curves/ in it")
         return
     curves = database_curves(folder)
-    trials = [[Trial(curve, each, cases) for curve in curves] for each in SETTINGS[: None if thorough else 1]]
-    print(f"Creep curves of the database, updated on {KNOWN} days. With the constants as they are:")
-    for row in trials:
-        print(f"  {row[0].setting}: {summary(np.array([trial.band() for trial in row]))}", flush=True)
-    refused = ", ".join(f"{sum(t.refuses(factor) for t in trials[0])} times {factor:g}" for factor in SLIPS)
-    print(f"Refused under the first setting, if the readings are multiplied: {refused}", flush=True)
-    _left_out(curves, trials[:FITTED])
+    print(f"Creep curves of the database, updated on {KNOWN} days")
+    trials = [[Trial(curve, setting, cases) for curve in curves] for setting in SETTINGS[:FITTED]]
+    _left_out(curves, trials)
+    refused = ", ".join(f"{sum(t.refuses(factor) for t in trials[0])} for {factor:g}" for factor in SLIPS)
+    print(f"Refused under the first setting, with a factor on the readings: {refused}", flush=True)
+    for setting in SETTINGS[FITTED:] if thorough else ():
+        bands = np.array([Trial(curve, setting, cases).band() for curve in curves])
+        print(f"  {setting}, with the constants as they are: {summary(bands)}", flush=True)
 
 
 def update_long_curves(cases: Path, thorough: bool) -> None:

@@ -18,8 +18,10 @@ from femcreep.uncertainty.posterior import LARGEST, SAMPLES, Misfit, Normal, Pri
 from femcreep.uncertainty.readings import Gauge, Readings
 from femcreep.uncertainty.surrogate import PolynomialSurrogate
 
-#: The most likely sample and the sizes of the errors are found in turn, so many times.
-PASSES = 6
+#: The most likely sample and the sizes of the errors are found in turn, at most so many times.
+PASSES = 8
+#: They have settled once no input and no logarithm of a variance changes by more than this.
+SETTLED = 0.05
 #: The stated size of an error counts as much as this many readings.
 TRUST = 2.0
 #: The usual size of the laws' error counts as much as this many.
@@ -102,9 +104,16 @@ class Updating:
         self.best: Floats = np.zeros(len(inputs))
         self._linearise()
         for _ in range(PASSES):
+            earlier = self._estimates()
             self._fit()
             self._learn()
+            if np.abs(self._estimates() - earlier).max() < SETTLED:
+                break
         self._fit()
+
+    def _estimates(self) -> Floats:
+        """Return the `best` sample and the logarithms of all factors on variances, in one vector."""
+        return np.asarray(np.r_[self.best, np.log(self.variances).ravel(), np.log(self.law_variance)])
 
     def _linearise(self) -> None:
         """Find the shapes of the laws' error in the means of the readings, at the `best` sample."""

@@ -29,7 +29,9 @@ def last_row(folder):
 
 
 def test_one_reading_of_an_elastic_prism_against_quadrature(command, save, tmp_path):
-    status, output = command("update", save(gauged({"creep": ELASTIC}, [[28, -0.12]], error="0.001 cm")), "-j", 1)
+    """The error and the drift add up to 0.01 mm."""
+    tables = gauged({"creep": ELASTIC}, [[28, -0.12]], error="0.0006 cm", drift="0.0008 cm")
+    status, output = command("update", save(tables), "-j", 1)
     assert status == 0, output
     normal = np.linspace(-6, 6, 20_001)
     shortening = -0.1 * np.exp(-np.sqrt(np.log1p(0.15**2)) * normal)
@@ -80,6 +82,33 @@ def test_a_wrong_sign_or_unit_is_not_explained(elastic, value):
         forecast(*elastic, reading(value))
 
 
+@pytest.fixture(scope="module")
+def creeping():
+    probes = [point("creep", [300, 50, 0], "ux", since=28)]
+    tables = prism({"creep": CREEPING}, 200, loads=PRESSURE) | {"probes": probes}
+    ensemble = Ensemble(femcreep.build(tables)._checked, None)
+    return ensemble, (solver := CaseSolver(Workers())), ensemble.solve(solver)
+
+
+def of_creep(factor):
+    """The readings of a curve that rises as a root of time, where the deck's law begins in a straight line."""
+    values = -0.02 * factor * np.sqrt(DAYS[1:] - 28)
+    return Readings(np.zeros(len(values), int), DAYS[1:], values, 0.04 * np.abs(values))
+
+
+@pytest.mark.parametrize("factor", [-1, 10, 1 / 25.4, 1e3, 1e-3])
+def test_the_error_of_the_law_hides_no_wrong_sign_or_unit(creeping, factor):
+    with pytest.raises(Unexplained, match=r"'creep' are .* times what the deck gives"):
+        forecast(*creeping, of_creep(factor))
+
+
+def test_a_curve_of_another_shape_and_three_times_the_size_gets_a_forecast_and_a_warning(creeping):
+    result = forecast(*creeping, of_creep(3))
+    low, _, high = result.bands[-1, 0]
+    assert low < -0.06 * np.sqrt(200 - 28) < high
+    assert "its creep is" in result.warnings[0]
+
+
 def test_a_concrete_in_the_far_tail_gives_a_warning(elastic):
     """ln 1.6 is 3.15 deviations of the modulus."""
     assert forecast(*elastic, reading(-0.13)).warnings == []
@@ -94,6 +123,7 @@ def test_a_concrete_in_the_far_tail_gives_a_warning(elastic):
         ([[28, -0.1]], {}, "probes[3].error: missing"),
         (None, {}, "none has `measured`"),
         (None, {"error": 1}, "needs `measured`"),
+        ([[28, -0.1]], {"drift": 1}, "needs `error` or `relative_error`"),
         ([[2000, -0.1]], {"error": 1}, "day 2000 is outside"),
         ([[28, -0.1]], {"error": "1 kN"}, "not a unit of length"),
     ],
