@@ -13,6 +13,9 @@ from femcreep.base.arrays import Flags, Floats, Ints
 from femcreep.design.influence_lines import InfluenceLines, Peaks, harmful_stretches, uniform_peaks, vehicle_peaks
 from femcreep.design.traffic import Lanes, Loading, TrafficModel, Vehicle
 
+#: Ranges on two tracks tie if they differ by less than this share, which is about the error of single precision.
+TIE = 1e-3
+
 
 class Arrangement(NamedTuple):
     """This is where the traffic stands in each of the 12 cases of g groups. Each case lists n lanes, in order."""
@@ -120,9 +123,10 @@ class LanePlacing:
             groups = np.flatnonzero(self._over_piers.any(axis=1) | (not loading.only_over_piers))
             peaks = vehicle_peaks(self._lines, self._lanes.wheels, self._lanes.centres, vehicle, groups)
             if self._model.is_one_passage:
-                # Each result keeps only the track on which its range is largest.
+                # Each result keeps only the track on which its range is largest, or the first of those that tie.
                 ranges = np.add(*np.split(peaks.signed, 2, axis=2))
-                is_largest = np.arange(len(ranges))[:, None, None] == ranges.argmax(axis=0)
+                chosen = (ranges >= (1 - TIE) * ranges.max(axis=0)).argmax(axis=0)
+                is_largest = np.arange(len(ranges))[:, None, None] == chosen
                 peaks.signed[...] *= np.tile(is_largest, 2)
             self._peaks[vehicle] = peaks
         return self._peaks[vehicle]

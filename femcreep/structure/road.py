@@ -13,6 +13,8 @@ from femcreep.structure.wheel_lines import PointForces, WheelLines, joined_piece
 LEVEL = 0.5
 #: Of nodes that lie close together across the road, only so many are loaded that they are at most this far apart, mm.
 LOADED_SPACING = 650.0
+#: Traffic could drive on a surface that lies this far below another, mm.
+HEADROOM = 2500.0
 #: The turning of an axis is followed at so many stations.
 SAMPLES = 1000
 
@@ -44,8 +46,8 @@ class Road:
         #: Some stations in mm, and the angle through which the axis has turned in plan at each.
         self.turning = along, np.r_[0, angles.cumsum()]
 
-    def pieces(self, z: float) -> tuple[Floats, Ints, Floats]:
-        """Return the stations of the ends (n, 2), the faces (n,) and the weights (n, 2, 4) of the top along a line."""
+    def _crossed(self, z: float) -> tuple[Floats, Ints, Floats]:
+        """Return the same as `pieces` for all faces along a line, even those that lie below others."""
         across = self._local[self._faces, 2] - z
         crosses = (across <= 0) != (np.roll(across, -1, axis=1) <= 0)
         faces = np.flatnonzero(crosses.sum(axis=1) == 2)
@@ -59,6 +61,13 @@ class Road:
         backward = ends[:, 0] > ends[:, 1]
         ends[backward] = ends[backward, ::-1]
         weights[backward] = weights[backward, ::-1]
+        return ends, faces, weights
+
+    def pieces(self, z: float) -> tuple[Floats, Ints, Floats]:
+        """Return the stations of the ends (n, 2), the faces (n,) and the weights (n, 2, 4) of the top along a line."""
+        ends, faces, weights = self._crossed(z)
+        if not len(faces):
+            return ends, faces, weights
         breaks = np.sort(ends, axis=None)
         breaks = breaks[np.diff(breaks, prepend=-np.inf) > self._tolerance]
         middles = (breaks[1:] + breaks[:-1])[:, None] / 2
@@ -110,6 +119,34 @@ class Road:
                 f"is off the deck at z = {units.station(carriageway[0] + np.ptp(carriageway) * lengths.argmin() / 8)}"
             )
             raise InputError(f"{cause} for half its length or more; the top spans z = {low} to {high}", "carriageway")
+
+    def refuse_a_roof(self, carriageway: tuple[float, float], is_ground: Flags) -> None:
+        """Refuse a top that may be a canopy, as other parts with headroom below it could be the road too.
+
+        Those must lie under the whole carriageway for half its length, and not be flagged as ground (parts,).
+        """
+        offsets = self._inside(np.linspace(*carriageway, 9)).tolist()
+        levels = self._local[self._faces, 1].mean(axis=1)
+        lines = [self._crossed(z)[:2] for z in offsets]
+        tops = [self.pieces(z)[:2] for z in offsets]
+        is_roof = np.zeros(len(levels), dtype=bool)
+        for (ends, faces), (seen, highest) in zip(lines, tops, strict=True):
+            above = highest[np.searchsorted(seen[:-1, 1], ends.mean(axis=1))]
+            is_below = (levels[above] - levels[faces] > HEADROOM) & ~is_ground[self._parts[faces]]
+            is_roof[above[is_below & (self._parts[above] != self._parts[faces])]] = True
+        if not is_roof.any():
+            return
+        is_floor = (levels < levels[is_roof].min() - HEADROOM) & ~is_ground[self._parts]
+        is_floor &= ~np.isin(self._parts, self._parts[is_roof])
+        floors = [np.diff(ends[is_floor[faces]]).sum() for ends, faces in lines]
+        if min(floors) > max(np.diff(seen).sum() for seen, _ in tops) / 2:
+            cause = "missing; the carriageway has two levels, one above the other, so name the parts of the road"
+            raise InputError(cause, "parts")
+
+    def nodes_under(self, carriageway: tuple[float, float]) -> Ints:
+        """Return the nodes of the top between two kerbs, as far as nine lines along it meet their faces."""
+        faces = [self.pieces(z)[1] for z in self._inside(np.linspace(*carriageway, 9)).tolist()]
+        return np.unique(self._faces[np.concatenate(faces)])
 
     def _inside(self, offsets: Floats) -> Floats:
         """Return some offsets in order, with the outer ones drawn in, so that they miss a kerb and the deck's edge."""

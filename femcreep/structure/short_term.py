@@ -84,6 +84,9 @@ def _placed(spec: ShortTerm, number: int, model: Model, staged: StagedMesh, day:
         return np.asarray(active)
     road = Road(staged, axis, active, _in_strips_across(model, staged, spec))
     road.check(spec.carriageway)
+    if not spec.parts:
+        is_ground = [model.materials[part.material].type == "ground" for part in model.parts]
+        road.refuse_a_roof(spec.carriageway, np.array(is_ground))
     return road
 
 

@@ -116,6 +116,26 @@ def test_multiple_presence_and_the_wheels_near_the_kerb():
     assert found.words(0, MOST + T).endswith("all times 1 for multiple presence")
 
 
+def test_of_two_tracks_in_mirror_image_a_fatigue_vehicle_keeps_that_at_the_lower_z():
+    """So the torque has the sign that the same track gives alone, and does not change along the cantilever."""
+    both, lower = (Solved(*CANTILEVER, {"traffic": "flm3", "carriageway": [-5000, z]}) for z in (5000, -2000))
+    assert np.abs(lower.forces(T)[:, 0]).max() == approx(480e3 * 3500, rel=1e-4)
+    assert both.forces(T) == approx(lower.forces(T), abs=1e-3 * 480e3 * 3500)
+
+
+def test_a_canopy_is_not_taken_for_the_road():
+    """It covers a part of the road's length and width. The reaction is that of the simple span above."""
+    post = rectangle("post", 500, 5000, [9000, 11000], 5000, y=500)
+    post["section"]["z"] = -4500
+    canopy = rectangle("canopy", 5000, 200, [9000, 11000], 5000, y=5500)
+    canopy["section"]["z"] = -2250
+    parts = [rectangle("deck", 10000, 500, [0, 20000], [2500, 5000]), post, canopy]
+    with pytest.raises(InputError, match=r"parts: missing; the carriageway has two levels"):
+        Solved(parts, free_lines(20000), LM1)
+    found = Solved(parts, free_lines(20000), LM1 | {"parts": ["deck"]})
+    assert found.reactions()[1, 0] == approx(5e5 * 1.94 + 38.25 * 1e4, rel=1e-4)
+
+
 def test_a_range_for_fatigue_comes_from_one_lane():
     found = Solved(*CANTILEVER, {"traffic": "flm3", "carriageway": [-5000, 7000]})
     assert sorted(np.abs(found.forces(T)[:, 0])) == approx([0, 480e3 * 5500], rel=1e-4, abs=1e4)
