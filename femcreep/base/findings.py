@@ -44,6 +44,7 @@ FINDINGS = {
     "tension_chord": Kind("Tension chord with shear", FORCE),
     "punching": Kind("Punching", FORCE),
     "frame_corner": Kind("Corner of a frame", MOMENT),
+    "local_bending": Kind("Local bending of a flange, a wall or a post", MOMENT),
 }
 
 

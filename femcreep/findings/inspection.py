@@ -33,6 +33,7 @@ from femcreep.response.state import State
 from femcreep.structure.structure import Structure
 
 if TYPE_CHECKING:
+    from femcreep.findings.local_bending import LocalBending
     from femcreep.findings.shear.punching import PunchingCheck
 
 #: Between events, stress is checked whenever the time since the last event has grown by this factor, and first after
@@ -121,6 +122,12 @@ class Inspection(Checkpointed):
 
         return PunchingCheck(self.design, self.worst)
 
+    @cached_property
+    def _local_bending(self) -> "LocalBending":
+        from femcreep.findings.local_bending import LocalBending
+
+        return LocalBending(self.design, self.service.bricks, self.worst)
+
     def joint_sums(self, state: State) -> Sparse | None:
         """Return the matrix from the forces of all cuts and supports to those that punch slabs, if any are checked."""
         sums = self._punching.sums(state) if any(rule.kind == "ultimate" for rule in self.rules) else None
@@ -153,13 +160,17 @@ class Inspection(Checkpointed):
         steel = self._cracked.at(state).largest().stress
         return np.concatenate([self.fibres.permanent(state), self.surface.of(nodal).ravel(), steel])
 
+    def _divided(self, stresses: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the `stresses` of `_permanent` on the outlines, on the surface (patches, 4) and in the steel."""
+        ends = np.cumsum([len(self.fibres.rows.arms), 4 * len(self.surface.nodes)])
+        outlines, surface, steel = np.split(stresses, ends)
+        return outlines, surface.reshape(-1, 4), steel
+
     def _judge(
         self, state: State, limits: PartLimits, stresses: Floats, combinations: Sequence[Combined] = ()
     ) -> Loading:
         """Judge the `stresses` of `_permanent`, alone and with each of the `combinations`, and return them alone."""
-        ends = np.cumsum([len(self.fibres.rows.arms), 4 * len(self.surface.nodes)])
-        outlines, surface, steel = np.split(stresses, ends)
-        return self.service.update(state, limits, (outlines, surface.reshape(-1, 4), steel), combinations)
+        return self.service.update(state, limits, self._divided(stresses), combinations)
 
     def _is_decisive(self, step: Step) -> bool:
         """Tell whether a step ends with the events of a day, the opening, a peak of a history, or the run."""
@@ -217,9 +228,10 @@ class Inspection(Checkpointed):
         checked = combinations()
         permanent = self._judge(state, limits, stresses, [each for each in checked if each.kind != "ultimate"])
         self.service.update_cracks(state, permanent)
-        for combined in checked:
-            for check in self.ultimate if combined.kind == "ultimate" else ():
+        for combined in (each for each in checked if each.kind == "ultimate"):
+            for check in self.ultimate:
                 check.update(state, combined)
+            self._local_bending.update(state, combined, self._divided(stresses)[1])
         if self._members.typical and (checked or step.reported):
             self._typical.update(self.strips.of(self.fibres.nodes.stress(state)), checked)
             self._typical.record(self.strips, self.worst)

@@ -14,12 +14,14 @@ from femcreep.checks.superposition import is_of_cracks
 from femcreep.findings.allowances import Allowance, reasons_from
 from femcreep.findings.coarse_bricks import CoarseBricks
 from femcreep.findings.deflection import ON_CROSSING_BEAMS
+from femcreep.findings.lightweight import Lightweight
 from femcreep.findings.member_rows import AT_A_CRACK, AT_A_PEAK, UNCRACKED_TENSION
 from femcreep.findings.rating import rating_of
 from femcreep.findings.service.crack_deflection import FROM_CRACKS
 from femcreep.findings.service.exposure import goes_by_kind
 from femcreep.findings.service.second_opinion import IN_THE_BRICKS, MISSED_CRACK, MISSED_RANGE, UNSEEN, contradictions
 from femcreep.findings.service.section_stress import WOULD_CRACK
+from femcreep.findings.service.service_ii import for_service_ii
 from femcreep.findings.skew_piers import SkewPiers
 from femcreep.findings.strip_doubts import StripDoubts
 from femcreep.findings.worst import Extreme, Key, Place, Worst
@@ -45,7 +47,10 @@ IN_DOUBT_WITH_LOADS = {
 #: These kinds put only the crack widths in doubt.
 IN_DOUBT_FOR_CRACKS = {"minimum steel": "bars below the minimum would yield at a crack"}
 #: Each of these findings shares some kinds of doubt about bending.
-SHARED_WITH_BENDING = {"tension_chord": ("mean", "pieces", "across", "sideways moment"), "shear": ("pieces", "across")}
+SHARED_WITH_BENDING = {
+    "tension_chord": ("mean", "pieces", "across", "sideways moment", "skew steel"),
+    "shear": ("pieces", "across"),
+}
 #: These findings would be larger under the loads that crack a member which is taken as uncracked.
 RAISED_BY_CRACKS = ("compression", "tendon_stress", "steel_part_stress")
 #: These would stay larger, also once a short-term load has gone.
@@ -174,6 +179,7 @@ def verdicts(
     with_a_kind = {rule.name for rule in structure.model.combination_rules if rule.kind}
     coarse = CoarseBricks(members, worst)
     strips = StripDoubts(members, worst)
+    lightweight = Lightweight(structure, members)
     piers = SkewPiers(members, structure.calendar.end) if with_a_kind else None
     combinations = ["", *structure.model.combination_factors]
     rows = []
@@ -190,6 +196,7 @@ def verdicts(
         if not is_over(value, limit):
             allowances = [*_for_cracks(worst, key, extreme.rank, shown), *coarse.allowances(key, extreme)]
             allowances += [*strips.allowances(key), *(piers.allowances(key) if piers else ())]
+            allowances += [*lightweight.allowances(key), *for_service_ii(worst, key)]
             reasons = [*doubts, *reasons_from(allowances, value, limit), *filter(None, [gap])]
             reasons = reasons or ["it has no limit"] * math.isnan(limit)
             verdict = "not checked" if reasons else "within"

@@ -31,7 +31,7 @@ NEVER = (
     "Slender columns, lateral buckling, twisting of slabs, and flanges and walls across a beam, at the ultimate state",
     "Principal tension and the width of shear cracks in webs; deflection under short-term loads",
     "Fatigue of stirrups, couplers, anchorages and steel parts, and by EN 1992 that of concrete",
-    "Local buckling, welds and bolts of steel parts; the resistance of timber",
+    "Local buckling, welds and bolts of steel parts; slender walls of a concrete box; the resistance of timber",
     "Bearings, expansion joints, foundations, overturning and sliding",
     "Earthquake, impact and other accidental situations; vibration; AASHTO's Strength II to V and its wind",
 )

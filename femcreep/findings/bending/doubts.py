@@ -11,6 +11,7 @@ from femcreep.design import bending
 from femcreep.design.codes import bending as codes
 from femcreep.design.outlines import chords
 from femcreep.findings.bending.cases import COMPRESSED, RESISTED, UNCRACKED, UNKNOWN, Outcomes, settled
+from femcreep.findings.bending.skew_steel import askew_stations, skew_share
 from femcreep.findings.bending.state import BendingState
 from femcreep.findings.bending.steel_sections import SteelSection
 from femcreep.findings.bending.uneven_steel import weakest_strip
@@ -165,6 +166,20 @@ class BendingDoubts:
                     "mean",
                     f"a strip of it has only {share:.0%} of its mean resistance at {where}; name strips in `members`",
                 )
+                return
+
+    def _of_skew_steel(self, state: BendingState, stations: Ints, found: Outcomes) -> Iterator[tuple[str, str]]:
+        """Yield a doubt if the steel of a slab runs so far askew that a crack along it fails under some cases (m,)."""
+        used = found.utilisations
+        order = np.argsort(-used, kind="stable")
+        order = order[used[order] > LIGHTLY_USED]
+        sections = state.sections_for(stations, found.directions)
+        for case in order[np.sort(np.unique(sections[order], return_index=True)[1])]:
+            share = skew_share(state, stations[case], found.forces[case])
+            if used[case] > share:
+                where = self._shown["station"].text(self._design.x[stations[case]])
+                text = f"its steel runs askew at {where}, and a skew crack has only {share:.0%} of that resistance"
+                yield "skew steel", f"{text}; add bars that cross it"
                 return
 
     def _is_a_wall(self, state: BendingState, station: int, found: Outcomes) -> bool:
@@ -355,6 +370,7 @@ class BendingDoubts:
         stations = np.arange(len(design.x)).repeat(count)
         ratios = found.utilisations
         is_unknown = np.asarray((found.kinds == UNKNOWN).reshape(-1, count).any(axis=1))
+        is_askew = askew_stations(state)
         for number, name in enumerate(design.owners.names):
             own = np.flatnonzero((design.member_of == number) & shapes.is_there)
             if not len(own):
@@ -371,6 +387,8 @@ class BendingDoubts:
                     doubts.append(("mean", text))
                 elif self._wide[number]:
                     doubts += self._of_uneven_steel(state, stations[cases], found.chosen(cases))
+                if len(askew := cases[is_askew[stations[cases]]]):
+                    doubts += self._of_skew_steel(state, stations[askew], found.chosen(askew))
                 judged = np.r_[stations[worst[0]], own[len(own) // 2]]
                 doubts += self._of_the_shape(state, number, judged, ratios[worst[0]])
                 doubts += self._of_slenderness(state, number, stations[cases], found.forces[cases])

@@ -40,7 +40,7 @@ class ServiceChecks:
         self._demands = RowDemands(members)
         self.sections = SectionStressCheck(members, self._demands)
         self.steel = SteelCheckOfMembers(members)
-        self._bricks = SecondOpinion(self._structure, members.members, surface, members.worst)
+        self.bricks = SecondOpinion(self._structure, members.members, surface, members.worst)
 
     @cached_property
     def _cracked_rows(self) -> CrackedRows:
@@ -48,7 +48,7 @@ class ServiceChecks:
 
     @cached_property
     def _cracks(self) -> CrackCheck:
-        checks = self.sections, self.steel, self._bricks, self._decompression
+        checks = self.sections, self.steel, self.bricks, self._decompression
         return CrackCheck(self._shapes, self._demands, checks, self._history)
 
     @cached_property
@@ -63,7 +63,7 @@ class ServiceChecks:
         """Flag the patches (patches, 1) of concrete that is prestressed and checked by AASHTO, under Service I."""
         is_aashto = np.zeros(len(self._structure.parts), dtype=bool)
         is_aashto[self._shapes.rows.parts[self._demands.is_aashto & ~self._demands.may_crack]] = True
-        return np.asarray(is_aashto[self._bricks.parts, None] & (loading.kind == "characteristic"))
+        return np.asarray(is_aashto[self.bricks.parts, None] & (loading.kind == "characteristic"))
 
     def _unjudged(self, loading: Loading) -> Flags:
         """Flag the directions (patches, 4) whose tension is no finding under a combination with a kind."""
@@ -90,14 +90,14 @@ class ServiceChecks:
                 self.steel.update(state, loading, steel)
             if not (self._by_kind and (loading.kind or not combined)):
                 self.sections.update(loading)
-                self._bricks.update(limits, loading.name, on_surface, compression_kind(loading))
+                self.bricks.update(limits, loading.name, on_surface, compression_kind(loading))
                 continue
             by_kind.append(loading)
             surfaces.append(on_surface[1])
             self.sections.update_by_kind(loading)
-            self._bricks.update(limits, loading.name, on_surface, compression_kind(loading), self._unjudged(loading))
+            self.bricks.update(limits, loading.name, on_surface, compression_kind(loading), self._unjudged(loading))
             settled = self._cracks.peaks.settled | self._left_to_service_iii(loading)
-            self._bricks.update_cracks(limits, loading.name, on_surface[1], settled)
+            self.bricks.update_cracks(limits, loading.name, on_surface[1], settled)
         if by_kind:
             self._cracks.update(state, by_kind, surfaces)
         for combined in combinations:
@@ -113,20 +113,20 @@ class ServiceChecks:
         bars = slice(len(structure.bars.areas) if structure.bars else 0)
         parts = structure.mesh.part[structure.steel.hosts[bars]]
         runs = np.unique(np.c_[parts, structure.steel.directions[bars].round(1)], axis=0)
-        has_bars = np.zeros(self._bricks.directions.shape[:2], dtype=bool)
+        has_bars = np.zeros(self.bricks.directions.shape[:2], dtype=bool)
         for part in np.unique(parts).tolist():
-            own = self._bricks.parts == part
-            has_bars[own] = np.abs(self._bricks.directions[own] @ runs[runs[:, 0] == part, 1:].T).max(axis=2) > ALONG
+            own = self.bricks.parts == part
+            has_bars[own] = np.abs(self.bricks.directions[own] @ runs[runs[:, 0] == part, 1:].T).max(axis=2) > ALONG
         return has_bars
 
     def _update_ranges(self, limits: PartLimits, combined: Combined, surface: Floats) -> None:
         """Pass on what a fatigue load adds to the `surface` (patches, 4) in MPa, where parts with bars would crack."""
         if not (combined.envelopes and self._structure.bars):
             return
-        parts = self._bricks.parts
+        parts = self.bricks.parts
         extremes = surface + combined.added(combined.envelopes.surface_stresses)
         is_open = extremes[1] > np.nan_to_num(limits.values[parts, FATIGUE_CRACKING, None])
-        self._bricks.update_ranges(
+        self.bricks.update_ranges(
             limits, combined.name, extremes, self._has_bars & is_open & ~self._cracks.peaks.settled
         )
 

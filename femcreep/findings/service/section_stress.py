@@ -9,6 +9,7 @@ from femcreep.findings.service.allowed_stress import COMPRESSION, CRACKING, SHOR
 from femcreep.findings.service.cracked_rows import RowsAtCracks
 from femcreep.findings.service.exposure import RowDemands
 from femcreep.findings.service.loading import Loading
+from femcreep.findings.service.service_ii import offer_service_ii
 from femcreep.findings.service.stress_working import add_stress, add_verdict
 from femcreep.findings.worst import Place
 
@@ -105,6 +106,7 @@ class SectionStressCheck:
         kinds = np.full(len(self._rows.cuts), compression_kind(loading))
         self._offer_signed("compression", loading, stresses, kinds, self.compressed(loading))
         self._offer_signed("steel_part_stress", loading, stresses, kinds, self.steel_parts(loading))
+        offer_service_ii(self._members, loading, self.steel_parts(loading) & self._demands.is_aashto)
         if self._is_timber.any() and limits_steel(loading):
             self._offer_signed("timber_stress", loading, stresses, kinds, self._is_timber)
             is_there = self._is_timber & ~np.isnan(self._rows.largest(stresses[1]))
