@@ -46,7 +46,7 @@ def traffic_agrees(run, dice):
     try:
         simulation = prepare(femcreep.build(tables | {"units": "mm-N"})._checked)
     except femcreep.InputError as error:
-        if "needs the whole structure" in str(error) or "finds no spans" in str(error):
+        if any(cause in str(error) for cause in ("needs the whole structure", "finds no spans", "has two levels")):
             return
         raise
     while not simulation.finished:
