@@ -11,12 +11,14 @@ BRIDGE = Path(__file__).parents[1] / "examples" / "cantilever_bridge.toml"
 DAYS = {"1 year": 365.25, "3 years": 1095.75, "10 years": 3652.5, "30 years": 10957.5, "100 years": 36525.0}
 LOCAL = {"local_size": True}
 WATERPROOFED = [{}, {"where": {"y": 0}, "from": 180, "sealed": True}]
+DAMP = {"inside": True, "humidity": 85}
 #: The further keys of the concrete, and the exposures, of each variant.
 VARIANTS: dict[str, tuple[dict[str, Any], list[dict[str, Any]]]] = {
     "one size for each segment": ({}, []),
     "local_size": (LOCAL, []),
     "local_size, size_tolerance = 0.01": (LOCAL | {"size_tolerance": 0.01}, []),
     "local_size, deck sealed on day 180": (LOCAL, WATERPROOFED),
+    "the same, with air of 85 % inside": (LOCAL | {"follows_exposures": True}, [*WATERPROOFED, DAMP]),
 }
 
 

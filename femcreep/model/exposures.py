@@ -50,6 +50,7 @@ class Exposure(Placed):
 
     name: q.Name | None = None
     where: AnyWhere | None = Field(None, description="The faces that are exposed; by default every free face")
+    inside: StrictBool = Field(False, description="Only the faces around the holes of a section, as inside a box")
     since: q.Day | None = Field(None, alias="from", description="The first day; by default that of casting")
     until: q.Day | None = Field(None, description="The day on which the exposure ends")
     sealed: StrictBool = Field(False, description="No moisture passes, as under a membrane, but heat does")

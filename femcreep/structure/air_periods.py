@@ -7,8 +7,9 @@ import numpy as np
 from femcreep.base.arrays import Floats
 from femcreep.model.exposures import Exposure
 
-#: Between its rows, a history is sampled at so many times to a decade.
+#: Between its rows, a history is sampled at so many times to a decade, over so many decades.
 SAMPLES = 20
+DECADES = 6
 #: The mean humidity is judged over at least this many days.
 SHORTEST = 1.0
 
@@ -28,7 +29,7 @@ def mean_humidity(entry: Exposure, first: float, last: float, default: float) ->
     history = entry.history("humidity")
     if history is None:
         return default if entry.humidity is None else entry.humidity
-    if last <= first:
+    if first >= history[0, -1]:
         return float(np.interp(first, *history))
     return float(_integral(history, first, last, np.zeros(0))[1][-1] / (last - first))
 
@@ -40,15 +41,17 @@ def turning_days(entry: Exposure, onset: float, first: float, last: float, toler
     `tolerance` points. So a swing counts while it is long against the age, and is averaged later.
     """
     history = entry.history("humidity")
-    if history is None or last - onset <= SHORTEST:
+    if history is None or history[0, -1] <= first:
         return []
-    samples = onset + np.geomspace(SHORTEST, last - onset, 2 + int(SAMPLES * np.log10(last - onset)))
-    days, integral = _integral(history, first, last, samples)
+    # After its last row, a history is constant.
+    constant = [float(history[0, -1])] if history[0, -1] < last else []
+    samples = onset + SHORTEST * 10 ** (np.arange(SAMPLES * DECADES) / SAMPLES)
+    days, integral = _integral(history, first, min([last, *constant]), samples)
     allowed = tolerance * np.maximum(days - onset, SHORTEST)
     turns = [0, len(days) - 1]
     while True:
-        misses = np.abs(integral - np.interp(days, days[turns], integral[turns]))
+        misses = np.abs(integral - np.interp(days, days[turns], integral[turns])).round(6)
         rough = [(a, b) for a, b in pairwise(turns) if (misses[a:b] > allowed[a:b]).any()]
         if not rough:
-            return list(days[turns[1:-1]].tolist())
+            return [*days[turns[1:-1]].tolist(), *constant]
         turns = sorted([*turns, *(a + int(misses[a:b].argmax()) for a, b in rough)])

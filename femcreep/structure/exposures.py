@@ -15,6 +15,7 @@ from femcreep.model.exposures import POSSIBLE, Air, Exposure
 from femcreep.model.model import Model
 from femcreep.staging.staged_mesh import StagedMesh
 from femcreep.structure.symmetry import Symmetry
+from femcreep.structure.voids import inner_faces
 
 #: The number of the exposure of a face that meets no air.
 NONE = -1
@@ -77,11 +78,16 @@ class ExposedFaces:
         #: The deck's exposures. Without any, one with all defaults applies.
         self.entries = model.exposures or (Exposure.model_validate({}),)
         self._chosen = np.zeros((len(self.entries), len(self.faces)), dtype=bool)
+        takes_the_air = np.array([not for_laws or getattr(each, "follows_exposures", False) for each in materials])
         must_select = air == "temperature" or not (model.heats or (model.is_zoned and not for_laws))
         for number, entry in enumerate(self.entries):
             with problems.under("exposures", number):
                 self._chosen[number] = self._select(entry, staged, must_select)
-                self._refuse_impossible_air(entry, self._chosen[number])
+                if entry.inside:
+                    self._chosen[number] &= self._inside(model, staged, symmetry)
+                    if must_select and not self._chosen[number].any():
+                        raise InputError("selects no face around a hole of a section", "inside")
+                self._refuse_impossible_air(entry, self._chosen[number] & takes_the_air[self.part])
 
     def _select(self, entry: Exposure, staged: StagedMesh, must_select: bool) -> Flags:
         """Flag the faces (faces,) that an exposure selects, and refuse a range that ends inside a brick.
@@ -102,6 +108,12 @@ class ExposedFaces:
         if axis := staged.short_axis(selection):
             raise InputError(f"its range along {axis} ends inside a brick; give one that ends at nodes", "where")
         return chosen
+
+    def _inside(self, model: Model, staged: StagedMesh, symmetry: Symmetry) -> Flags:
+        """Flag the faces (faces,) that lie around the holes of sections."""
+        if staged.mesh.drawn is None:
+            raise InputError("needs parts that are drawn from sections; in an imported mesh, name a group", "inside")
+        return np.asarray(inner_faces(model, staged.mesh, symmetry)[self.faces])
 
     def _refuse_impossible_air(self, entry: Exposure, chosen: Flags) -> None:
         """Refuse an exposure whose seasons take the air at the `chosen` faces out of its possible range."""

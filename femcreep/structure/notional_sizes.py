@@ -61,7 +61,7 @@ def _circles(model: Model, part: Part) -> list[Circle]:
     return circles
 
 
-def _as_drawn(model: Model, mesh: Mesh) -> Floats:
+def as_drawn(model: Model, mesh: Mesh) -> Floats:
     """Return the corners (bricks, 8, 3) in mm of each brick in the coordinates of its axis."""
     if mesh.drawn is None:
         return mesh.points[mesh.bricks]
@@ -111,7 +111,7 @@ class FreeSurface:
         self._drawn = mesh.drawn is not None
         count = len(model.parts)
         surfaces = PartSurfaces(mesh)
-        bricks = _as_drawn(model, mesh)
+        bricks = as_drawn(model, mesh)
         corners = bricks[surfaces.faces[:, None] // 6, FACES[surfaces.faces % 6]]
         self._volumes = np.bincount(mesh.part, corner_volumes(bricks).sum(axis=1), count)
         vectors = corner_areas(corners).sum(axis=1)

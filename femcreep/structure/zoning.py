@@ -52,7 +52,7 @@ class _Stage(NamedTuple):
 class _Surroundings:
     """This follows how the bodies dry from day to day, as their faces are covered, sealed and exposed."""
 
-    def __init__(self, model: Model, staged: StagedMesh, symmetry: Symmetry, end: float, problems: Problems) -> None:
+    def __init__(self, model: Model, staged: StagedMesh, symmetry: Symmetry, problems: Problems) -> None:
         mesh = staged.mesh
         self._mesh = mesh
         self._surface = FreeSurface(model, mesh, symmetry, mirrored=False)
@@ -62,19 +62,22 @@ class _Surroundings:
         self._exposed = None
         if model.exposures:
             self._exposed = ExposedFaces("humidity", model, staged, symmetry, problems, for_laws=True)
-        # Chords pass from part to part within a body, unless one of them is removed before the other.
-        removed = [np.inf if part.removed is None else part.removed for part in model.parts]
-        self._body = np.unique(np.c_[self._surface.body, removed], axis=0, return_inverse=True)[1].ravel()
+        self._part_days = staged.part_days
+        #: The day from which each of those parts may dry, and the day on which it is removed.
+        self._onsets = {n: model.parts[n].cast + (each.drying_from or 0) for n, each in self.concretes.items()}
+        self._removals = [np.inf if part.removed is None else part.removed for part in model.parts]
+        self._regroup(self._surface.body)
+
+    def _regroup(self, body: Ints) -> None:
+        """Take the number of each part's `body` (parts,), and forget the bodies that were measured so far."""
+        self._body = body
+        self._bodies: dict[tuple[int, bool], LocalBody | WholeBody] = {}
         self._rays = None
         if any(concrete.local_size for concrete in self.concretes.values()):
-            of_brick = self._body[mesh.part]
+            mesh = self._mesh
+            of_brick = body[mesh.part]
             beyond = np.where(of_brick[mesh.neighbours] == of_brick.repeat(6), mesh.neighbours, -1)
             self._rays = Rays(mesh, beyond, self._surface.mirrors())
-        self._cast = self._surface.cast
-        #: The day from which each of those parts may dry, and the last day on which it is there.
-        self.onsets = {n: self._cast[n] + (each.drying_from or 0) for n, each in self.concretes.items()}
-        self.ends = {n: max(min(end, removed[n]), onset) for n, onset in self.onsets.items()}
-        self._bodies: dict[tuple[int, bool], LocalBody | WholeBody] = {}
 
     def _body_of(self, number: int) -> LocalBody | WholeBody:
         """Return the body of a part, which is measured when it is first asked for."""
@@ -92,6 +95,10 @@ class _Surroundings:
     def _on(self, day: float) -> tuple[DryingShares, Ints]:
         """Return the shares of all faces that dry after the events of a day, and the exposure of each."""
         self._surface.on(day)
+        if self._part_days.leaving(day).any():
+            # A part that is gone becomes a body of its own.
+            gone = self._part_days.gone(day)
+            self._regroup(np.where(gone, -1 - np.arange(len(gone)), self._surface.body))
         shares = self._surface.shares()
         entries = np.full(len(shares.sides), NONE)
         if not self._exposed:
@@ -119,13 +126,13 @@ class _Surroundings:
     def stages(self) -> dict[int, list[_Stage]]:
         """Return by the number of each part its stages, from the day on which it may first dry."""
         changes = self._exposed.changes if self._exposed else []
-        days = np.unique(np.r_[self._surface.days, changes, list(self.onsets.values())])
+        days = np.unique(np.r_[self._surface.days, changes, list(self._onsets.values())])
         stages: dict[int, list[_Stage]] = {number: [] for number in self.concretes}
         last: dict[int, bytes] = {}
-        for day in days[days <= max(self.ends.values())].tolist():
+        for day in days.tolist():
             shares, entries = self._on(day)
-            for number, onset in self.onsets.items():
-                if day == onset or onset < day < self.ends[number]:
+            for number, onset in self._onsets.items():
+                if day == onset or onset < day < self._removals[number]:
                     faces = self._body_of(number).faces
                     now = b"".join(values[faces].tobytes() for values in (*shares, entries))
                     if last.get(number) != now:
@@ -163,13 +170,13 @@ def _mean(ages: list[float], sizes: Floats, humidities: Floats, volumes: Floats)
     return (periods[0], *changes), np.array(size)
 
 
-def _periods(model: Model, concrete: Concrete, stages: list[_Stage], end: float) -> tuple[Floats, Floats, Floats]:
+def _periods(model: Model, concrete: Concrete, stages: list[_Stage]) -> tuple[Floats, Floats, Floats]:
     """Return the first day (periods,) of each period of constant air, and the sizes and humidities (n, periods)."""
     own = concrete.humidity or 0.0
     days = []
     sizes = []
     humidities = []
-    for stage, last in zip(stages, [*(stage.day for stage in stages[1:]), end], strict=True):
+    for stage, last in zip(stages, [*(stage.day for stage in stages[1:]), np.inf], strict=True):
         follows = concrete.follows_exposures and len(stage.entries)
         met = [model.exposures[entry] for entry in stage.entries.tolist()] if follows else []
         tolerance = POINTS * concrete.size_tolerance
@@ -187,9 +194,14 @@ def _zoning(model: Model, number: int, stages: list[_Stage], end: float, volumes
     part = model.parts[number]
     concrete = model.materials[part.material]
     assert isinstance(concrete, Concrete)
-    days, sizes, humidities = _periods(model, concrete, stages, end)
+    days, sizes, humidities = _periods(model, concrete, stages)
+    # The periods do not depend on the end of the run, so a longer run has the same ones at first.
+    count = max(int(np.searchsorted(days, end)), 1)
+    days = days[:count]
+    sizes = sizes[:, :count]
+    humidities = humidities[:, :count]
     ages = [0.0, *(days[1:] - part.cast).round(9).tolist()]
-    met = frozenset(entry for stage in stages for entry in stage.entries.tolist()) - {NONE}
+    met = frozenset(entry for stage in stages if stage.day <= days[-1] for entry in stage.entries.tolist()) - {NONE}
     if not concrete.local_size:
         whole, _ = _mean(ages, sizes, humidities, np.ones(1))
         return Zoning([np.arange(len(volumes))], [whole], whole, [0.0], met)
@@ -210,9 +222,9 @@ def zonings_of(
     if not model.is_zoned:
         return {}
     mesh = staged.mesh
-    surroundings = _Surroundings(model, staged, symmetry, end, problems)
+    surroundings = _Surroundings(model, staged, symmetry, problems)
     volumes = mesh.corner_volumes.sum(axis=1)
     return {
-        number: _zoning(model, number, stages, surroundings.ends[number], volumes[mesh.part == number])
+        number: _zoning(model, number, stages, end, volumes[mesh.part == number])
         for number, stages in surroundings.stages().items()
     }

@@ -2,7 +2,7 @@
 
 from . import actions, cuts, steel, structure
 from .case import Case, Dice, joined
-from .materials import expose, materials, modernise
+from .materials import expose, localise, materials, modernise
 
 
 def generate(seed):
@@ -33,6 +33,7 @@ def generate(seed):
 
     # Other dice, so that these keys leave the rest of a seed's deck as it is without them.
     add_refinements(Dice(f"{seed} refinements"), tables)
+    localise(Dice(f"{seed} zones"), tables)
 
     end = days[-1] + dice.pick(90, 300)
     tables["time"] = {"end": end, "report": [days[-1] + 11, last + 47], "accuracy": 1, "frames": 0}

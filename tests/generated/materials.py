@@ -115,6 +115,24 @@ def expose(dice, tables):
             tables["exposures"][0]["where"] = face(part, z=web(part)[0, 2].item())
 
 
+def localise(dice, tables):
+    """Local sizes, or the air of the exposures, in a concrete that follows a code."""
+    concretes = [tables["materials"][part["material"]] for part in tables["parts"]]
+    concretes = [each for each in concretes if "drying_from" in each]
+    if not concretes or not dice.chance(0.5):
+        return
+    concrete = dice.pick(*concretes)
+    if dice.chance(0.8):
+        concrete.pop("notional_size", None)
+        concrete |= {"local_size": True, "size_tolerance": dice.pick(0.05, 0.2)}
+    if "local_size" not in concrete or dice.chance(0.5):
+        concrete["follows_exposures"] = True
+        airs = {"humidity": 45}, {"humidity_history": [[20, 80], [60, 40]]}, {"humidity": 85, "struck": 9}
+        tables.setdefault("exposures", [dict(dice.pick(*airs))])
+        if any(part["section"].get("shape") == "box" for part in tables["parts"]):
+            tables["exposures"].append({"inside": True, "humidity": 80})
+
+
 def materials(dice, shrinks):
     steels = {name: dict(steel) for name, steel in STEELS.items()}
     steels["steel"]["unit_weight"] = 78.5e-6

@@ -48,7 +48,8 @@ def after_a_ghost(run, dice):
     ]
     # A ghost would cover faces for a time, so they must not matter.
     materials = [material for material in tables["materials"].values() if material["type"] == "concrete"]
-    if not parts or any(material.get("drying") or material.get("hydration") for material in materials):
+    of_faces = {"drying", "hydration", "local_size", "follows_exposures"}
+    if not parts or any(material.keys() & of_faces for material in materials):
         return
     part = dice.choice(parts)
     for material in materials:

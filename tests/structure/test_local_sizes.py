@@ -125,11 +125,47 @@ def test_layers_that_are_cast_together_are_one_wall():
     assert in_bricks(placed(layers)) == approx(2 * 3000 * 200 / 6400)
 
 
+def test_a_wall_grows_thinner_when_a_layer_is_removed():
+    layers = [rectangle(f"layer {y}", 3000, 100, [0, 9000], [3000, 500], y=y) for y in (0, 100)]
+    structure = placed([layers[0], layers[1] | {"removed": 300}])
+    assert at(structure, [(50, 0)], day=299) == approx(2 * 3000 * 200 / 6400, rel=1e-5)
+    assert at(structure, [(50, 0)], day=300) == approx(2 * 3000 * 100 / 6200, rel=1e-5)
+
+
+def test_a_logged_history_becomes_a_few_periods_with_its_mean():
+    days = np.arange(0.0, 1001)
+    logged = 70 + 15 * np.cos(days / 58) + 8 * np.random.default_rng(1).uniform(-1, 1, len(days))
+    exposures = [{"humidity_history": np.c_[days, logged].tolist()}]
+    structure = placed([drawn(BOX, 2000)], SHRINKING | {"follows_exposures": True}, exposures=exposures)
+    material = structure.parts[0].material
+    starts = np.array([7, *(ambient.age for ambient in material.ambients[1:]), 1000])
+    areas = np.r_[0, np.cumsum(np.diff(starts) * [ambient.humidity for ambient in material.ambients])]
+    misses = np.interp(days[8:], starts, areas) - np.cumsum(logged[7:-1] + logged[8:]) / 2
+    assert np.abs(misses / (days[8:] - 7)).max() <= 1.01
+    assert len(material.ambients) < 25
+
+
 def test_the_air_of_a_wall_is_the_mean_of_its_faces():
     inside = {"where": {"y": [800, 2300], "z": [-1550, 1550]}, "humidity": 90}
     top = {"where": {"y": 2500}, "sealed": True}
     structure = placed([drawn(BOX)], LOCAL | {"follows_exposures": True}, exposures=[{"humidity": 50}, inside, top])
     assert at(structure, IN_THE_WALLS, column=1) == approx([90, 70, 70], abs=1)
+
+
+@pytest.mark.parametrize("is_half", [False, True])
+def test_the_inside_of_a_box_is_found_at_any_depth_and_in_half_a_model(is_half):
+    section = BOX | {"height": {"points": [[0, 2500], [12000, 1500]]}, "y": -7000, "z": 300}
+    supports = FIXED
+    if is_half:
+        outline = [[0, 0], [0, 2000], [2500, 2000], [2500, 0], [2300, 0], [2300, 1550], [800, 1550], [800, 0]]
+        section = {"shape": "polygon", "points": outline, "y": -7000, "z": 9000}
+        supports = [*FIXED, {"where": {"z": 9000}, "fix": ["z"], "symmetry": True}]
+    exposures = [{"humidity": 50}, {"inside": True, "humidity": 90}]
+    structure = placed([drawn(section)], SHRINKING | {"follows_exposures": True}, supports, exposures=exposures)
+    height = 2500 if is_half else 2000
+    inner = 2 * (3100 + height - 1000)
+    outer = 2 * (4000 + height)
+    assert in_bricks(structure, column=1) == approx((90 * inner + 50 * outer) / (inner + outer), abs=0.05)
 
 
 def test_an_imported_mesh_of_tetrahedra_has_the_thickness_of_its_walls(tmp_path):
@@ -153,6 +189,7 @@ def test_an_imported_mesh_of_tetrahedra_has_the_thickness_of_its_walls(tmp_path)
         (LOCAL | {"size_tolerance": 10}, {}, "size_tolerance"),
         (LOCAL | {"follows_exposures": True}, {}, "has no effect without ..exposures"),
         (LOCAL, {"exposures": [{"where": {"y": 2500}, "sealed": True}]}, "are all sealed"),
+        (LOCAL, {"exposures": [{"where": {"y": 0}, "inside": True}]}, "no face around a hole"),
         (LOCAL, {"exposures": [{"where": {"y": 9000}}]}, "selects no"),
     ],
 )
