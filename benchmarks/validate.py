@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, comparison, forecasts, heat_and_drying, thin_walls
+from validation import basic_creep, beam_bands, comparison, forecasts, heat_and_drying, thin_walls
 from validation.beams import beam_tests
 
 
@@ -27,7 +27,7 @@ def main() -> None:
     parser.add_argument("--refinement", type=int, default=1, help="2 halves the bricks")
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="only these tests")
     parser.add_argument("--bands", action="store_true", help="test the bands instead, which takes far longer")
-    parser.add_argument("--samples", type=int, help="for each beam's band")
+    parser.add_argument("--samples", type=int, help="for each beam's band; OUT/cases keeps them")
     parser.add_argument("--heat", action="store_true", help="compare only heat and drying")
     parser.add_argument("--measured", type=Path, metavar="FOLDER", help="holds the measurements that have no licence")
     parser.add_argument("--walls", action="store_true", help="show only what local sizes do to the cantilever bridge")
@@ -44,13 +44,13 @@ def main() -> None:
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         if options.bands:
             forecasts.update_creep_curves()
-            forecasts.report_bands(
-                np.array(list(pool.map(partial(forecasts.beam_bands, samples=options.samples), tests)))
-            )
+            of_a_beam = partial(beam_bands.beam_bands, samples=options.samples, folder=options.out / "cases")
+            beam_bands.report_bands(tests, np.array(list(pool.map(of_a_beam, tests))))
             return
         basic_creep.compare(options.out)
         computed = np.array(list(pool.map(partial(comparison.computed, refinement=options.refinement), tests)))
     comparison.report(tests, computed, options.out)
+    print("The bands of the beams take a quarter of an hour more: scripts/benchmark validate --bands --samples 20")
 
 
 if __name__ == "__main__":

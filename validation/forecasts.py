@@ -1,4 +1,4 @@
-"""The bands against measurements: Le Roy's curves before and after an update, and the beams within their bands."""
+"""The bands against measurements: Le Roy's curves before and after an update."""
 
 from typing import Any
 
@@ -10,7 +10,6 @@ from femcreep.runs.cases import CaseSolver, Workers
 from femcreep.runs.ensemble import Ensemble
 from femcreep.runs.update import Readings, Unexplained, forecast
 from validation.basic_creep import CONCRETES, curves_of
-from validation.beams import DRYING_FROM, BeamTest
 
 LAWS = ("ec2-2004", "mc2010")
 #: Days under load: the readings that the update may use, and the shortest curve that counts.
@@ -66,26 +65,3 @@ def update_creep_curves() -> None:
             error = np.sqrt(np.mean(np.log(median) ** 2))
             held = ((low <= 1) & (high >= 1)).sum()
             print(f"{law:9} {when}: root mean square of ln {error:.3f}; {held} of {len(median)} in the band")
-
-
-def beam_bands(test: BeamTest, samples: int | None) -> np.ndarray:
-    """The percentiles over the measured deflection on loading and at the last reading, (2, 3)."""
-    tables = test.deck()
-    if test.loaded > DRYING_FROM:
-        tables["probes"][0]["since"] = test.loaded - 1e-3
-    solved = Ensemble(checked(femcreep.build(tables)), samples).solve(CaseSolver(Workers()))
-    rows = [np.searchsorted(solved.days, test.loaded, side="right") - 1, -1]
-    ratios = -solved.bands[rows, 0, ::-1] / np.array(test.measured)[:, None]
-    print(
-        f"{test.series:14} {test.number:3}",
-        "; ".join(" ".join(f"{r:.2f}" for r in band) for band in ratios),
-        flush=True,
-    )
-    return ratios
-
-
-def report_bands(ratios: np.ndarray) -> None:
-    """`ratios` are those of `beam_bands`, (tests, 2, 3)."""
-    for reading, (low, _, high) in zip(("on loading", "last reading"), ratios.transpose(1, 2, 0), strict=True):
-        counts = ((low <= 1) & (high >= 1)).sum(), (high < 1).sum(), (low > 1).sum()
-        print(f"{reading}: {counts[0]} of {len(low)} in the band of 90 %, {counts[1]} above it and {counts[2]} below")
