@@ -44,7 +44,7 @@ SETTINGS = (
 )
 #: The constants are fitted under so many of the settings, by trying each of the `CANDIDATES`.
 FITTED = 2
-CANDIDATES = [Sizes(rate=rate, walk=walk) for rate in (0.35, 0.45, 0.55) for walk in (0.04, 0.07, 0.1)]
+CANDIDATES = [Sizes(rate=rate, walk=walk) for rate in (0.3, 0.4, 0.5) for walk in (0.06, 0.09, 0.12)]
 #: The factors that stand for a wrong sign or unit.
 SLIPS = (-1, 1000, 0.001, 25.4, 10, 0.1)
 LONG_LAWS = ("ec2-2004", "mc2010", "aci209")

@@ -60,6 +60,7 @@ def update(
     ]
     if rows:
         table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
+    so_far = posterior.equivalent(readings.days.max())
     say("Factors on the deck's values; for humidity, points to add:")
     rows = [
         [
@@ -67,7 +68,7 @@ def update(
             *(f"{variable.value(normal):.3g}" for normal in (best, *np.percentile(column, (5, 95)))),
             "{deviation} ({standing})".format_map(variable.described(units)),
         ]
-        for variable, best, column in zip(prior.inputs, posterior.best, posterior.samples.T, strict=True)
+        for variable, best, column in zip(prior.inputs, posterior.best, so_far.T, strict=True)
     ]
     table([["", "most likely", "5 %", "95 %", "deviation before"], *rows])
     say(f"For the most likely concrete, put these keys in place of the deck's:\n\n{study.block(posterior)}")

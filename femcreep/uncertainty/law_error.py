@@ -10,8 +10,8 @@ error of the rate that is drawn anew at each event, since a law's effect of the 
 walk in the logarithm of time, so the error goes on growing where the law's curve has levelled off. All three are
 normal, and are the same for all results. So e is linear in a few standard normal numbers, and needs no solving.
 
-Only beyond the last reading is the rate's factor exp(g + c) in place of 1 + g + c. A rate is as likely to be twice the
-law's as half of it, and is never reversed.
+Only beyond the last reading is g + c made lognormal about its median, since a rate is as likely to be twice the
+expected one as half of it.
 """
 
 from typing import NamedTuple
@@ -29,14 +29,16 @@ CURVES = ("creep", "shrinkage")
 SHORTEST = 0.1
 #: g and W are linear between knots that lie this far apart on the clock.
 SPACING = 0.5
+#: Past the readings, the error of the rate is lognormal about a median that is at most this share below the law's.
+SLOWEST = 0.5
 
 
 class Sizes(NamedTuple):
     """The constants of the law's error. `validation/creep_forecasts.py` fits `rate` and `walk` to measured creep."""
 
-    rate: float = 0.45  #: the standard deviation of g
+    rate: float = 0.4  #: the standard deviation of g
     memory: float = 2.0  #: the span of the clock in which the correlation of g falls to 1/e, which is assumed
-    walk: float = 0.07  #: the standard deviation that W gains in one unit of the clock
+    walk: float = 0.09  #: the standard deviation that W gains in one unit of the clock
     stage: float = 0.2  #: the standard deviation of c, which is assumed
     shrinkage: float = 1.0  #: the error of shrinkage over that of creep, which is assumed
 
@@ -60,19 +62,16 @@ def sensitivities(inputs: list[UncertainInput], surrogate: PolynomialSurrogate, 
 def clock(days: Floats, growth: Floats) -> Floats:
     """Return the logarithmic time (days,) of a strain that has the absolute `growth` (days − 1,) in each step.
 
-    It advances by dt over the mean age of the strain so far. So it is about the logarithm of the time under load, and
-    it starts again as far as a later load outweighs the earlier ones.
+    It is the logarithm of the mean age of the strain so far, from zero at the start. So it follows the time under load,
+    and runs back as far as a later load outweighs the earlier ones.
     """
-    advances = np.zeros(len(days))
+    ages = np.zeros(len(days))
     total = 0.0
-    age = 0.0
     for step, (duration, grown) in enumerate(zip(np.diff(days).tolist(), growth.tolist(), strict=True)):
-        earlier = age
         if total + grown:
-            age = (total * (age + duration) + grown * duration / 2) / (total + grown)
-            advances[step + 1] = np.log1p(duration / (SHORTEST + (earlier + max(age - duration, 0)) / 2))
+            ages[step + 1] = (total * (ages[step] + duration) + grown * duration / 2) / (total + grown)
         total += grown
-    return advances.cumsum()
+    return np.log1p(ages / SHORTEST)
 
 
 class _Curve(NamedTuple):
@@ -87,18 +86,21 @@ class _Curve(NamedTuple):
 def _curve(number: int, days: Floats, growth: Floats, share: float, sizes: Sizes) -> _Curve:
     """Return the functions of an input whose results grow by `growth` (steps,), and whose error has this `share`."""
     times = clock(days, growth)
-    knots = SPACING * np.arange(int(times[-1] / SPACING) + 2)
+    knots = SPACING * np.arange(int(times.max() / SPACING) + 2)
     # g is averaged over each step through the integrals of the knots' hat functions.
     apart = np.clip((times[:, None] - knots) / SPACING, -1, 1)
     integrals = SPACING * (apart - apart * np.abs(apart) / 2)
     spans = np.diff(times)[:, None]
-    hats = np.divide(np.diff(integrals, axis=0), spans, out=1 - np.abs(apart[1:]), where=spans > 1e-9)
+    hats = np.divide(np.diff(integrals, axis=0), spans, out=1 - np.abs(apart[1:]), where=np.abs(spans) > 1e-9)
     root = np.linalg.cholesky(np.exp(-np.abs(knots[:, None] - knots) / sizes.memory))
     # A day that is listed twice has an event. Events that follow each other at once start one stage.
     stages = np.unique(np.cumsum(np.diff(days) == 0), return_inverse=True)[1]
     in_stage = (stages[:, None] == np.unique(stages[(np.diff(days) > 0) & (growth > 0)])).astype(float)
     rates = np.c_[sizes.rate * hats @ root, sizes.stage * in_stage]
-    walks = sizes.walk / np.sqrt(SPACING) * np.diff(np.clip(times[:, None] - knots[:-1], 0, SPACING), axis=0)
+    # W stands still while the clock runs back.
+    walked = np.r_[0, spans.clip(0).cumsum()]
+    starts = SPACING * np.arange(int(walked[-1] / SPACING) + 1)
+    walks = sizes.walk / np.sqrt(SPACING) * np.diff(np.clip(walked[:, None] - starts, 0, SPACING), axis=0)
     both = share * block_diag(rates, walks)
     return _Curve(number, both[: len(rates)], both[len(rates) :], growth)
 
@@ -130,13 +132,13 @@ class LawError:
     def errors(self, slopes: Floats, numbers: Floats, known: int) -> Floats:
         """Return e (n, days) for some `numbers` (n, numbers), in a result with the `slopes` (inputs, days).
 
-        After the first `known` steps the rate's factor is exp(g + c).
+        After the first `known` steps, g + c is m + exp(g + c − m) − 1, where m is its mean over all the `numbers`.
         """
         errors = numbers @ self.shapes(slopes).T
         for curve in self._curves:
             rates = numbers[:, self.owners == curve.number] @ curve.rates[known:].T
-            rates -= rates.mean(axis=0)
-            excess = (np.expm1(rates) - rates) * np.diff(slopes[curve.number])[known:]
+            medians = np.maximum(rates.mean(axis=0), -SLOWEST)
+            excess = (medians + np.expm1(rates - medians) - rates) * np.diff(slopes[curve.number])[known:]
             errors[:, known + 1 :] += excess.cumsum(axis=1)
         return np.asarray(errors)
 
