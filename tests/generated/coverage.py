@@ -10,7 +10,7 @@ MEMBER_KEYS = {
     *(f"sections {key}" for key in ("top", "points", "parabola", "box", "polygon")),
     *(f"parts {key}" for key in ("segments", "count", "lengths", "cycle", "toward")),
     *(f"tendons {key}" for key in ("reaches", "shift", "face", "external", "restress", "cut_at")),
-    *(f"casting {key}" for key in ("day", "parts", "z", "spacing")),
+    *(f"casting {key}" for key in ("day", "parts", "z", "spacing", "survey")),
     *("bars face", "supports lifts_off", "loads profile", "probes since", "probes relative_to"),
 }
 

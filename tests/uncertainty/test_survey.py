@@ -8,21 +8,19 @@ import pytest
 from decks import deck, rectangle, weight
 from pytest import approx
 from scipy.stats import norm
-from site_works import AFTER, BEFORE, TIPS, UNPOURED, Works, cantilever
 
 import femcreep
 from femcreep.runs.single import prepare
+from validation.site_survey import TIPS, UNPOURED, Works, cantilever
 
 TRUTH = Works(modulus=0.85, creep=1.45)
 #: The first three joints were set to the deck's table with these errors. The last two remain.
 AS_CAST = Works().cambers() + np.array([0, 9, -6, 0, 0])
-ROUNDS = [(15, AFTER), (21, BEFORE), (21, AFTER), (24, AFTER), (28, BEFORE), (28, UNPOURED), (28, AFTER), (34, AFTER)]
 FLAGS = ("-j", 1, "--samples", 11)
 
 
 def readings():
-    random = np.random.default_rng(1)
-    return TRUTH.survey(AS_CAST, ROUNDS, lambda: random.normal(0, 0.3))
+    return TRUTH.survey(AS_CAST, np.random.default_rng(1))
 
 
 def columns(path):

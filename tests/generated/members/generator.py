@@ -199,6 +199,9 @@ def generate(seed):
     tables["time"] = {"start": 7, "end": END, "report": [WHOLE + 12], "accuracy": 1, "frames": 0}
     tables["casting"] = dice.pick({}, {"day": WHOLE + 12}) | dice.pick({"z": 0}, {"z": 220, "spacing": 700})
     tables["casting"]["parts"] = ["root", *sides]
+    levels = [{"day": WHOLE, "part": f"{side} 1", "above_profile": "3 mm", "when": "after"} for side in sides]
+    errors = dict.fromkeys(("error", "benchmark_error", "setting_error"), "1 mm")
+    tables["casting"]["survey"] = {"levels": levels, "datum": "100 m", "run_out": 2} | errors
 
     known = {"axes": {"deck": axes.draw(dice, kind, length)}, "section": section, "knots": knots, "law": law}
     member = Member({}, units=dice.pick("mm-N", "m-kN", "in-kip"), shorthand=tables, **known)
