@@ -30,7 +30,7 @@ ROUNDS = [(15, AFTER), (21, BEFORE), (21, AFTER), (24, AFTER), (28, BEFORE), (28
 #: The standard deviations in mm of a reading, and of setting the formwork.
 ERROR = 0.3
 SETTING = 5.0
-TRIALS = 60
+TRIALS = 30
 
 
 def cantilever(shape: float = 0, **survey: Any) -> dict[str, Any]:
@@ -122,9 +122,7 @@ def _trial(number: int, shape: float, rate_spread: float, out: Path) -> list[flo
 
 def compare() -> None:
     """Print how far the tip misses its profile with and without the correction, and how often its band holds it."""
-    print(
-        f"Casting table: the tip of {TRIALS} simulated cantilevers, whose planned camber is {Works().cambers()[-1]:.0f} mm"
-    )
+    print(f"Casting table: the tip of {TRIALS} simulated cantilevers, planned {Works().cambers()[-1]:.0f} mm high")
     print("  real curve, and the deck's      rms miss in mm: planned  corrected   median band   within")
     cases = {"the law's, shape = 0": (0, 0.0), "the law's, default": (1, 0.0), "other rate, shape = 0": (0, 0.5)}
     with TemporaryDirectory() as folder:

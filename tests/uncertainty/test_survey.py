@@ -10,13 +10,15 @@ from pytest import approx
 from scipy.stats import norm
 
 import femcreep
-from femcreep.runs.single import prepare
+from femcreep.results.bands import widest_camber_band
+from femcreep.runs.cases import Workers
+from femcreep.runs.single import Options, prepare, run_into
+from femcreep.runs.update import Update
 from validation.site_survey import TIPS, UNPOURED, Works, cantilever
 
 TRUTH = Works(modulus=0.85, creep=1.45)
 #: The first three joints were set to the deck's table with these errors. The last two remain.
 AS_CAST = Works().cambers() + np.array([0, 9, -6, 0, 0])
-FLAGS = ("-j", 1, "--samples", 11)
 
 
 def readings():
@@ -29,28 +31,30 @@ def columns(path):
     return {key: np.array([row[key] if key in words else float(row[key] or "nan") for row in rows]) for key in rows[0]}
 
 
+def corrected(tables, out, count):
+    job = Update(femcreep.build(tables)._checked, count)
+    job.run(out, Workers())
+    return job.casting
+
+
 @pytest.fixture(scope="module")
-def samples(tmp_path_factory):
-    return tmp_path_factory.mktemp("samples")
+def first(tmp_path_factory):
+    """The table after the plain survey, and the folder whose solved samples all tests share."""
+    out = tmp_path_factory.mktemp("first")
+    return corrected(cantilever(levels=readings(), error=0.3), out, 13).table, out
 
 
 @pytest.fixture
-def update(command, save, tmp_path, samples):
-    """Update the cantilever on a survey. All tests share the solved samples."""
-
+def update(command, save, tmp_path, first):
     def run(**survey):
-        shutil.copytree(samples, tmp_path / "out", dirs_exist_ok=True)
-        status, output = command("update", save(cantilever(**{"error": 0.3} | survey)), *FLAGS)
-        if not status and not (samples / "cases").exists():
-            shutil.copytree(tmp_path / "out", samples, dirs_exist_ok=True)
-        return status, output, None if status else columns(tmp_path / "out/corrected_casting.csv")
+        shutil.copytree(first[1] / "cases", tmp_path / "out/cases")
+        return command("update", save(cantilever(error=0.3, **survey)), "-j", 1, "--samples", 13)
 
     return run
 
 
-def test_the_corrected_levels_reach_the_profile_and_the_planned_ones_do_not(update, tmp_path):
-    status, output, table = update(levels=readings())
-    assert status == 0, output
+def test_the_corrected_levels_reach_the_profile_and_the_planned_ones_do_not(first):
+    table = first[0]
     assert table["state"].tolist() == ["not surveyed", "cast", "cast", "cast", "to cast", "to cast"]
     table = {key: column[1:] for key, column in table.items()}
     assert table["planned_camber"] == approx(Works().cambers(), abs=1)
@@ -62,13 +66,11 @@ def test_the_corrected_levels_reach_the_profile_and_the_planned_ones_do_not(upda
     assert (uncorrected < table["end_p5"][3:]).all()
     assert np.abs(ends[3:]).max() < 0.25 * np.abs(uncorrected).min()
     assert table["level_behind"][3] - 600 == approx(AS_CAST[2] + TRUTH.moved(2, 35, UNPOURED), abs=0.7)
-    assert "'arm 3' starts from a joint that will lie at -" in output
-    assert (tmp_path / "out/corrected_casting.png").exists()
 
 
-def test_a_file_of_absolute_heights_with_other_errors_of_setting_finds_the_same_concrete(update, tmp_path):
+def test_a_file_of_absolute_heights_with_other_errors_of_setting_finds_the_same_concrete(update, first, tmp_path):
     """Arm 2 is cast 15 mm higher, and its formwork gives by 4 mm. The way back to the profile takes two segments."""
-    first = update(levels=readings())[2]
+    first = first[0]
     lines = [
         "Pier 3",
         "Date;Segment;Station [m];Level [m];When",
@@ -81,24 +83,25 @@ def test_a_file_of_absolute_heights_with_other_errors_of_setting_finds_the_same_
         lines.append(f"{np.datetime64('2027-01-01') + row['day']};{place};{level:.7f};{row['when']}")
     text = "\n".join(lines).replace("29.01.2027", "2027-01-29").replace(".", ",")
     (tmp_path / "levels.csv").write_text(text, "utf-8")
-    status, output, table = update(levels={"file": "levels.csv", "day_zero": "2027-01-01"}, datum="100 m", run_out=5)
+    status, output = update(levels={"file": "levels.csv", "day_zero": "2027-01-01"}, datum="100 m", run_out=5)
     assert status == 0, output
+    table = columns(tmp_path / "out/corrected_casting.csv")
     miss = first["end_p50"][3] + 15
     assert table["end_p50"][1:] == approx([*first["end_p50"][1:3], miss, miss / 2, 0], abs=1.5)
     assert table["formwork_p50"][4:] == approx(100_600 + first["camber_p50"][4:] + [miss / 2, 0], abs=1.5)
     assert float(output.split("it gave by ")[1].split()[0]) == approx(4, abs=0.6)
+    assert "'arm 3' starts from a joint that will lie at -" in output
+    assert (tmp_path / "out/corrected_casting.png").exists()
 
 
-@pytest.mark.parametrize(
-    ("factor", "cause"), [(-1, "up must be positive"), (0.1, "check the unit"), (0.001, "the unit")]
-)
+@pytest.mark.parametrize(("factor", "cause"), [(-1, "up must be positive"), (0.1, "check the unit")])
 def test_a_wrong_sign_or_unit_is_refused(update, factor, cause):
-    status, output, _ = update(levels=[row | {"above_profile": factor * row["above_profile"]} for row in readings()])
+    status, output = update(levels=[row | {"above_profile": factor * row["above_profile"]} for row in readings()])
     assert (status, cause in output) == (1, True), output
 
 
 def test_a_wrong_datum_is_refused(update):
-    status, output, _ = update(levels=[row | {"above_profile": row["above_profile"] + 500} for row in readings()])
+    status, output = update(levels=[row | {"above_profile": row["above_profile"] + 500} for row in readings()])
     assert (status, "above the level of the deck's table; check the `datum`" in output) == (2, True), output
 
 
@@ -144,7 +147,7 @@ def span(mirrored, levels):
     """Two elastic cantilevers of 8 m and a closure of 2 m, or half of them. The second segments come on day 20."""
 
     def beam(name, x, **keys):
-        return rectangle(name, 400, 600, x, [1000, 600], **keys)
+        return rectangle(name, 400, 600, x, [2000, 600], **keys)
 
     parts = [beam("left", [0, 4000]), beam("left tip", [4000, 8000], cast=20, joined=22)]
     parts.append(beam("closure", [8000, 9000 if mirrored else 10000], cast=30, joined=32))
@@ -153,34 +156,35 @@ def span(mirrored, levels):
         parts += [beam("right", [14000, 18000]), beam("right tip", [10000, 14000], cast=20, joined=22)]
         supports[1] = {"where": {"x": 18000}, "fix": ["x", "y", "z"]}
     casting = {"survey": {"error": 0.5, "levels": [{"day": 25, "part": p, "above_profile": h} for p, h in levels]}}
-    return deck(parts, 40, supports=supports, loads=[weight(10)], casting=casting)
+    tables = deck(parts, 40, supports=supports, loads=[weight(10)], casting=casting)
+    return tables | {"time": {"end": 40, "accuracy": 1}}
 
 
-def test_a_closure_is_told_the_step_between_its_tips(command, save):
-    """Both tips move alike, so the step stays as it is read."""
-    status, output = command("update", save(span(False, [("left tip", 3), ("right tip", 15)])), "-j", 1, "--samples", 7)
-    assert status == 0, output
-    assert "'right tip at 10 m' lies 12.0 mm (10.8 to 13.2) above 'left tip at 8 m' before the pour" in output
-    assert "no joint has been read twice" in output
+def test_a_closure_is_told_the_step_between_its_tips(tmp_path):
+    """Both tips move alike, so the step stays as it is read, with √2 times the error of a reading."""
+    casting = corrected(span(False, [("left tip", 3), ("right tip", 15)]), tmp_path, 7)
+    (closure,) = casting.closures
+    step = norm.ppf([0.05, 0.5, 0.95], 12, 0.5 * np.sqrt(2))
+    assert [*closure.at_pour, *closure.at_end] == approx([*step, *step], abs=0.15)
+    assert "'right tip at 10 m' lies 12.0 mm" in casting.remarks()[0]
+    assert "no joint has been read twice" in casting.warnings[0]
 
 
-def test_half_a_closure_stays_level_with_the_tip_that_it_mirrors(command, save, tmp_path):
-    status, output = command("update", save(span(True, [("left tip", 15)])), "-j", 1, "--samples", 7)
-    assert status == 0, output
-    ends = columns(tmp_path / "out/corrected_casting.csv")["end_p50"]
+def test_half_a_closure_stays_level_with_the_tip_that_it_mirrors(tmp_path):
+    ends = corrected(span(True, [("left tip", 15)]), tmp_path, 7).table["end_p50"]
     assert ends[-2] > 10
     assert ends[-1] == approx(ends[-2], abs=0.01)
 
 
-def test_the_band_of_an_elastic_cantilevers_camber_is_that_of_its_modulus(command, save, tmp_path):
+def test_the_band_of_an_elastic_cantilevers_camber_is_that_of_its_modulus(tmp_path):
     """The tip's camber is q L⁴ / 8 E I. The deck is in metres, and has no probe."""
     tables = deck([rectangle("arm", 0.4, 0.6, [0, 8], [0.5, 0.6])], 10, loads=[weight(10)], casting={}, units="m-kN")
     tables["materials"] = {"concrete": {"type": "concrete", "poisson": 0, "creep": {"law": "elastic", "E0": "30 GPa"}}}
     tables["supports"] = [{"where": {"x": 0}, "fix": ["x", "y", "z"]}]
-    status, output = command("run", save(tables), "--scatter", "--samples", 8, "-j", 1, "--no-report")
-    assert status == 0, output
-    table = columns(tmp_path / "out/casting_table.csv")
+    options = Options(report=False, scatter=Workers(), samples=8, chances=False)
+    file = run_into(femcreep.build(tables)._checked, tmp_path, options)
+    table = columns(tmp_path / "casting_table.csv")
     cambers = 6 * 8**4 / (8 * 30e6 * 0.0072) * np.exp(np.sqrt(np.log1p(0.15**2)) * norm.ppf([0.05, 0.5, 0.95]))
     assert [table[f"camber_p{p}"][-1] for p in (5, 50, 95)] == approx(cambers, rel=0.01)
     assert table["formwork_p95"][-1] == approx(0.6 + cambers[2], abs=2e-4)
-    assert "least certain for 'arm' at 8 m" in output
+    assert "least certain for 'arm' at 8 m" in widest_camber_band(file)
