@@ -105,3 +105,11 @@ def test_a_steel_part_that_is_over_only_at_service_ii(traffic, verdict):
     )
     assert found["steel_part_stress"]["value"] == approx(24 + traffic, rel=1e-3)
     assert found["steel_part_stress"]["verdict"] == verdict
+
+
+def test_the_bearing_of_a_steel_girder_punches_no_slab():
+    parts = [rectangle("girder", 4, 24, [0, 360], [60, 24], "steel")]
+    parts.append(rectangle("slab", 96, 8, [0, 360], [60, 48], y=24))
+    found = findings(parts, [load({"y": 32}, [0, -20, 0])])
+    assert "bending" in found
+    assert "punching" not in found

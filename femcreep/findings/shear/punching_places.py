@@ -382,7 +382,12 @@ class Joints:
             return None
         place, member = owner
         bricks = np.flatnonzero(member.bricks & np.isin(mesh.bricks, nodes).any(axis=1))
-        if not (slab := self._slab_with(int(mesh.part[bricks[0]]), mesh.points[nodes])):
+        part = int(mesh.part[bricks[0]])
+        # A girder of steel or timber carries the slab all along, where a pad or a plate would punch it.
+        length = np.ptp(member.coordinates[design.structure.parts[part].bricks.nodes, member.direction])
+        if not design.is_concrete[part] and length > member.sides[member.direction] / 2:
+            return None
+        if not (slab := self._slab_with(part, mesh.points[nodes])):
             return None
         x = float(member.coordinates[nodes, member.direction].mean())
         joint = Joint(design.owners.names[place], x, words, slab, mesh.points[nodes])
