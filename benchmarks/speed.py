@@ -297,10 +297,10 @@ def drying() -> None:
 def scatter() -> None:
     for name in ("reybrouck_rc", "reybrouck_rc_ec2"):
         command = [*FEMCREEP, "run", HERE / f"{name}.toml", "--no-report"]
-        single, bands = (
-            statistics.median(once(command + flags).seconds for _ in range(3)) for flags in ([], ["--scatter"])
-        )
-        print(f"{name} with --scatter: {bands:.1f} s, which is {bands / single:.1f} single runs")
+        single = statistics.median(once(command).seconds for _ in range(3))
+        for flags in (["--scatter", "--no-chances"], ["--scatter"]):
+            bands = statistics.median(once(command + flags).seconds for _ in range(3))
+            print(f"{name} with {' '.join(flags)}: {bands:.1f} s, which is {bands / single:.1f} single runs")
 
 
 GROUPS = {

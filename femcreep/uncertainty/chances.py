@@ -82,11 +82,12 @@ def with_unknown(chance: Chance, unknown: int, samples: int) -> Chance | None:
     """
     if not unknown:
         return chance
-    is_counted = chance.qualifier == "roughly"
-    seen = chance.share * samples
+    is_unseen = chance.qualifier == "at most"
+    is_counted = is_unseen or chance.qualifier == "roughly"
+    seen = 0.0 if is_unseen else chance.share * samples
     if seen + unknown < samples / 2:
         most = _most(seen + unknown, samples) if is_counted else chance.share + _most(unknown, samples)
         return Chance(most, "at most")
-    if chance.qualifier == "at most":
+    if is_unseen:
         return None
     return Chance(1 - _most(samples - seen, samples) if is_counted else chance.share, "at least")

@@ -35,6 +35,7 @@ def test_an_elastic_prism_has_the_band_of_its_modulus():
 
 def test_creep_and_modulus_add_up_and_the_larger_is_named(command, save, tmp_path):
     tables = prism({"creep": CREEPING, "scatter": {"creep": 0.3, "modulus": "10 %"}}, 2000, loads=PRESSURE)
+    tables["limits"] = {"deflection": 1}
     status, output = command("run", save(tables), "--scatter")
     assert status == 0
     creep, modulus = np.exp(np.random.default_rng(1).standard_normal((2, 10**6)) * sigma(np.array([[0.3], [0.1]])))
@@ -46,7 +47,8 @@ def test_creep_and_modulus_add_up_and_the_larger_is_named(command, save, tmp_pat
     assert (rows[0]["input"], rows[0]["standing"]) == ("creep", "given")
     assert float(rows[0]["share_of_variance"]) == approx(share, abs=0.005)
     assert f"creep, {100 * share:.0f} %" in output
-    assert "<h2>Scatter</h2>" in (tmp_path / "out/report.html").read_text("utf-8")
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert all(words in page for words in ("<h2>Scatter</h2>", "Chance of exceeding", "at most 5 %"))
     assert command("run", "deck.toml", "--no-report")[0] == 0
     assert not (tmp_path / "out/scatter.csv").exists()
 

@@ -36,7 +36,7 @@ def chances(tables):
 
 def test_an_elastic_deflection_has_the_chance_of_its_modulus_everywhere(command, save, tmp_path):
     tables = prism({"creep": ELASTIC}, 28, loads=ON_TOP, limits={"deflection": 0.35, "camber": 1})
-    status, output = command("run", save(tables), "--scatter", "--jobs", "1")
+    status, output = command("run", save(tables), "--scatter", "--jobs", "1", "--no-report")
     assert status == 0
     results = femcreep.Results(tmp_path / "out")
     row = row_of(results.chances(), "deflection")
@@ -45,7 +45,6 @@ def test_an_elastic_deflection_has_the_chance_of_its_modulus_everywhere(command,
     assert [row[f"value_p{p}"] for p in (5, 50, 95)] == approx(band, rel=1e-3)
     assert row["utilisation_p95"] == approx(band[2] / 0.35, rel=1e-3)
     assert "about 15 %" in output
-    assert "about 15 %" in (tmp_path / "out/report.html").read_text("utf-8")
     # The 24 samples cannot show that the camber is never too large.
     camber = row_of(results.findings(), "camber")
     assert (camber["chance_of_exceeding"], camber["chance_is"]) == (approx(1 / 24), "at most")
