@@ -252,7 +252,7 @@ class Update:
 
     def __init__(self, deck: CheckedDeck, count: int | None, chances: bool = True) -> None:
         self.ensemble = Ensemble(deck, count)
-        self._checked = Ensemble(deck, count, checked=True) if chances else None
+        self._with_checks = Ensemble(deck, count, checked=True) if chances else None
         #: The findings' bands and chances after the readings, once the job has run.
         self.chances: list[ChanceEntry] = []
         simulation = prepare(deck)
@@ -323,8 +323,8 @@ class Update:
                     self.casting = self._correction.corrected(prior, posterior)
                 self.warnings += self.casting.warnings
             try:
-                if self._checked:
-                    self.chances = chances_of_posterior(self._checked, solver, result.best, result.equivalent)
+                if self._with_checks:
+                    self.chances = chances_of_posterior(self._with_checks, solver, result.best, result.equivalent)
             except AnalysisError as error:
                 self.warnings.append(f"the findings have no chances, as after the readings {error}")
             with folder.staging(UPDATE_FILES) as new:
