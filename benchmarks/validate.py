@@ -5,6 +5,7 @@ See docs/validation.md.
 scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
 scripts/benchmark validate --heat [--measured FOLDER]
 scripts/benchmark validate --walls
+scripts/benchmark validate --forecasts [--measured FOLDER]
 scripts/benchmark validate --bands [--samples N] [--jobs N] [--only NUMBER ...]
 """
 
@@ -16,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, beam_bands, comparison, forecasts, heat_and_drying, thin_walls
+from validation import basic_creep, beam_bands, comparison, creep_forecasts, heat_and_drying, simulated_forecasts, thin_walls
 from validation.beams import beam_tests
 
 
@@ -31,7 +32,17 @@ def main() -> None:
     parser.add_argument("--heat", action="store_true", help="compare only heat and drying")
     parser.add_argument("--measured", type=Path, metavar="FOLDER", help="holds the measurements that have no licence")
     parser.add_argument("--walls", action="store_true", help="show only what local sizes do to the cantilever bridge")
+    parser.add_argument("--forecasts", action="store_true", help="test only the updated forecasts, with more laws")
     options = parser.parse_args()
+    if options.forecasts or not (options.walls or options.heat or options.bands or options.only):
+        cases = options.out / "cases"
+        cases.mkdir(parents=True, exist_ok=True)
+        creep_forecasts.update_database_curves(options.measured, cases, options.forecasts)
+        creep_forecasts.update_long_curves(cases)
+        if options.forecasts:
+            simulated_forecasts.compare(cases)
+            return
+        print("Further laws and a simulated beam take some minutes more: scripts/benchmark validate --forecasts")
     if options.walls or not (options.heat or options.bands or options.only):
         thin_walls.compare()
     if options.walls:
@@ -43,7 +54,6 @@ def main() -> None:
     tests = [test for test in beam_tests() if not options.only or test.number in options.only]
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         if options.bands:
-            forecasts.update_creep_curves()
             of_a_beam = partial(beam_bands.beam_bands, samples=options.samples, folder=options.out / "cases")
             beam_bands.report_bands(tests, np.array(list(pool.map(of_a_beam, tests))))
             return

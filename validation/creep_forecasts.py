@@ -47,7 +47,7 @@ FITTED = 2
 CANDIDATES = [Sizes(rate=rate, walk=walk) for rate in (0.3, 0.4, 0.5) for walk in (0.06, 0.09, 0.12)]
 #: The factors that stand for a wrong sign or unit.
 SLIPS = (-1, 1000, 0.001, 25.4, 10, 0.1)
-LONG_LAWS = ("ec2-2004", "mc2010", "aci209")
+LONG_LAWS = ("ec2-2004", "mc2010")
 
 
 class Curve(NamedTuple):
@@ -152,12 +152,12 @@ def _left_out(curves: list[Curve], trials: list[list[Trial]]) -> None:
         print(f"  {row[0].setting}: {summary(of_setting[chosen, np.arange(len(curves))])}")
 
 
-def update_database_curves(folder: Path | None, cases: Path, thorough: bool) -> None:
-    """Print the forecasts of the curves in a `folder`. Only a `thorough` run tries all settings."""
-    if folder is None or not (folder / "curves.csv").exists():
+def update_database_curves(measured: Path | None, cases: Path, thorough: bool) -> None:
+    """Print the forecasts of the curves in `measured`/creep_curves. Only a `thorough` run tries all settings."""
+    if measured is None or not (measured / "creep_curves/curves.csv").exists():
         print("Skipped: the forecasts of the database's creep curves, which need --measured with creep_curves/ in it")
         return
-    curves = database_curves(folder)
+    curves = database_curves(measured / "creep_curves")
     print(f"Creep curves of the database, updated on {KNOWN} days")
     trials = [[Trial(curve, setting, cases) for curve in curves] for setting in SETTINGS[:FITTED]]
     _left_out(curves, trials)
@@ -168,10 +168,10 @@ def update_database_curves(folder: Path | None, cases: Path, thorough: bool) -> 
         print(f"  {setting}, with the constants as they are: {summary(bands)}", flush=True)
 
 
-def update_long_curves(cases: Path, thorough: bool) -> None:
-    """Print the forecasts of Le Roy's curves, to which nothing was fitted. A `thorough` run tries further laws."""
+def update_long_curves(cases: Path) -> None:
+    """Print the forecasts of Le Roy's curves, to which nothing was fitted."""
     print(f"Le Roy's curves, updated on {KNOWN} days: 5, 50 and 95 % over the last reading")
-    for law in LONG_LAWS[: None if thorough else 2]:
+    for law in LONG_LAWS:
         bands = []
         for name, (fcm, _) in CONCRETES.items():
             for loaded, rows in curves_of(name).items():

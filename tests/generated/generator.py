@@ -67,7 +67,7 @@ def add_refinements(dice, tables):
             tables["short_term"].append(actions.truck(dice, tables["parts"][0]))
             tables["combinations"][0]["factors"]["truck"] = 1.2
     if dice.chance(0.2):
-        tables["materials"]["old"]["scatter"] = {"creep": 0.2, "modulus": 0}
+        tables["materials"]["old"]["scatter"] = {"creep": 0.2, "modulus": 0, "shape": 0.5}
         for load in tables["loads"][-1:]:
             load |= {"scatter": 0.1, "scale": 1.25}
         for tendon in tables["tendons"]:
