@@ -17,7 +17,15 @@ from pathlib import Path
 
 import numpy as np
 
-from validation import basic_creep, beam_bands, comparison, creep_forecasts, heat_and_drying, simulated_forecasts, thin_walls
+from validation import (
+    basic_creep,
+    beam_bands,
+    comparison,
+    creep_forecasts,
+    heat_and_drying,
+    simulated_forecasts,
+    thin_walls,
+)
 from validation.beams import beam_tests
 
 
