@@ -21,7 +21,9 @@ from femcreep.runs.update import Readings, Unexplained, forecast
 LAWS = ("ec2-2004", "mc2010", "aci209", "gl2000", "b4s")
 #: The decks have so many of the first laws. Each other law gives `TRUTHS` concretes, drawn from its own scatter.
 DECKS = 2
-TRUTHS = 6
+TRUTHS = 3
+#: The number of solved samples of each deck.
+SAMPLES = 24
 STRESSED = 14.0
 LOADED = 120.0
 #: The days on which the forecasts are judged.
@@ -62,7 +64,7 @@ def deck_of(law: str) -> dict[str, Any]:
             {"self_weight": True, "from": STRESSED},
             {"where": {"x": [0, 8000], "y": 400}, "pressure": 0.04, "from": LOADED},
         ],
-        "time": {"end": JUDGED[-1], "report": [STRESSED + 28, JUDGED[0]]},
+        "time": {"end": JUDGED[-1], "report": [STRESSED + 28, JUDGED[0]], "accuracy": 2},
         "probes": [
             {"name": "camber", "at": [4000, 0, 0], "quantity": "uy"},
             {"name": "prestress", "tendon": "cable", "x": 4000, "quantity": "force"},
@@ -87,7 +89,7 @@ def compare(cases: Path) -> None:
     """Print for each way of reading how often the band of 90 % holds each probe, after a year and after 30."""
     solver = CaseSolver(Workers(), cases)
     random = np.random.default_rng(0)
-    ensembles = {law: Ensemble(checked(femcreep.build(deck_of(law))), None) for law in LAWS}
+    ensembles = {law: Ensemble(checked(femcreep.build(deck_of(law))), SAMPLES) for law in LAWS}
     truths = {}
     for law, ensemble in ensembles.items():
         samples = random.standard_normal((TRUTHS, len(ensemble.inputs)))
