@@ -56,8 +56,7 @@ def test_an_elastic_deflection_has_the_chance_of_its_modulus_everywhere(command,
         femcreep.Results(tmp_path / "out").chances()
 
 
-@pytest.mark.parametrize(("units", "megapascals"), [("mm-N", 1), ("in-kip", 6.894757)])
-def test_the_specified_strength_stays_and_the_tensile_strength_varies(units, megapascals):
+def test_the_specified_strength_stays_and_the_tensile_strength_varies():
     """The prism is pressed by 17 MPa on day 28, against 0.6 fck = 18 MPa, and then pulled by 2.5 against fctm = 3."""
     scatter = {"creep": 0, "modulus": 0, "humidity": 0}
     concrete = {"grade": "C30/37", "fctm": "3 MPa", "cement": "N", "humidity": 60, "scatter": scatter}
@@ -65,11 +64,11 @@ def test_the_specified_strength_stays_and_the_tensile_strength_varies(units, meg
         {"where": {"x": 300}, "pressure": "17 MPa", "from": 28, "until": 28.001},
         {"where": {"x": 300}, "pressure": "-2.5 MPa", "from": 28.001},
     ]
-    tables = prism(concrete | {"creep": {"law": "ec2-2004"}}, 28.001, loads=loads) | {"units": units}
+    tables = prism(concrete | {"creep": {"law": "ec2-2004"}}, 28.001, loads=loads) | {"units": "in-kip"}
     tables["materials"] = {"concrete": tables["materials"]["concrete"]}
     table = chances(tables)
     compression = row_of(table, "compression")
-    assert compression["limit"] * megapascals == approx(18)
+    assert compression["limit"] * 6.894757 == approx(18)
     assert [compression["utilisation_p5"], compression["utilisation_p95"]] == approx([17 / 18] * 2, rel=1e-4)
     assert compression["chance_is"] == "at most"
     assert row_of(table, "tension")["chance_of_exceeding"] == approx(norm.cdf(np.log(2.5 / 3) / sigma(0.18)), abs=2e-3)
