@@ -112,7 +112,7 @@ def _trial(number: int, shape: float, rate_spread: float, out: Path) -> list[flo
     planned = Works().cambers()
     slips = random.normal(0, SETTING, len(TIPS))
     tables = cantilever(shape, levels=works.survey(planned + slips, random), error=ERROR, setting_error=SETTING)
-    update = Update(CheckedDeck(Document(tables, "cantilever", out)), None)
+    update = Update(CheckedDeck(Document(tables, "cantilever", out)), None, chances=False)
     update.run(out, Workers())
     assert update.casting
     tip = {name: column[-1] for name, column in update.casting.table.items()}

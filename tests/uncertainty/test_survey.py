@@ -32,7 +32,7 @@ def columns(path):
 
 
 def corrected(tables, out, count):
-    job = Update(femcreep.build(tables)._checked, count)
+    job = Update(femcreep.build(tables)._checked, count, chances=False)
     job.run(out, Workers())
     return job.casting
 
@@ -48,7 +48,7 @@ def first(tmp_path_factory):
 def update(command, save, tmp_path, first):
     def run(**survey):
         shutil.copytree(first[1] / "cases", tmp_path / "out/cases")
-        return command("update", save(cantilever(error=0.3, **survey)), "-j", 1, "--samples", 13)
+        return command("update", save(cantilever(error=0.3, **survey)), "-j", 1, "--samples", 13, "--no-chances")
 
     return run
 
