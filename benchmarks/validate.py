@@ -5,6 +5,7 @@ See docs/validation.md.
 scripts/benchmark validate [-o out/validation] [--jobs N] [--refinement 2] [--only NUMBER ...]
 scripts/benchmark validate --heat [--measured FOLDER]
 scripts/benchmark validate --walls
+scripts/benchmark validate --survey
 scripts/benchmark validate --forecasts [--measured FOLDER]
 scripts/benchmark validate --bands [--samples N] [--jobs N] [--only NUMBER ...]
 """
@@ -24,6 +25,7 @@ from validation import (
     creep_forecasts,
     heat_and_drying,
     simulated_forecasts,
+    site_survey,
     thin_walls,
 )
 from validation.beams import beam_tests
@@ -41,7 +43,12 @@ def main() -> None:
     parser.add_argument("--measured", type=Path, metavar="FOLDER", help="holds the measurements that have no licence")
     parser.add_argument("--walls", action="store_true", help="show only what local sizes do to the cantilever bridge")
     parser.add_argument("--forecasts", action="store_true", help="test only the updated forecasts, with more laws")
+    parser.add_argument("--survey", action="store_true", help="test only the casting table's correction on site")
     options = parser.parse_args()
+    if options.survey or not (options.forecasts or options.walls or options.heat or options.bands or options.only):
+        site_survey.compare()
+    if options.survey:
+        return
     if options.forecasts or not (options.walls or options.heat or options.bands or options.only):
         cases = options.out / "cases"
         cases.mkdir(parents=True, exist_ok=True)
