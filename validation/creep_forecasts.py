@@ -42,9 +42,11 @@ SETTINGS = (
     Setting("aci209", 28, 50, 75),
     Setting("ec2-2004", 28, 100, 75),
 )
-#: The constants are fitted under so many of the settings, by trying each of the `CANDIDATES`.
+#: The error of the rate is fitted under so many of the settings. It is the least of the `RATES` whose bands hold
+#: this share of the last readings.
 FITTED = 2
-CANDIDATES = [Sizes(rate=rate, walk=walk) for rate in (0.3, 0.4, 0.5) for walk in (0.06, 0.09, 0.12)]
+RATES = (0.3, 0.4, 0.5)
+ENOUGH = 0.85
 #: The factors that stand for a wrong sign or unit.
 SLIPS = (-1, 1000, 0.001, 25.4, 10, 0.1)
 LONG_LAWS = ("ec2-2004", "mc2010")
@@ -121,15 +123,6 @@ class Trial:
         return False
 
 
-def interval_scores(bands: Floats) -> Floats:
-    """Return the width of some `bands` (..., 3) in logarithms, plus 20 times any distance of the reading from them.
-
-    That score is least for the true band of 90 %. A refusal counts as a band from a tenth to ten times the reading.
-    """
-    low, _, high = np.moveaxis(np.log(np.maximum(np.where(np.isnan(bands), [0.1, 1, 10], bands), 0.1)), -1, 0)
-    return np.asarray(high - low + 20 * (np.maximum(low, 0) + np.maximum(-high, 0)))
-
-
 def summary(bands: Floats) -> str:
     """Return in words how some `bands` (curves, 3) over the last readings have fared."""
     low, median, high = bands[~np.isnan(bands[:, 0])].T
@@ -140,16 +133,20 @@ def summary(bands: Floats) -> str:
     )
 
 
-def _left_out(curves: list[Curve], trials: list[list[Trial]]) -> None:
-    """Fit the constants to the `trials` (settings, curves) of all publications but one in turn, and judge on that."""
-    bands = np.array([[[trial.band(sizes) for trial in row] for row in trials] for sizes in CANDIDATES])
-    scores = interval_scores(bands).sum(axis=1)
+def _fitted(bands: Floats) -> int:
+    """Return the number of the least rate whose `bands` (rates, settings, curves, 3) hold `ENOUGH`, or of the last."""
+    enough = ((bands[..., 0] <= 1) & (bands[..., 2] >= 1)).mean(axis=(1, 2)) >= ENOUGH
+    return int(enough.argmax()) if enough.any() else len(RATES) - 1
+
+
+def _left_out(curves: list[Curve], bands: Floats) -> None:
+    """Fit the rate to the `bands` (rates, settings, curves, 3) of all publications but one, and judge on that one."""
     sources = np.array([curve.source for curve in curves])
-    chosen = np.array([scores[:, sources != source].sum(axis=1).argmin() for source in sources])
-    best = CANDIDATES[scores.sum(axis=1).argmin()]
-    print(f"All publications give rate {best.rate} and walk {best.walk}. With each one left out of the fit:")
-    for row, of_setting in zip(trials, bands.transpose(1, 0, 2, 3), strict=True):
-        print(f"  {row[0].setting}: {summary(of_setting[chosen, np.arange(len(curves))])}")
+    chosen = np.array([_fitted(bands[:, :, sources != source]) for source in sources])
+    rates = " or ".join(f"{RATES[number]:.0%}" for number in np.unique(chosen))
+    print(f"All publications give the rate an error of {RATES[_fitted(bands)]:.0%}. With each left out, {rates}:")
+    for setting, of_setting in zip(SETTINGS[:FITTED], bands.transpose(1, 0, 2, 3), strict=True):
+        print(f"  {setting}: {summary(of_setting[chosen, np.arange(len(curves))])}", flush=True)
 
 
 def update_database_curves(measured: Path | None, cases: Path, thorough: bool) -> None:
@@ -160,7 +157,7 @@ def update_database_curves(measured: Path | None, cases: Path, thorough: bool) -
     curves = database_curves(measured / "creep_curves")
     print(f"Creep curves of the database, updated on {KNOWN} days")
     trials = [[Trial(curve, setting, cases) for curve in curves] for setting in SETTINGS[:FITTED]]
-    _left_out(curves, trials)
+    _left_out(curves, np.array([[[each.band(Sizes(rate=rate)) for each in row] for row in trials] for rate in RATES]))
     refused = ", ".join(f"{sum(t.refuses(factor) for t in trials[0])} for {factor:g}" for factor in SLIPS)
     print(f"Refused under the first setting, with a factor on the readings: {refused}", flush=True)
     for setting in SETTINGS[FITTED:] if thorough else ():

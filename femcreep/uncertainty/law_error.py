@@ -34,11 +34,11 @@ SLOWEST = 0.5
 
 
 class Sizes(NamedTuple):
-    """The constants of the law's error. `validation/creep_forecasts.py` fits `rate` and `walk` to measured creep."""
+    """The constants of the law's error. `validation/creep_forecasts.py` fits `rate` to measured creep."""
 
     rate: float = 0.4  #: the standard deviation of g
     memory: float = 2.0  #: the span of the clock in which the correlation of g falls to 1/e, which is assumed
-    walk: float = 0.09  #: the standard deviation that W gains in one unit of the clock
+    walk: float = 0.09  #: the standard deviation that W gains in one unit of the clock, which is assumed
     stage: float = 0.2  #: the standard deviation of c, which is assumed
     shrinkage: float = 1.0  #: the error of shrinkage over that of creep, which is assumed
 
