@@ -21,7 +21,7 @@ from femcreep.runs.update import Readings, Unexplained, forecast
 LAWS = ("ec2-2004", "mc2010", "aci209", "gl2000", "b4s")
 #: The decks have so many of the first laws. Each other law gives `TRUTHS` concretes, drawn from its own scatter.
 DECKS = 2
-TRUTHS = 3
+TRUTHS = 6
 #: The number of solved samples of each deck.
 SAMPLES = 24
 STRESSED = 14.0

@@ -40,7 +40,7 @@ class Sizes(NamedTuple):
     memory: float = 2.0  #: the span of the clock in which the correlation of g falls to 1/e, which is assumed
     walk: float = 0.09  #: the standard deviation that W gains in one unit of the clock, which is assumed
     stage: float = 0.2  #: the standard deviation of c, which is assumed
-    shrinkage: float = 1.0  #: the error of shrinkage over that of creep, which is assumed
+    shrinkage: float = 1.5  #: the error of shrinkage over that of creep, which is set by how much the laws differ
 
 
 def share_of(uncertain: UncertainInput) -> float:
