@@ -179,7 +179,8 @@ def _without_falls(gains: Floats, test: Test, notes: list[str]) -> Floats:
             "J/g": "which the heat given off cannot; give a heat flow as isothermal_flow, and count it as positive",
         }
         raise InputError(f"its gain falls from {levels.max():.3g} to {levels[-1]:.3g} {test.unit}, {causes[test.unit]}")
-    if change := np.abs(rising - gains).max():
+    # The means of equal readings differ from them by round-off.
+    if change := np.abs(rising - gains).max().round(9):
         notes.append(f"falls in places, and is smoothed so that it never does, by up to {change:.2g} {test.unit}")
     return np.asarray(rising)
 

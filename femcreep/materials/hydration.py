@@ -45,6 +45,8 @@ CONSTANTS = {"exponential": ("tau", "beta"), "affinity": ("B1", "B2", "eta")}
 LIMITS = {"heat": (0, 1000), "tau": (0.02, 5), "beta": (0.1, 3), "B1": (0.1, 1000), "B2": (0, 1), "eta": (0, 20)}
 #: An adiabatic curve that needs more heat than this from its cement, in J/g, gives a warning.
 HOTTEST_CEMENT = 600.0
+#: An activation energy below this, in J/mol, is likely to be in kJ/mol, or to be E/R in kelvin.
+LEAST_ENERGY = 10_000.0
 
 
 class Release(NamedTuple):
@@ -184,16 +186,22 @@ class Hydration(Spec):
         return np.asarray(np.interp(ages, fine, integral(fine, 1 / self.rate(start + rise(fine)))))
 
     def check(self, mix: Mix, capacity: float) -> list[str]:
-        """Return the warnings of its measured curve, for a concrete whose ρ c is `capacity` in J/mm³/K."""
+        """Return the warnings of its inputs, for a concrete whose ρ c is `capacity` in J/mm³/K."""
+        warnings = []
+        if 0 < self.activation_energy < LEAST_ENERGY:
+            warnings.append(
+                f"activation_energy is {self.activation_energy:g} J/mol, where 25 000 to 60 000 are usual; "
+                'a value in kJ/mol needs its unit, as in "40 kJ/mol"'
+            )
         if not self.test:
-            return []
+            return warnings
         curve = self.curve()
         notes = curve.notes
         if curve.is_adiabatic and mix.cement_content:
             needed = 1e6 * capacity * curve.last_gain / mix.cement_content
             if needed > HOTTEST_CEMENT:
                 notes.append(f"needs {needed:.0f} J/g from the cement_content; check its unit, and that it is this mix")
-        return [f"the curve `{self.test}` {note}" for note in notes]
+        return warnings + [f"the curve `{self.test}` {note}" for note in notes]
 
     def early_end(self) -> str:
         """Return the words of a warning that its measured curve ends while heat is still coming."""
