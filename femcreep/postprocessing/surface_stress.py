@@ -4,8 +4,8 @@ A patch lies on one side of one part, and is about twice the part's volume over 
 its middle. For a beam, it is so about as wide as the beam is deep. The mean removes the peaks that depend on the mesh,
 but keeps what beam theory misses: shear lag, bending across a slab, and the stress of restraint.
 
-A temperature that varies across a part stresses its core too, in a way that no plane describes. In such a part, each
-node is a further patch of no size.
+A temperature that varies across a part stresses its core too, in a way that no plane describes. So do zones that
+shrink unevenly. In such a part, each node is a further patch of no size.
 """
 
 from typing import NamedTuple
@@ -88,9 +88,10 @@ def _patches(member: Member, nodes: PartNodes, faces: Ints, areas: Floats, spaci
 
 
 def _single_nodes(member: Member, nodes: PartNodes) -> _Patches:
-    """Return the nodes of a member's parts that are unevenly warm, each with the direction of the member alone."""
+    """Return the nodes of a member's parts that are unevenly warm or have zones, with the member's direction."""
     structure = member.structure
     is_uneven = np.array([part.heated or len(part.shapes) > 1 + part.has_field for part in structure.parts])
+    is_uneven |= [bool(part.material.zones) for part in structure.parts]
     own = np.unique(nodes.corners[member.bricks & is_uneven[structure.mesh.part]])
     directions = np.zeros((len(own), len(ANGLES), 3))
     directions[:, 0] = member.axis.directions(member.coordinates[nodes.nodes[own]])[:, member.direction]

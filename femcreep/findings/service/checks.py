@@ -53,7 +53,7 @@ class ServiceChecks:
 
     @cached_property
     def _decompression(self) -> DecompressionCheck:
-        return DecompressionCheck(self._shapes, self._demands)
+        return DecompressionCheck(self._shapes, self._demands, self.bricks)
 
     @cached_property
     def _fatigue(self) -> FatigueCheck:
@@ -69,7 +69,10 @@ class ServiceChecks:
         """Flag the directions (patches, 4) whose tension is no finding under a combination with a kind."""
         if self._structure.model.limits.tension is not None:
             return np.zeros_like(self._cracks.peaks.settled)
-        return np.asarray(self._cracks.peaks.settled | self._left_to_service_iii(loading))
+        # Where concrete with zones may crack, its nodes are judged once it is known which sections have cracked.
+        may_crack = np.isin(self.bricks.parts, self._shapes.rows.parts[self._demands.may_crack])
+        in_zones = (self.bricks.in_zones & may_crack)[:, None]
+        return np.asarray(self._cracks.peaks.settled | self._left_to_service_iii(loading) | in_zones)
 
     def update(
         self, state: State, limits: PartLimits, stresses: Sequence[Floats], combinations: Sequence[Combined]

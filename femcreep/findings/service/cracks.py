@@ -96,11 +96,25 @@ class CrackCheck:
         for loading, (excess, _) in zip(loadings, excesses, strict=True):
             history.faces[0, faces[may_crack & (loading.stretch > strengths)]] = True
             history.faces[1, faces[may_crack & (loading.stretch + excess > strengths)]] = True
-        for loading, (excess, anywhere) in zip(loadings, excesses, strict=True):
-            self._decompression.update(loading, anywhere * (anywhere > SLIGHT * strengths))
+        for loading, surface, (excess, anywhere) in zip(loadings, surfaces, excesses, strict=True):
+            self._decompression.update(loading, anywhere * (anywhere > SLIGHT * strengths), surface[:, 0])
+            self._update_zones(loading, surface)
             self._update_sections(state, loading, strengths)
             self._update_peaks(state, loading, excess * (excess > SLIGHT * strengths))
             self._doubt(loading, strengths, excess)
+
+    def _update_zones(self, loading: Loading, surface: Floats) -> None:
+        """Pass on the tension on the `surface` (patches, 4) in MPa of parts with zones whose sections are uncracked."""
+        bricks = self._bricks
+        if not bricks.in_zones.any():
+            return
+        rows = self._shapes.rows
+        cracked = rows.largest(self.has_cracked(loading, locally=True)) | loading.sections.has_cracked
+        count = len(self._shapes.structure.parts)
+        pairs = self._members.member_of[rows.cuts] * count + rows.parts
+        intact = np.setdiff1d(pairs[self._demands.may_crack], pairs[cracked])
+        uncracked = np.isin(bricks.members * count + bricks.parts, intact)
+        bricks.update_zones(loading.sections.limits, loading.name, surface, uncracked)
 
     def _doubt(self, loading: Loading, strengths: Floats, excess: Floats) -> None:
         """Note what a loading leaves open. Tension is no finding of a member whose cracks are analysed instead."""

@@ -14,6 +14,7 @@ from femcreep.findings.service.crack_working import add_cracked
 from femcreep.findings.service.exposure import RowDemands
 from femcreep.findings.service.loading import Loading
 from femcreep.findings.service.open_cracks import OpenCracks
+from femcreep.findings.service.second_opinion import SecondOpinion
 from femcreep.findings.service.section_shapes import SectionShapes
 from femcreep.findings.service.stress_working import REST, add_sum, add_terms
 from femcreep.findings.worst import Place
@@ -25,7 +26,8 @@ TRANSFERRED = 0.999
 class DecompressionCheck:
     """This records the largest tension near each member's bonded tendons, whose limit is zero."""
 
-    def __init__(self, shapes: SectionShapes, demands: RowDemands) -> None:
+    def __init__(self, shapes: SectionShapes, demands: RowDemands, bricks: SecondOpinion) -> None:
+        self._bricks = bricks
         self._shapes = shapes
         self._demands = demands
         structure = shapes.structure
@@ -92,8 +94,48 @@ class DecompressionCheck:
 
         return Place(x, f"'{structure.steel.names[element]}'{ending}", basis, None, Deferred(write))
 
-    def update(self, loading: Loading, excess: Floats) -> None:
-        """Take in the uncracked sections, on whose faces the bricks have an `excess` (points,) of tension in MPa."""
+    @cached_property
+    def _corners(self) -> tuple[Ints, Floats]:
+        """The patches (crossings, 8) at the corners of each crossing's brick, and their arms (crossings, 8, 2) in mm.
+
+        A patch is −1 unless it counts, in a part with zones.
+        """
+        shapes = self._shapes
+        bricks = self._bricks
+        mesh = shapes.structure.mesh
+        crossing = shapes.rows.steel
+        hosts = shapes.structure.steel.hosts[crossing.elements]
+        nodes = mesh.bricks[hosts]
+        shape = (len(shapes.members.diagrams), len(shapes.structure.parts), len(mesh.points))
+        patches = np.flatnonzero(bricks.in_zones)
+        keys = np.ravel_multi_index((bricks.members[patches], bricks.parts[patches], bricks.nodes[patches]), shape)
+        members = shapes.members.member_of[crossing.cuts].clip(min=0)
+        wanted = np.ravel_multi_index((members[:, None], mesh.part[hosts, None], nodes), shape)
+        order = keys.argsort()
+        places = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
+        centroids = np.array([cut.plane.point + cut.centroid for cut in shapes.cuts])
+        offsets = mesh.points[nodes] - centroids[crossing.cuts, None]
+        arms = np.einsum("nij,nkj->nki", shapes.axes[crossing.cuts], offsets)
+        return np.where(keys[places] == wanted, patches[places], -1), arms
+
+    def _doubt_in_zones(self, loading: Loading, crossings: Ints, planes: Floats, arms: Floats, along: Floats) -> None:
+        """Note where uneven shrinkage and creep, which the `planes` (n, 3) lack, may stretch some `crossings` (n,).
+
+        The stress `along` the member (patches,) in MPa at each corner of a crossing's brick is carried to the point
+        with the `arms` (n, 3) by the slope of its plane.
+        """
+        patches, corners = (each[crossings] for each in self._corners)
+        stresses = along[patches] + np.einsum("ni,nki->nk", planes[:, 1:], arms[:, None, 1:] - corners)
+        is_stretched = ((stresses > 0) & (patches >= 0)).any(axis=1)
+        text = "it may be lost in '{part}' at {x}, where its walls shrink unevenly and the 3D model has tension"
+        rows = self._shapes.rows.steel.rows[crossings[is_stretched]]
+        self._shapes.members.doubt(("decompression",), loading.name, "zones", rows, text)
+
+    def update(self, loading: Loading, excess: Floats, along: Floats) -> None:
+        """Take in the uncracked sections, on whose faces the bricks have an `excess` (points,) of tension in MPa.
+
+        `along` (patches,) is the largest stress in the bricks along the member, in MPa.
+        """
         if not len(asked := self._asked(loading)):
             return
         shapes = self._shapes
@@ -112,6 +154,8 @@ class DecompressionCheck:
         at_peaks = ((planes + excess[points, None] * bending) * toward_faces).sum(axis=1)
         text = "it may be lost in '{part}' at {x}, where the 3D model has more tension than the member's sections"
         members.doubt(("decompression",), loading.name, "peak", rows[(at_peaks > 0) & (excess[points] > 0)], text)
+        if self._bricks.in_zones.any():
+            self._doubt_in_zones(loading, crossings, planes, arms, along)
         of_rows = np.full(len(shapes.rows.cuts), np.nan)
         np.fmax.at(of_rows, rows, values)
         x, peaks = members.peaks(of_rows)

@@ -162,6 +162,9 @@ class SecondOpinion:
         on_sides, on_ends, single = ((counts & (surface.kinds == kind))[:, None] for kind in (SIDE, END, NODE))
         #: Whether each patch counts and lies on a side of its member, (patches,).
         self.on_sides = on_sides[:, 0]
+        has_zones = np.array([bool(part.material.zones) for part in structure.parts])
+        #: Whether each patch counts and is a single node of a part with zones, (patches,).
+        self.in_zones = single[:, 0] & has_zones[self.parts]
         self._on_ends = surface.kinds == END
         #: Where compression across a member is that of a bearing, (patches, 1).
         self._bearing = (is_hot | self._on_ends)[:, None]
@@ -210,6 +213,17 @@ class SecondOpinion:
         strengths = np.repeat(limits.strengths[:, None], len(DIRECTIONS), axis=1)
         most = self._beside_cracks(limits, most, settled)
         self._offer((MISSED_CRACK, combination), limits.day, most, self._bending & ~settled, strengths)
+
+    def update_zones(self, limits: PartLimits, combination: str, most: Floats, uncracked: Flags) -> None:
+        """Take in the tension `most` (patches, 4) in MPa at the nodes of parts with zones, along their members.
+
+        A thin web may crack between flanges that are compressed. That counts where the sections are `uncracked`
+        (patches,).
+        """
+        strengths = np.repeat(limits.strengths[:, None], len(DIRECTIONS), axis=1)
+        counts = self._counting[AT_A_NODE] & (self.in_zones & uncracked)[:, None]
+        for finding in (MISSED_CRACK, "tension" + AT_A_NODE):
+            self._offer((finding, combination), limits.day, most, counts, strengths)
 
     def update_ranges(self, limits: PartLimits, combination: str, extremes: Floats, among: Flags) -> None:
         """Take in the stresses (2, patches, 4) in MPa of a fatigue load, in the directions `among` (patches, 4).
