@@ -10,6 +10,9 @@ from femcreep.structure.ageing import first_drying
 from femcreep.structure.parts import PlacedPart
 from femcreep.structure.structure import Structure
 
+#: A warning says if the first load has less than this share of the creep that it would have in the last air.
+MOST_CREEP = 0.93
+
 
 def _of_air(structure: Structure, part: PlacedPart, concrete: Concrete) -> Iterator[str]:
     """Say what a part's laws leave out of the air at its faces."""
@@ -46,6 +49,23 @@ def _of_hydration(part: PlacedPart) -> Iterator[str]:
             return
 
 
+def _of_drier_air(part: PlacedPart, end: float) -> Iterator[str]:
+    """Say if a part's first load has crept much less by the day `end` than it would have in the air of that day."""
+    for material in part.material.zones or [part.material]:
+        loaded = material.age(material.first_loaded(end))
+        age = material.age(end)
+        found, in_last_air = (
+            chain.compliance(age, loaded) - chain.compliance(loaded, loaded)
+            for chain in (material.chain, material.by_age.chain_at(age))
+        )
+        if found < MOST_CREEP * in_last_air and len({ambient.humidity for ambient in material.ambients}) > 1:
+            yield (
+                "its air gets drier after it is loaded, and the creep that this fresh drying adds is partly missed; "
+                "for an upper bound, give it the drier air from the start"
+            )
+            return
+
+
 def zone_warnings(structure: Structure) -> Iterator[RunWarning]:
     """Yield the warnings for a deck in which some concrete has `local_size` or `follows_exposures`."""
     if not structure.model.is_zoned:
@@ -61,6 +81,8 @@ def zone_warnings(structure: Structure) -> Iterator[RunWarning]:
             continue
         if concrete.hydration:
             texts |= {(name, text): None for text in _of_hydration(part)}
+        elif concrete.follows_exposures:
+            texts |= {(name, text): None for text in _of_drier_air(part, structure.model.time.end)}
         is_sealed = first_drying(zoning.mean).size >= SEALED or (structure.model.exposures and not zoning.exposures)
         if is_sealed and not concrete.drying:
             text = f"no face of the part '{part.name}' ever dries; a face that no exposure selects is sealed"

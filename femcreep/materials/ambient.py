@@ -19,9 +19,13 @@ class Ambient(NamedTuple):
     size: float  #: the notional size, mm
     humidity: float  #: per cent
 
+    def opens(self, earlier: "Ambient") -> bool:
+        """Tell whether more of the faces dry than in the `earlier` one."""
+        return SLIGHTLY * self.size < earlier.size
+
     def renews(self, earlier: "Ambient") -> bool:
         """Tell whether its creep differs from the `earlier` one's by more than a face that is covered."""
-        return abs(self.humidity - earlier.humidity) > FEW_POINTS or SLIGHTLY * self.size < earlier.size
+        return abs(self.humidity - earlier.humidity) > FEW_POINTS or self.opens(earlier)
 
 
 #: These ambients are in the order of age, and the first holds from casting.
@@ -31,8 +35,9 @@ Ambients = tuple[Ambient, ...]
 def through(ambients: Ambients, chains: Sequence[Chain]) -> Chain:
     """Join the `chains` of some `ambients` into one.
 
-    Where the air changes or faces open, all stress creeps on at the rate of the new law. Where faces are only covered,
-    each stress keeps the final creep of the size with which it was applied, as in a part with one size.
+    Where the air changes or faces open, all stress creeps on at the rate of the new law. Where faces open, it also
+    makes up the drying creep that it has missed. Where faces are only covered, each stress keeps the final creep of the
+    size with which it was applied, as in a part with one size.
     """
     firsts = [0]
     for number, ambient in enumerate(ambients):
@@ -42,7 +47,8 @@ def through(ambients: Ambients, chains: Sequence[Chain]) -> Chain:
         spliced(chains[first:last], [ambient.age for ambient in ambients[first + 1 : last]])
         for first, last in pairwise([*firsts, len(ambients)])
     ]
-    chain = runs[-1]
-    for run, first in zip(reversed(runs[:-1]), reversed(firsts[1:]), strict=True):
-        chain = followed_by(run, chain, ambients[first].age)
+    chain = runs[0]
+    for run, first in zip(runs[1:], firsts[1:], strict=True):
+        ambient = ambients[first]
+        chain = followed_by(chain, run, ambient.age, catches_up=ambient.opens(ambients[first - 1]))
     return chain

@@ -99,20 +99,33 @@ class Chain:
         return np.interp(durations, grid, self.stress_history(loaded + grid, np.ones_like(grid)))
 
 
-def followed_by(earlier: Chain, later: Chain, change: float) -> Chain:
+def followed_by(earlier: Chain, later: Chain, change: float, catches_up: bool = False) -> Chain:
     """Return the chain that follows `earlier` until the age `change`, and `later` from then on.
 
     The later law also takes over the stress that is already there. Each law keeps its own units, whose clocks run only
     while it holds, so creep always has the rate of the current law.
+
+    If it `catches_up`, earlier stress also makes up any creep that it lacks against the later law at the change. That
+    grows as the creep of a load at the change does.
     """
     clocks_at_change = later.clocks(change)
     flow_at_change = later.flow(change)
+
+    def made_up(age: float, before: Floats) -> Floats:
+        """Return the amplitudes that make up the creep of a stress at `age`, which has the amplitudes `before`."""
+        due = -np.expm1(later.clocks(age) - clocks_at_change) @ later.amplitudes(age)
+        reached = -np.expm1(earlier.clocks(age) - earlier.clocks(change)) @ before
+        fresh = later.amplitudes(change)
+        return np.asarray(fresh * max(due - reached, 0) / max(fresh.sum(), 1e-300))
 
     def amplitudes(age: float) -> Floats:
         before = earlier.amplitudes(min(age, change)) * (age < change)
         # A stress that is applied before the change gets only the share of the later creep that is still to come.
         remaining = np.exp(np.minimum(later.clocks(age) - clocks_at_change, 0))
-        return np.r_[before, remaining * later.amplitudes(age)]
+        after = remaining * later.amplitudes(age)
+        if catches_up and age < change:
+            after = after + made_up(age, before)
+        return np.r_[before, after]
 
     return Chain(
         lambda age: (earlier if age <= change else later).modulus(age),

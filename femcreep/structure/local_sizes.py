@@ -82,6 +82,7 @@ class LocalBody:
         """
         own = _outlets(self._chords.faces, self._chords.weights, shares)
         sizes = np.where(own.sizes < SEALED, np.maximum(own.sizes, self._least), SEALED)
+        by_chords = sizes
         rows = np.arange(len(sizes))
         sources = rows
         ways = self._to_faces
@@ -90,6 +91,8 @@ class LocalBody:
             best = offered.argmin(axis=1)
             thinner: Flags = offered[rows, best] < sizes * (1 - 1e-9)
             if not thinner.any():
+                # A brick that dries nearly as well through its own faces keeps their air.
+                sources = np.where(by_chords < OTHER_WALL * sizes, rows, sources)
                 return Outlets(np.minimum(sizes, SEALED), own.faces[sources], own.weights[sources])
             sizes = np.where(thinner, offered[rows, best], sizes)
             sources = np.where(thinner, sources[self._neighbours[rows, best]], sources)

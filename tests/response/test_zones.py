@@ -155,13 +155,52 @@ def test_creep_goes_on_at_the_rate_of_the_new_air(exposures):
     assert curve(results, "u", days) / 300 == approx(-10 * expected, rel=0.003)
 
 
+def test_a_load_in_the_formwork_makes_up_its_drying_creep():
+    days = np.array([35, 100, 10000])
+    creeping = {key: value for key, value in CONCRETE.items() if key != "shrinkage"} | {"follows_exposures": True}
+    results = loaded_prism(creeping, [{"where": {"y": 100}, "humidity": 40, "struck": 35}], days.tolist())
+    sealed, opened = (laws.ec2_compliance(43, *air) for air in ((60, 1e6), (40, 200)))
+    grown = (opened(days, 35) - opened(35, 35)) / (opened(1e9, 35) - opened(35, 35))
+    expected = opened(days, 28) - (opened(35, 28) - sealed(35, 28)) * (1 - grown)
+    assert curve(results, "u", days) / 300 == approx(-10 * expected, rel=0.003)
+    assert not any("gets drier" in warning for warning in results.warnings)
+
+
+@pytest.mark.parametrize(
+    ("web", "pressure", "verdicts"),
+    [(150, 5, ["within", "within"]), (150, 1, ["not checked", "within"]), (60, 0.1, ["not checked", "not checked"])],
+)
+def test_the_tension_that_shrinkage_locks_into_a_thin_web_is_never_within(web, pressure, verdicts):
+    # Between flanges of 600 mm, a web of 150 mm shrinks up to 200e-6 more. With creep, that gives it 2 to 3 MPa.
+    section = {"shape": "I", "width": 1500, "height": 2400, "web": web, "flange": 600}
+    tendon = {"name": "t", "material": "strand", "area": 100, "method": "post-tensioned", "force": 1e4, "stress_at": 7}
+    tendon["profile"] = {"points": [[0, 1200, 0], [16000, 1200, 0]]}
+    supports = [SUPPORTS[0], SUPPORTS[1], {"where": {"z": 0}, "fix": ["z"]}]
+    loads = [SQUEEZED | {"pressure": pressure, "from": 7}]
+    tables = tee(LOCAL | {"humidity": 40}, 3, supports=supports, loads=loads, probes=[], tendons=[tendon])
+    tables |= {"limits": {"exposure": "XD3"}, "combinations": [{"name": "often", "kind": "frequent"}]}
+    tables["materials"]["strand"] = {"type": "steel", "E": 195000, "fpk": 1860}
+    tables["parts"][0] |= {"section": section, "size": [2000, 600]}
+    found = femcreep.run(femcreep.build(tables)).findings()
+    names = ("decompression", "crack_width")
+    assert [
+        found["verdict"][(found["finding"] == name) & (found["combination"] == "often")] for name in names
+    ] == verdicts
+
+
+def test_air_that_gets_drier_under_load_is_named():
+    results = loaded_prism(FOLLOWING, [{"humidity": 90}, {"humidity": 40, "from": 100}], [1000])
+    assert any("gets drier" in warning for warning in results.warnings)
+
+
 @pytest.mark.parametrize(
     ("concrete", "exposure", "text"),
     [
         (LOCAL, {"humidity": 40}, "give it `follows_exposures = true`"),
         (FOLLOWING, {"humidity": 60, "seasons": {"humidity": 10, "wettest": 0}}, "leave out the seasons"),
         (FOLLOWING | {"creep": {"law": "elastic", "E0": 30000}}, {"humidity": 40}, "reads no humidity"),
+        (CONCRETE | {"hydration": {"activation_energy": 40}, "cement_content": 300}, {}, "kJ/mol needs its unit"),
     ],
 )
-def test_air_that_a_law_does_not_follow_is_named(concrete, exposure, text):
+def test_air_that_a_law_does_not_follow_and_a_slip_of_units_are_named(concrete, exposure, text):
     assert any(text in warning for warning in loaded_prism(concrete, [exposure], [30]).warnings)
