@@ -33,6 +33,8 @@ LEAST = 0.3
 NOISIEST = 0.1
 #: The error of the laws may be found this many times as large as usual, and never smaller.
 WORST_LAW = 1.5
+#: A probe's own scatter is at least so large that no step against all samples exceeds this many deviations.
+AGAINST = 3.0
 
 
 class Draws(NamedTuple):
@@ -191,6 +193,19 @@ class Updating:
         stated = np.array([[part.trace() for part in self._stated(gauge)] for gauge in self.gauges])
         return np.asarray(np.sqrt((self.variances * stated).sum(axis=1) / stated.sum(axis=1)))
 
+    def _least_scatter(self, gauge: Gauge) -> float:
+        """Return the least factor on the stated variance of a gauge's own scatter.
+
+        A step from one mean to the next that goes against all samples is scatter. The laws' error is normal, so it
+        could explain that step too, but by creep that runs backwards.
+        """
+        errors = self.errors[gauge.rows]
+        signs = np.sign(np.diff(self.surrogate.values[:, gauge.rows] * errors))
+        against = -np.diff(self.means[gauge.rows] * errors) * signs[0] * (signs == signs[0]).all(axis=0)
+        variances = gauge.scatter.diagonal()
+        deviations = against / np.sqrt(variances[1:] + variances[:-1])
+        return float((deviations / AGAINST).max(initial=LEAST) ** 2)
+
     def _learn(self) -> None:
         """Move the sizes of the errors towards those under which the readings are most likely."""
         # What the inputs could explain says nothing of the errors, so the linearised prior joins the covariance.
@@ -202,7 +217,8 @@ class Updating:
         for gauge, factors in zip(self.gauges, self.variances, strict=True):
             block = precision[np.ix_(gauge.rows, gauge.rows)]
             signal = gauge.signal / np.sqrt(np.mean(self.errors[gauge.rows] ** 2))
-            for kind, (stated, least) in enumerate(zip(self._stated(gauge), (LEAST**2, 1.0), strict=True)):
+            floors = (self._least_scatter(gauge), 1.0)
+            for kind, (stated, least) in enumerate(zip(self._stated(gauge), floors, strict=True)):
                 factor = _learned(factors[kind], stated, weights[gauge.rows], block, TRUST)
                 factors[kind] = _within(factor, least, stated, signal)
         factor = _learned(self.law_variance, self._pure_shapes @ self._pure_shapes.T, weights, precision, TRUST_IN_LAW)

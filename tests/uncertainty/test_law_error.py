@@ -85,3 +85,12 @@ def test_the_scatter_of_the_readings_is_learned(inputs, factor):
     noise = np.random.default_rng(0).standard_normal(len(days))
     fit, _ = updated(inputs, read(days, law(days) + factor * 0.003 * noise / noise.std(), 0.003))
     assert fit.scatter()[0] == approx(factor, rel=0.25)
+
+
+def test_a_low_last_reading_is_scatter_and_does_not_make_creep_run_backwards(inputs):
+    """The concrete follows the law, and only the last reading is wrong, by a third."""
+    values = law(BY_HAND) * np.r_[np.ones(7), 0.67]
+    fit, (low, median, high) = updated(inputs, read(BY_HAND, values, 0.005))
+    assert fit.scatter()[0] > 2
+    assert np.interp(150, DAYS, low[:, 0]) < law(150) < np.interp(150, DAYS, high[:, 0])
+    assert (np.diff(median[DAYS > 28, 0][::10]) > 0).all()
