@@ -87,10 +87,10 @@ def test_the_scatter_of_the_readings_is_learned(inputs, factor):
     assert fit.scatter()[0] == approx(factor, rel=0.25)
 
 
-def test_a_low_last_reading_is_scatter_and_does_not_make_creep_run_backwards(inputs):
-    """The concrete follows the law, and only the last reading is wrong, by a third."""
-    values = law(BY_HAND) * np.r_[np.ones(7), 0.67]
-    fit, (low, median, high) = updated(inputs, read(BY_HAND, values, 0.005))
-    assert fit.scatter()[0] > 2
-    assert np.interp(150, DAYS, low[:, 0]) < law(150) < np.interp(150, DAYS, high[:, 0])
-    assert (np.diff(median[DAYS > 28, 0][::10]) > 0).all()
+def test_a_last_reading_that_steps_back_against_all_samples_counts_as_scatter(inputs):
+    """Their own half of the variance is raised until the step is three deviations, and the drift keeps its half."""
+    days = np.array([1, 4, 7, 11, 14, 28.0])
+    values = law(days) * np.r_[np.ones(5), 0.67]
+    fit, _ = updated(inputs, read(days, values, 0.005))
+    own = ((values[-2] - values[-1]) / (3 * 0.005)) ** 2
+    assert fit.scatter()[0] == approx(np.sqrt((own + 1) / 2), rel=0.02)
