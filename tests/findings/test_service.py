@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from decks import bearings, deck, rectangle, solve
+from decks import ROOT, bearings, deck, rectangle, solve
 from hand_workings import followed
 from pytest import approx
 from scipy.optimize import brentq
@@ -582,3 +582,13 @@ def test_a_frequent_load_keeps_the_crack_open_throughout_a_cycle_of_fatigue(tmp_
     stages = Stages(file)
     for name, share in (("quasi-permanent", 0.45), ("characteristic", 0.6)):
         assert stages.stresses(next(iter(stages.members)), name)[3][-1] == approx(share * 30)
+
+
+@pytest.mark.parametrize("cracking", [True, False])
+def test_only_cracks_that_the_bricks_lack_may_add_to_the_deflection(cracking):
+    beam = femcreep.load(ROOT / "examples/cracked_beam.toml")
+    beam = beam.replace({"time.end": 400, "time.accuracy": "coarse", "parts.beam.size": [500, 125], "probes": []})
+    beam = beam.replace({"materials.concrete.cracking": cracking, "limits": {"deflection": 15, "exposure": "XC3"}})
+    found = femcreep.run(beam).findings()
+    (basis,) = found["basis"][found["finding"] == "deflection"]
+    assert ("cracks that the bricks do not have may add" in basis) != cracking

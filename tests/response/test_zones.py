@@ -166,26 +166,36 @@ def test_a_load_in_the_formwork_makes_up_its_drying_creep():
     assert not any("gets drier" in warning for warning in results.warnings)
 
 
+def verdicts_of_a_web(concrete, web, pressure, **more):
+    """The verdicts on decompression and crack width of a squeezed I, with a slight tendon in the middle of its web."""
+    section = {"shape": "I", "width": 1500, "height": 2400, "web": web, "flange": 600}
+    tendon = {"name": "t", "material": "strand", "area": 100, "method": "post-tensioned", "force": 1e4, "stress_at": 7}
+    tendon["profile"] = {"points": [[0, 1200, 0], [16000, 1200, 0]]}
+    supports = [SUPPORTS[0], SUPPORTS[1], {"where": {"z": 0}, "fix": ["z"]}]
+    loads = [SQUEEZED | {"pressure": pressure, "from": 7}]
+    tables = tee(concrete, 3, supports=supports, loads=loads, probes=[], tendons=[tendon], **more)
+    tables |= {"limits": {"exposure": "XD3"}, "combinations": [{"name": "often", "kind": "frequent"}]}
+    tables["materials"]["strand"] = {"type": "steel", "E": 195000, "fpk": 1860}
+    tables["parts"][0] |= {"section": section, "size": [2000, 600]}
+    found = femcreep.run(femcreep.build(tables)).findings()
+    names = ("decompression", "crack_width")
+    return [found["verdict"][(found["finding"] == name) & (found["combination"] == "often")] for name in names]
+
+
+@pytest.mark.parametrize(("pressure", "verdict"), [(5, "within"), (1, "not checked")])
+def test_the_tension_of_a_cold_web_is_never_within(pressure, verdict):
+    # The flanges hold a web that cools by 8 K, which so gets about 0.9 E α ΔT = 2.5 MPa.
+    cold = {"change": -8, "profile": [[0, 0], [600, 0], [1200, 1], [1800, 0], [2400, 0]], "from": 100}
+    assert verdicts_of_a_web(SHRINKING, 150, pressure, temperatures=[cold])[0] == verdict
+
+
 @pytest.mark.parametrize(
     ("web", "pressure", "verdicts"),
     [(150, 5, ["within", "within"]), (150, 1, ["not checked", "within"]), (60, 0.1, ["not checked", "not checked"])],
 )
 def test_the_tension_that_shrinkage_locks_into_a_thin_web_is_never_within(web, pressure, verdicts):
     # Between flanges of 600 mm, a web of 150 mm shrinks up to 200e-6 more. With creep, that gives it 2 to 3 MPa.
-    section = {"shape": "I", "width": 1500, "height": 2400, "web": web, "flange": 600}
-    tendon = {"name": "t", "material": "strand", "area": 100, "method": "post-tensioned", "force": 1e4, "stress_at": 7}
-    tendon["profile"] = {"points": [[0, 1200, 0], [16000, 1200, 0]]}
-    supports = [SUPPORTS[0], SUPPORTS[1], {"where": {"z": 0}, "fix": ["z"]}]
-    loads = [SQUEEZED | {"pressure": pressure, "from": 7}]
-    tables = tee(LOCAL | {"humidity": 40}, 3, supports=supports, loads=loads, probes=[], tendons=[tendon])
-    tables |= {"limits": {"exposure": "XD3"}, "combinations": [{"name": "often", "kind": "frequent"}]}
-    tables["materials"]["strand"] = {"type": "steel", "E": 195000, "fpk": 1860}
-    tables["parts"][0] |= {"section": section, "size": [2000, 600]}
-    found = femcreep.run(femcreep.build(tables)).findings()
-    names = ("decompression", "crack_width")
-    assert [
-        found["verdict"][(found["finding"] == name) & (found["combination"] == "often")] for name in names
-    ] == verdicts
+    assert verdicts_of_a_web(LOCAL | {"humidity": 40}, web, pressure) == verdicts
 
 
 def test_air_that_gets_drier_under_load_is_named():

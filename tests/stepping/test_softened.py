@@ -95,16 +95,16 @@ def first_stale(shifting, renewals=0, width=0):
     return None
 
 
-@pytest.mark.parametrize(("renewals", "iterations"), [(0, 34), (1, 64), (2, 124)])
+@pytest.mark.parametrize(("renewals", "iterations"), [(0, 36), (1, 66), (2, 126)])
 def test_settled_cracks_renew_it_once_that_is_worth_its_cost(renewals, iterations):
-    """The rule is four usual iterations, and then 30 more, doubled for each renewal in the step."""
+    """The rule is six usual iterations, and then 30 more, doubled for each renewal in the step."""
     assert first_stale(0, renewals) == iterations
 
 
 def test_the_factor_of_a_wide_band_is_kept_for_longer():
     """A renewal costs an iteration for every nine unknowns of the band's width, and at least 30."""
-    assert first_stale(0, width=270) == 4 + 30
-    assert first_stale(0, width=810) == 4 + 90
+    assert first_stale(0, width=270) == 6 + 30
+    assert first_stale(0, width=810) == 6 + 90
 
 
 def test_it_waits_for_cracks_that_still_open_and_shut():

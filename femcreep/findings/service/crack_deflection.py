@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Flags, Floats
 from femcreep.findings.deflection import SIGNS, SPAN_RATIO
 from femcreep.findings.member_rows import MemberRows
 from femcreep.findings.service.open_cracks import OpenCracks
@@ -33,11 +33,14 @@ def _added(spans: list[Span], number: int, x: Floats, kinks: Floats) -> float:
     return float(sagging @ levers + hogging @ np.maximum(AT_A_SUPPORT * span.length - levers, 0))
 
 
-def offer_added_deflections(members: MemberRows, cracks: OpenCracks, stage_day: float) -> None:
-    """Offer what each span would deflect further if it had the curvature of its `cracks` between them too."""
+def offer_added_deflections(members: MemberRows, cracks: OpenCracks, missed: Flags, stage_day: float) -> None:
+    """Offer what each span would deflect further if it had the curvature of its `cracks` between them too.
+
+    Only those count that the bricks have `missed` (cracks,).
+    """
     given = members.fibres.structure.model.limits
     curvatures = np.zeros((2, len(members.x)))
-    slopes = np.nan_to_num(cracks.further[:, 1]) * cracks.is_held
+    slopes = np.nan_to_num(cracks.further[:, 1]) * (cracks.is_held & missed)
     np.maximum.at(curvatures, ((slopes > 0).astype(int), cracks.cuts), np.abs(slopes))
     framings = members.members.framings(stage_day)
     for number in np.unique(members.member_of[cracks.cuts]).tolist():

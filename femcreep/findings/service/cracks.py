@@ -160,10 +160,10 @@ class CrackCheck:
         if not len(points):
             return
         cracks = self._analysed(loading, points)
-        if not loading.name:
-            offer_added_deflections(self._members, cracks, state.stage.day)
         # Under the permanent loads, cracks in the bricks have a finer analysis of their own.
         counts = ~loading.sections.has_cracked[cracks.rows] | bool(loading.name)
+        if not loading.name:
+            offer_added_deflections(self._members, cracks, counts, state.stage.day)
         is_open = (loading.stretch[points] > strengths[points]) | np.isnan(cracks.further[:, 0])
         self._offer_unheld(cracks, counts & is_open & ~cracks.is_held)
         counts &= cracks.is_held | (~is_open & self._demands.is_prestressed[cracks.rows])

@@ -98,7 +98,7 @@ class DecompressionCheck:
     def _corners(self) -> tuple[Ints, Floats]:
         """The patches (crossings, 8) at the corners of each crossing's brick, and their arms (crossings, 8, 2) in mm.
 
-        A patch is −1 unless it counts, in a part with zones.
+        A patch is −1 unless it counts, in a part that is unevenly warm or has zones.
         """
         shapes = self._shapes
         bricks = self._bricks
@@ -107,7 +107,7 @@ class DecompressionCheck:
         hosts = shapes.structure.steel.hosts[crossing.elements]
         nodes = mesh.bricks[hosts]
         shape = (len(shapes.members.diagrams), len(shapes.structure.parts), len(mesh.points))
-        patches = np.flatnonzero(bricks.in_zones)
+        patches = np.flatnonzero(bricks.at_nodes)
         keys = np.ravel_multi_index((bricks.members[patches], bricks.parts[patches], bricks.nodes[patches]), shape)
         members = shapes.members.member_of[crossing.cuts].clip(min=0)
         wanted = np.ravel_multi_index((members[:, None], mesh.part[hosts, None], nodes), shape)
@@ -118,8 +118,8 @@ class DecompressionCheck:
         arms = np.einsum("nij,nkj->nki", shapes.axes[crossing.cuts], offsets)
         return np.where(keys[places] == wanted, patches[places], -1), arms
 
-    def _doubt_in_zones(self, loading: Loading, crossings: Ints, planes: Floats, arms: Floats, along: Floats) -> None:
-        """Note where uneven shrinkage and creep, which the `planes` (n, 3) lack, may stretch some `crossings` (n,).
+    def _doubt_at_nodes(self, loading: Loading, crossings: Ints, planes: Floats, arms: Floats, along: Floats) -> None:
+        """Note where an uneven warmth or shrinkage, which the `planes` (n, 3) lack, may stretch some `crossings` (n,).
 
         The stress `along` the member (patches,) in MPa at each corner of a crossing's brick is carried to the point
         with the `arms` (n, 3) by the slope of its plane.
@@ -127,9 +127,9 @@ class DecompressionCheck:
         patches, corners = (each[crossings] for each in self._corners)
         stresses = along[patches] + np.einsum("ni,nki->nk", planes[:, 1:], arms[:, None, 1:] - corners)
         is_stretched = ((stresses > 0) & (patches >= 0)).any(axis=1)
-        text = "it may be lost in '{part}' at {x}, where its walls shrink unevenly and the 3D model has tension"
+        text = "it may be lost in '{part}' at {x}, where uneven warmth or shrinkage gives the 3D model tension"
         rows = self._shapes.rows.steel.rows[crossings[is_stretched]]
-        self._shapes.members.doubt(("decompression",), loading.name, "zones", rows, text)
+        self._shapes.members.doubt(("decompression",), loading.name, "nodes", rows, text)
 
     def update(self, loading: Loading, excess: Floats, along: Floats) -> None:
         """Take in the uncracked sections, on whose faces the bricks have an `excess` (points,) of tension in MPa.
@@ -154,8 +154,8 @@ class DecompressionCheck:
         at_peaks = ((planes + excess[points, None] * bending) * toward_faces).sum(axis=1)
         text = "it may be lost in '{part}' at {x}, where the 3D model has more tension than the member's sections"
         members.doubt(("decompression",), loading.name, "peak", rows[(at_peaks > 0) & (excess[points] > 0)], text)
-        if self._bricks.in_zones.any():
-            self._doubt_in_zones(loading, crossings, planes, arms, along)
+        if self._bricks.at_nodes.any():
+            self._doubt_at_nodes(loading, crossings, planes, arms, along)
         of_rows = np.full(len(shapes.rows.cuts), np.nan)
         np.fmax.at(of_rows, rows, values)
         x, peaks = members.peaks(of_rows)

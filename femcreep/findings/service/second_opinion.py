@@ -162,9 +162,11 @@ class SecondOpinion:
         on_sides, on_ends, single = ((counts & (surface.kinds == kind))[:, None] for kind in (SIDE, END, NODE))
         #: Whether each patch counts and lies on a side of its member, (patches,).
         self.on_sides = on_sides[:, 0]
+        #: Whether each patch counts and is a single node, as in a part that is unevenly warm or has zones, (patches,).
+        self.at_nodes = single[:, 0]
         has_zones = np.array([bool(part.material.zones) for part in structure.parts])
         #: Whether each patch counts and is a single node of a part with zones, (patches,).
-        self.in_zones = single[:, 0] & has_zones[self.parts]
+        self.in_zones = self.at_nodes & has_zones[self.parts]
         self._on_ends = surface.kinds == END
         #: Where compression across a member is that of a bearing, (patches, 1).
         self._bearing = (is_hot | self._on_ends)[:, None]
