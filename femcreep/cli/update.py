@@ -36,6 +36,7 @@ def update(
     import numpy as np
 
     from femcreep.base.display import Display
+    from femcreep.base.times import whens
     from femcreep.base.units import SYSTEMS, rounded
     from femcreep.cli.casting import say_corrected_casting
     from femcreep.cli.findings import say_chances
@@ -59,7 +60,7 @@ def update(
         for probe, before, after in zip(prior.probes, posterior.before[-1], posterior.bands[-1], strict=True)
     ]
     if rows:
-        table([[f"day {prior.days[-1]:g}", "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
+        table([[*whens([prior.days[-1]]), "before: 5 %", "50 %", "95 %", "after: 5 %", "50 %", "95 %", ""], *rows])
     so_far = posterior.equivalent(readings.days.max())
     say("Factors on the deck's values; for humidity, points to add:")
     rows = [

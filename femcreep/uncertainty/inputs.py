@@ -9,7 +9,7 @@ import numpy as np
 
 from femcreep.base.arrays import Floats
 from femcreep.base.quantities import STRESS
-from femcreep.base.units import SYSTEMS, Units
+from femcreep.base.units import SYSTEMS, Units, rounded
 from femcreep.materials import spread
 from femcreep.materials.codes.as3600 import As3600Creep, As3600Shrinkage
 from femcreep.materials.concrete import Concrete, reads_the_mix, source_of
@@ -67,7 +67,7 @@ class UncertainInput:
     def described(self, units: Units) -> dict[str, str]:
         """Return its row in the table of inputs: its name, its deviation, how sure that is, and its source."""
         if self.kind == "strength":
-            size = f"{self.spread.size / units.size(STRESS):.3g} {units.stress}"
+            size = f"{rounded(self.spread.size / units.size(STRESS))} {units.stress}"
         elif self.kind == "humidity":
             size = f"{self.spread.size:g} points"
         else:
