@@ -63,3 +63,8 @@ def resultant(points: Floats, forces: Floats) -> Floats:
     dyad = points.T @ forces
     moment = (dyad - dyad.T)[[1, 2, 0], [2, 0, 1]]
     return np.r_[force, moment]
+
+
+def running_integral(x: Floats, y: Floats) -> Floats:
+    """Return the integral (n,) of y over x, from the first x to each, by the trapezoidal rule."""
+    return np.r_[0, (np.diff(x) * (y[1:] + y[:-1]) / 2).cumsum()]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femcreep.base import quantities as q
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, running_integral
 from femcreep.base.errors import InputError
 from femcreep.base.units import Dimension
 
@@ -58,11 +58,6 @@ END = 0.25
 CORNER = 0.002
 #: So many ages are added between the readings, so that the gain is linear in the equivalent age from one to the next.
 ADDED_AGES = 2000
-
-
-def integral(x: Floats, y: Floats) -> Floats:
-    """Return the integral (n,) of y over x, from the first x to each, by the trapezoidal rule."""
-    return np.r_[0, (np.diff(x) * (y[1:] + y[:-1]) / 2).cumsum()]
 
 
 @dataclass(frozen=True)
@@ -244,7 +239,7 @@ def heat_curve(
     assert start is not None
     gains = readings - start if kind == "adiabatic" else readings
     if kind == "isothermal_flow":
-        gains = FLOW * integral(days, readings)
+        gains = FLOW * running_integral(days, readings)
     notes: list[str] = []
     gains = _without_falls(gains, test, notes)
     _check_first_reading(kind, days, gains, notes)
@@ -259,7 +254,7 @@ def heat_curve(
     fine_days = np.union1d(days, np.geomspace(min(0.01, days[1]), days[-1], ADDED_AGES))
     fine_gains = np.interp(fine_days, days, gains)
     rates = rate(start + np.minimum(fine_gains, test.most) * (test.unit == "K"))
-    ages = integral(fine_days, rates)
+    ages = running_integral(fine_days, rates)
     curve = HeatCurve(test.unit, start, begins, days, gains, fine_days, ages, fine_gains, notes)
     _check_size(curve, test)
     return curve

@@ -13,10 +13,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from femcreep.base import quantities as q
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, running_integral
 from femcreep.base.errors import InputError, Problems
 from femcreep.base.spec import ANY_CASE, Spec
-from femcreep.materials.calorimetry import ADDED_AGES, TESTS, HeatCurve, heat_curve, integral
+from femcreep.materials.calorimetry import ADDED_AGES, TESTS, HeatCurve, heat_curve
 from femcreep.materials.codes.names import Cement, cement_class
 from femcreep.materials.mix import Mix
 
@@ -183,7 +183,7 @@ class Hydration(Spec):
         It starts at `start` °C, and `rise` gives its rise in K at equivalent ages. Then t = ∫ dte / A(T(te)).
         """
         fine = np.union1d(np.r_[0, ages], np.geomspace(1e-3, ages.max(), ADDED_AGES))
-        return np.asarray(np.interp(ages, fine, integral(fine, 1 / self.rate(start + rise(fine)))))
+        return np.asarray(np.interp(ages, fine, running_integral(fine, 1 / self.rate(start + rise(fine)))))
 
     def check(self, mix: Mix, capacity: float) -> list[str]:
         """Return the warnings of its inputs, for a concrete whose ρ c is `capacity` in J/mm³/K."""
@@ -262,5 +262,5 @@ class Hydration(Spec):
         s = np.linspace(np.log(b / final), 20, 4000)
         degrees = (final * np.exp(s) - b) / (1 + np.exp(s))
         slowness = np.exp(self.eta * degrees / final) / (self.B1 * (final + b))
-        table = integral(s, slowness)
+        table = running_integral(s, slowness)
         return lambda ages: np.interp(ages, table, degrees)

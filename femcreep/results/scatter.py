@@ -32,6 +32,11 @@ class Cases(list[dict[str, Any]]):
         self.drawn = drawn
 
 
+def is_before_an_event(days: Floats) -> Flags:
+    """Flag the `days` (steps,) of a history that hold the value before a jump. Such a day is listed twice."""
+    return np.r_[days[1:] == days[:-1], False]
+
+
 def at_days(history: Floats, days: Floats, before: Any) -> Floats:
     """Interpolate a history (steps, 1 + probes), whose first column is the day, linearly to (days, probes).
 
@@ -84,7 +89,7 @@ class Scatter:
     def bands(self) -> list[Table]:
         """Return for each probe its percentiles and mean over the solved cases, at the steps of the longest case."""
         days = max(self._histories.values(), key=lambda history: history[-1, 0])[:, 0]
-        before_event = np.r_[days[1:] == days[:-1], False]
+        before_event = is_before_an_event(days)
         values = np.array([at_days(history, days, before_event) for history in self._histories.values()])
         levels = dict(zip((f"p{p}" for p in PERCENTILES), np.nanpercentile(values, PERCENTILES, axis=0), strict=True))
         levels |= {"mean": np.nanmean(values, axis=0), "cases": np.isfinite(values).sum(axis=0)}

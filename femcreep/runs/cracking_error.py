@@ -10,7 +10,7 @@ from femcreep.base.arrays import Floats
 from femcreep.deck.document import Document
 from femcreep.model.probes import Probe
 from femcreep.postprocessing.casting import BEFORE
-from femcreep.results.scatter import at_days
+from femcreep.results.scatter import at_days, is_before_an_event
 from femcreep.runs.cases import JOINT_HISTORY, CaseSolver, Outcome
 from femcreep.uncertainty.cracking import scaled_movement, scaled_probes
 
@@ -61,7 +61,7 @@ def _on_steps(rows: list[list[float]], days: Floats) -> Floats:
     history = np.array(rows)
     if np.array_equal(history[:, 0], days):
         return history[:, 1:]
-    return at_days(history, days, np.r_[days[1:] == days[:-1], False])
+    return at_days(history, days, is_before_an_event(days))
 
 
 def _on_rows(joints: Floats, other: Floats) -> Floats:

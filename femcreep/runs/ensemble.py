@@ -17,7 +17,7 @@ from femcreep.base.units import SYSTEMS
 from femcreep.deck.checked import CheckedDeck
 from femcreep.deck.document import Document, plain
 from femcreep.deck.writing import inline, inline_tables
-from femcreep.results.scatter import at_days
+from femcreep.results.scatter import at_days, is_before_an_event
 from femcreep.runs.cases import CaseSolver
 from femcreep.runs.checked_inputs import checked_inputs
 from femcreep.runs.cracking_error import solve_uncracked, with_errors
@@ -144,7 +144,7 @@ class Solved:
 
     def array(self, name: str) -> Floats:
         """Return a named array of all solved samples, (samples, ...). The solver must list it in its `arrays`."""
-        return np.array([record["arrays"][name] for record in self._records], dtype=float)
+        return np.array(self.arrays(name))
 
     def arrays(self, name: str) -> list[Floats]:
         """Return a named array of each solved sample, where its shape may differ between them."""
@@ -159,7 +159,7 @@ class Solved:
 
         Of a day that is listed twice, the first entry is before its events. A negligible probe counts as zero.
         """
-        values = self.at(days, np.r_[days[1:] == days[:-1], False])
+        values = self.at(days, is_before_an_event(days))
         values *= np.abs(values).max(axis=(0, 1)) > [probe.get("negligible", 0) for probe in self.probes]
         return [self.surrogate(values[..., probe]) for probe in range(len(self.probes))]
 

@@ -13,7 +13,7 @@ from femcreep.base.arrays import Floats, Ints
 from femcreep.base.display import Display
 from femcreep.base.errors import InputError
 from femcreep.postprocessing.casting import AFTER, BEFORE, BEFORE_THE_POUR
-from femcreep.results.scatter import at_days
+from femcreep.results.scatter import at_days, is_before_an_event
 from femcreep.runs.cases import JOINT_HISTORY
 from femcreep.runs.ensemble import Solved
 from femcreep.runs.simulation import Simulation
@@ -91,7 +91,7 @@ class JointReadings:
 
     def histories(self, solved: Solved, days: Floats) -> Floats:
         """Return the movements (samples, days, joints). A day that is listed twice is before its events, then after."""
-        moments = np.where(np.r_[days[1:] == days[:-1], False], BEFORE, AFTER)
+        moments = np.where(is_before_an_event(days), BEFORE, AFTER)
         return np.asarray(self._unit(_movements(solved, days, moments)))
 
     def at(self, solved: Solved, joints: Ints, days: Floats, moments: Ints) -> Floats:

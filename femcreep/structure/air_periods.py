@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from femcreep.base.arrays import Floats
+from femcreep.base.arrays import Floats, running_integral
 from femcreep.model.exposures import Exposure
 
 #: Between its rows, a history is sampled at so many times to a decade, over so many decades.
@@ -17,8 +17,7 @@ SHORTEST = 1.0
 def _integral(history: Floats, first: float, last: float, more: Floats) -> tuple[Floats, Floats]:
     """Return the `first` and `last` day with the rows and some `more` days between, and ∫ humidity dt up to each."""
     days = np.unique(np.clip(np.r_[first, history[0], more, last], first, last))
-    values = np.interp(days, *history)
-    return days, np.r_[0, (np.diff(days) * (values[1:] + values[:-1]) / 2).cumsum()]
+    return days, running_integral(days, np.interp(days, *history))
 
 
 def mean_humidity(entry: Exposure, first: float, last: float, default: float) -> float:

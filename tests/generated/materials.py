@@ -91,10 +91,15 @@ CURVES = (
 )
 
 
+def coded_concretes(tables):
+    """The concrete of each part that follows a code."""
+    materials = [tables["materials"][part["material"]] for part in tables["parts"]]
+    return [each for each in materials if "drying_from" in each]
+
+
 def expose(dice, tables):
     """Drying or hydration in a concrete that follows a code, and a climate for it."""
-    concretes = [tables["materials"][part["material"]] for part in tables["parts"]]
-    concretes = [each for each in concretes if "drying_from" in each]
+    concretes = coded_concretes(tables)
     if not concretes or not dice.chance(0.3):
         return
     concrete = dice.pick(*concretes)
@@ -117,8 +122,7 @@ def expose(dice, tables):
 
 def localise(dice, tables):
     """Local sizes, or the air of the exposures, in a concrete that follows a code."""
-    concretes = [tables["materials"][part["material"]] for part in tables["parts"]]
-    concretes = [each for each in concretes if "drying_from" in each]
+    concretes = coded_concretes(tables)
     if not concretes or not dice.chance(0.5):
         return
     concrete = dice.pick(*concretes)
